@@ -1,0 +1,1 @@
+"""One plug-in per target, found through the entry-point group `ldsymc.backends`. Private."""

@@ -1,0 +1,1 @@
+"""Compile first-order model expansion problems for your solver, with their symmetry broken."""

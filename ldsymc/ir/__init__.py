@@ -1,0 +1,1 @@
+"""The problem as frozen data, and the evaluator that defines its meaning. Private."""

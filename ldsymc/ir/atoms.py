@@ -1,0 +1,110 @@
+"""The numbering of undecided atoms, which is all that encodings, symmetries and models have to agree on.
+
+Atoms are variables 1..k: the output vocabulary first, then the user's other symbols, then the hidden ones,
+each in order of declaration with its tuples ascending. A function has one atom per argument tuple and value.
+"""
+
+from collections.abc import Sequence
+from math import prod
+
+import numpy as np
+
+from ldsymc.errors import LimitError
+from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain, Indices, Mask
+from ldsymc.ir.literals import BOTTOM, TOP, Literals
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.structure import Relation, Table
+from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.limits import Limits
+
+
+class SymbolAtoms:
+    """The atoms of one open symbol. An atom's *offset* is its place in the array of shape `symbol.shape`."""
+
+    def __init__(self, symbol: Symbol, table: Table | None, first: int) -> None:
+        self.symbol, self.first = symbol, first
+        self.true = Domain.of(self._offsets_of(table.true) if table else ())
+        self.undecided = self._undecided(table) if table else Domain(0, symbol.atom_count - 1)
+        self.count = self.undecided.size
+
+    def _offsets_of(self, tuples: Relation) -> Indices:
+        return self.offsets(list(tuples.T), len(tuples))
+
+    def _undecided(self, table: Table) -> Domain:
+        if table.unknown is not None:
+            offsets = self._offsets_of(table.unknown)
+        else:
+            assert table.false is not None
+            is_open = np.ones(self.symbol.atom_count, bool)
+            is_open[self.true.codes] = is_open[self._offsets_of(table.false)] = False
+            offsets = np.flatnonzero(is_open)
+        if self.symbol.result is not None and self.true.size:
+            values = self.symbol.result.domain.size
+            offsets = offsets[~Domain.of(self.true.codes // values).contains(offsets // values)]
+        return Domain.of(offsets)
+
+    def offsets(self, columns: Sequence[Codes], count: int) -> Indices:
+        """The offsets of `count` tuples within the symbol's types, given as one array per column."""
+        offsets = np.zeros(count, np.int64)
+        for type_, codes in zip(self.symbol.columns, columns, strict=True):
+            offsets *= type_.domain.size
+            offsets += type_.domain.index(codes)
+        return offsets
+
+    def tuples(self, offsets: Indices) -> Codes:
+        """The inverse of `offsets`, with shape (atoms, columns)."""
+        tuples = np.empty((len(offsets), len(self.symbol.columns)), np.int64)
+        for column, type_ in reversed(list(enumerate(self.symbol.columns))):
+            offsets, index = np.divmod(offsets, max(1, type_.domain.size))
+            tuples[:, column] = type_.domain.at(index)
+        return tuples
+
+    def literals(self, offsets: Indices) -> Literals:
+        """The variable of each atom, or `TOP` or `BOTTOM` where the structure decides it."""
+        if self.count == self.symbol.atom_count:
+            return (offsets + self.first).astype(np.int32)
+        decided = np.where(self.true.contains(offsets), TOP, BOTTOM)
+        variables = self.undecided.index(offsets) + self.first
+        return np.where(self.undecided.contains(offsets), variables, decided).astype(np.int32)
+
+    def table(self, assignment: Mask) -> Table:
+        chosen = self.undecided.at(np.flatnonzero(assignment[self.first : self.first + self.count]))
+        return Table(self.tuples(np.sort(np.concatenate([self.true.codes, chosen]))))
+
+
+class AtomTable:
+    """All undecided atoms of a finite problem: `count` of them, of which the first `shown` are output."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._problem = problem
+        self.symbols: dict[Symbol, SymbolAtoms] = {}
+        self.count = self.shown = 0
+        output = set(problem.output)
+        numbered = [symbol for symbol in problem.open_symbols if symbol.role is not Role.LEVEL]
+        for symbol in sorted(numbered, key=lambda s: (s not in output, s.role is not Role.USER)):
+            table = problem.structure.get(symbol)
+            self._check_size(symbol, table, limits)
+            self.symbols[symbol] = SymbolAtoms(symbol, table, self.count + 1)
+            self.count += self.symbols[symbol].count
+            if symbol in output:
+                self.shown = self.count
+
+    def _check_size(self, symbol: Symbol, table: Table | None, limits: Limits) -> None:
+        is_sparse = table is not None and table.unknown is not None and symbol.atom_count <= MAX_INTEGER
+        size = len(table.unknown) if table and table.unknown is not None and is_sparse else symbol.atom_count
+        if symbol.result is not None:
+            size = max(size, prod(symbol.shape[:-1]))
+        if self.count + size > min(limits.atoms, TOP // 2):
+            raise LimitError(
+                f"{symbol.name} has {size:,} atoms, which takes the problem past the limit of {limits.atoms:,}",
+                symbol.place,
+                "give it smaller types, or raise the limit with --max-atoms",
+            )
+
+    def __getitem__(self, symbol: Symbol) -> SymbolAtoms:
+        return self.symbols[symbol]
+
+    def model(self, assignment: Mask) -> dict[Symbol, Table]:
+        """The two-valued structure in which variable `v` has the value `assignment[v]`; index 0 is unused."""
+        solved = {symbol: atoms.table(assignment) for symbol, atoms in self.symbols.items()}
+        return {**self._problem.structure, **solved}

@@ -1,0 +1,1 @@
+"""Joins and formulas over known tables, for many bindings at once. Private."""

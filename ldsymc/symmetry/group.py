@@ -1,0 +1,66 @@
+"""What detection finds: symmetries in first-order terms, as permutations of elements at argument positions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.vocabulary import Position, Symbol
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Elements that move together at some positions of open symbols. Shape (rows, elements per row)."""
+
+    positions: tuple[Position, ...]
+    elements: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Subdomain:
+    """Rows of elements of which every permutation, applied to all layers at once, is a symmetry.
+
+    The paper's interchangeable subdomain has one layer with one element per row. Wider rows are blocks that
+    swap as wholes. The layers share no position, and a layer repeats no element.
+    """
+
+    layers: tuple[Layer, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.layers[0].elements)
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """A permutation at some positions of open symbols: `elements`, ascending, go to `images`."""
+
+    positions: tuple[Position, ...]
+    elements: Codes
+    images: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    """One symmetry. An atom's elements move first, then its columns, then its symbol.
+
+    Column `i` of the image of an atom of `s` is column `columns[s][i]` of the moved atom, and the image is
+    an atom of `symbols[s]`. What is not listed stays.
+    """
+
+    moves: tuple[Move, ...] = ()
+    columns: Mapping[Symbol, tuple[int, ...]] = field(default_factory=dict)
+    symbols: Mapping[Symbol, Symbol] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The group that the subdomains and generators generate together.
+
+    Every member maps undecided atoms to undecided atoms, output atoms to output atoms, and models to models
+    of the same objective value.
+    """
+
+    subdomains: tuple[Subdomain, ...] = ()
+    generators: tuple[Generator, ...] = ()
+    out_of_budget: bool = False
+    """Detection stopped early, so there may be more symmetry than this."""

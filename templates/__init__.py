@@ -1,0 +1,1 @@
+"""Jinja templates of the text targets. They format; they do not decide. Private."""
