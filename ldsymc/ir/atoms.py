@@ -96,7 +96,7 @@ class AtomTable:
             size = max(size, prod(symbol.shape[:-1]))
         if self.count + size > min(limits.atoms, TOP // 2):
             raise LimitError(
-                f"{symbol.name} has {size:,} atoms, which takes the problem past the limit of {limits.atoms:,}",
+                f"{symbol.name} has {size:,} atoms, which passes the problem's limit of {limits.atoms:,}",
                 symbol.place,
                 "give it smaller types, or raise the limit with --max-atoms",
             )

@@ -43,10 +43,10 @@ class Definition:
     graph: an atom that applies one means `?y: f(...) = y & atom[y]`, a weight that applies one adds `y` to
     the variables of its set, and a term in a head is an equality in the body.
 
-    While members of an aggregate are undecided, a comparison is decided by bounds if the aggregate is one of
-    its operands and a `MIN` or `MAX`, or is a `SUM` that it reaches through `ADD`, `NEGATE` and multiplication
-    by terms without defined symbols. `=` is then `=<` both ways. An atom with any other aggregate, weight
-    or `Conditional` in it that is undecided is itself undecided.
+    While members of an aggregate are undecided, a comparison is decided by bounds if the aggregate is one
+    of its operands and a `MIN` or `MAX`, or is a `SUM` that it reaches through `ADD`, `NEGATE` and
+    multiplication by terms without defined symbols. `=` is then `=<` both ways. An atom with any other
+    aggregate, weight or `Conditional` in it that is undecided is itself undecided.
     """
 
     rules: tuple[Rule, ...]

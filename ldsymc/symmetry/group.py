@@ -1,4 +1,4 @@
-"""What detection finds: symmetries in first-order terms, as permutations of elements at argument positions."""
+"""What detection finds: symmetries as permutations of elements at argument positions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
