@@ -1,1 +1,7 @@
-"""Private."""
+"""From text and data to a `Problem`, and from a model to text and back. Private."""
+
+from ldsymc.frontends.choices import Choices
+from ldsymc.frontends.loading import load
+from ldsymc.frontends.text import Source
+
+__all__ = ["Choices", "Source", "load"]

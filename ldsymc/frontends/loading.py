@@ -1,0 +1,40 @@
+"""Tells the kinds of input apart and hands each to its reader, which is imported only if it is needed."""
+
+import re
+from collections.abc import Sequence
+
+from ldsymc.errors import InputError, LimitError, UsageError
+from ldsymc.frontends.choices import Choices
+from ldsymc.frontends.text import Source
+from ldsymc.ir.problem import Problem
+from ldsymc.limits import Limits
+
+_DATA_SUFFIXES = (".lp", ".asp", ".json")
+_TABLE_SUFFIXES = (".col", ".csv", ".tsv")
+_SMTLIB = re.compile(r"(?:\s|;.*)*+\(")
+
+
+def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
+    """The problem that the files state together. Its variables and symbols may still have infinite types."""
+    if choices.minimize is not None and choices.maximize is not None:
+        raise UsageError("--minimize and --maximize exclude one another")
+    if choices.size is not None and choices.size < 0:
+        raise UsageError("--size cannot be negative")
+    for source in sources:
+        if source.suffix in _TABLE_SUFFIXES:
+            hint = f"say which symbol it interprets: -D NAME=@{source.name}"
+            raise InputError(f"{source.name} is a table, not a specification", hint=hint)
+    data = [source for source in sources if source.suffix in _DATA_SUFFIXES]
+    specifications = [source for source in sources if source not in data]
+    if not specifications:
+        raise InputError("there is no specification: no file has a vocabulary and a theory")
+    try:
+        return _read(specifications, data, choices, limits)
+    except RecursionError:
+        raise LimitError("the input is nested too deeply for Python's stack") from None
+
+
+def _read(sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
+    from ldsymc.frontends.idp3.reader import read_idp3
+
+    return read_idp3(sources, data, choices, limits)
