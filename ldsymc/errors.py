@@ -1,5 +1,7 @@
 """What can go wrong for a user, and where. Any other exception is a bug in ldsymc."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -76,3 +78,14 @@ class SolverError(Error):
     """A solver is missing, crashed, or gave an answer that is not a model."""
 
     exit_status = 3
+
+
+@contextmanager
+def blaming(place: Place | None) -> Iterator[None]:
+    """Give this place to the errors from below that have none."""
+    try:
+        yield
+    except Error as error:
+        if error.place is not None or place is None:
+            raise
+        raise type(error)(error.message, place, error.hint) from None

@@ -1,0 +1,68 @@
+"""The integer operators on arrays. NumPy wraps around on overflow, so each result is checked first."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldsymc.errors import LimitError
+from ldsymc.ir.elements import MAX_INTEGER, Codes, Mask
+from ldsymc.ir.formulas import Operator
+
+
+def check_magnitude(estimates: NDArray[Any]) -> None:
+    """Refuse results, exact or estimated in floating point, that are too large."""
+    if len(estimates) and not np.abs(estimates).max() <= MAX_INTEGER:
+        raise LimitError(
+            "integer overflow: a term here can pass 2^61 in magnitude",
+            hint="use smaller types or weights, or divide them by a common factor",
+        )
+
+
+def add(left: Codes, right: Codes) -> Codes:
+    total = left + right  # of two checked integers, so it fits
+    check_magnitude(total)
+    return total
+
+
+def multiply(left: Codes, right: Codes) -> Codes:
+    check_magnitude(left * right.astype(float))
+    return left * right
+
+
+def compute(operator: Operator, operands: Sequence[Codes]) -> tuple[Codes, Mask | bool]:
+    """The results, and where they are defined."""
+    left, *others = operands
+    match operator:
+        case Operator.NEGATE:
+            return -left, True
+        case Operator.ABS:
+            return np.abs(left), True
+        case Operator.ADD | Operator.MULTIPLY:
+            for right in others:
+                left = add(left, right) if operator is Operator.ADD else multiply(left, right)
+            return left, True
+        case Operator.NATURAL_POWER:
+            exponent = np.maximum(others[0], 0)
+            with np.errstate(over="ignore"):
+                check_magnitude(left.astype(float) ** exponent)
+            return left**exponent, others[0] >= 0
+    return _divide(operator, left, others[0])
+
+
+def _divide(operator: Operator, dividend: Codes, divisor: Codes) -> tuple[Codes, Mask]:
+    defined = divisor != 0
+    divisor = np.where(defined, divisor, 1)
+    remainder = dividend % np.abs(divisor)
+    match operator:
+        case Operator.REMAINDER:
+            return remainder, defined
+        case Operator.MODULO:
+            truncated = np.fmod(dividend, divisor)
+            return np.where(truncated < 0, truncated + divisor, truncated), defined
+        case Operator.QUOTIENT:
+            return (dividend - remainder) // divisor, defined
+        case Operator.EXACT_QUOTIENT:
+            return dividend // divisor, defined & (remainder == 0)
+    raise AssertionError(f"passes.rationals removes {operator}")
