@@ -2,9 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.vocabulary import Position, Symbol
+
+
+class Mode(Enum):
+    """Which group to look for."""
+
+    NONE = "none"
+    PAPER = "paper"
+    """Local domain symmetry as in 2016: one class of positions at a time, on the tables as given."""
+    AUTO = "auto"
+    """Also joint permutations, symmetry that the syntax hides, reflections and swaps."""
+    ISOMORPHISM = "isomorphism"
+    """Exactly one permutation per type that preserves the input, named elements, arithmetic and objective."""
 
 
 @dataclass(frozen=True, eq=False)
