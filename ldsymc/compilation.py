@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.limits import Limits
 from ldsymc.symmetry.group import Group, Mode
 from ldsymc.symmetry.plan import Plan
+
+if TYPE_CHECKING:
+    from ldsymc.ir.evaluator import Evaluator
 
 _QUOTED_WIDTH = 60
 
@@ -46,7 +50,7 @@ class Compilation:
     @cached_property
     def prepared(self) -> Problem:
         with stage("preparing", self.observe):
-            return passes.prepare(self.source, self.limits)
+            return self._with_notices_told(passes.prepare(self.source, self.limits), self.source)
 
     @cached_property
     def atoms(self) -> AtomTable:
@@ -56,7 +60,12 @@ class Compilation:
     def lowered(self) -> Problem:
         prepared = self.prepared
         with stage("lowering", self.observe):
-            return passes.lower(prepared, self.limits)
+            return self._with_notices_told(passes.lower(prepared, self.limits), prepared)
+
+    def _with_notices_told(self, problem: Problem, earlier: Problem) -> Problem:
+        for notice in problem.notices[len(earlier.notices) :]:
+            self.observe(notice)
+        return problem
 
     @cached_property
     def group(self) -> Group:
@@ -80,6 +89,12 @@ class Compilation:
 
             return make_plan(self.lowered, self.atoms, self.group, self.mode, self.limits)
 
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        from ldsymc.ir.evaluator import Evaluator
+
+        return Evaluator(self.source)
+
     @property
     def breaks_symmetry(self) -> bool:
         return bool(self.plan.subdomains or self.plan.generators or len(self.plan.units))
@@ -89,7 +104,9 @@ class Compilation:
         objective = self.lowered.objective
         assert objective is not None
         # Adding 0 keeps an empty minimum undefined: as the operand of a comparison it would be infinite.
-        reached = Sentence(equal(plus(objective.term, Value(0)), Value(value)), objective.place, objective.text)
+        reached = Sentence(
+            equal(plus(objective.term, Value(0)), Value(value)), objective.place, objective.text
+        )
         fixed = copy(self)
         fixed.plan, fixed.group, fixed.atoms = self.plan, self.group, self.atoms
         fixed.lowered = replace(self.lowered, sentences=(*self.lowered.sentences, reached), objective=None)

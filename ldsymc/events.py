@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
+from ldsymc.errors import Notice
+
 
 class Working(NamedTuple):
     """What the run is doing from now on, in words for the user."""
@@ -33,7 +35,7 @@ class Improved(NamedTuple):
     objective: int
 
 
-Event: TypeAlias = Working | Timed | Grounded | Improved
+Event: TypeAlias = Working | Timed | Grounded | Improved | Notice
 Observer: TypeAlias = Callable[[Event], None]
 
 

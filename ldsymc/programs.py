@@ -10,6 +10,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sysconfig
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -35,23 +36,34 @@ def find_command(solver: str | None, known: Mapping[str, Program]) -> list[str]:
     """The words of `--solver`: a known name, a command line, or for `None` the first installed known name."""
     if solver is None:
         for program in known.values():
-            if shutil.which(program.command[0]):
-                return list(program.command)
+            if command := _installed(program):
+                return command
         if not known:
             raise UsageError("this target has no solver of its own", hint="give a command with --solver")
         raise SolverError(
             f"found no solver for this target: looked for {', '.join(known)}",
             hint=f"install one with `{next(iter(known.values())).install}`, or give a command with --solver",
         )
-    words = list(known[solver].command) if solver in known else _split(solver)
-    if not shutil.which(words[0]):
-        installs = [p.install for name, p in known.items() if name in (solver, words[0])]
-        names = f", or one of {', '.join(known)}" if known else ""
-        raise SolverError(
-            f"the solver `{words[0]}` is not installed, or not on the PATH",
-            hint=f"install it with `{installs[0]}`" if installs else f"--solver takes a command line{names}",
-        )
-    return words
+    words = [solver] if solver in known else _split(solver)
+    if command := _installed(known[solver]) if solver in known else _located(words):
+        return command
+    if words[0] in known:
+        hint = f"install it with `{known[words[0]].install}`"
+    else:
+        hint = "--solver takes a command line" + (f", or one of {', '.join(known)}" if known else "")
+    raise SolverError(f"the solver `{words[0]}` is not installed, or not on the PATH", hint=hint)
+
+
+def _installed(program: Program) -> list[str] | None:
+    has_its_files = all(Path(word).exists() for word in program.command if word.startswith("/"))
+    return _located(program.command) if has_its_files else None
+
+
+def _located(words: Sequence[str]) -> list[str] | None:
+    """The command with the path of its program. The passagemath wheels keep theirs off the PATH."""
+    in_wheels = str(Path(sysconfig.get_path("platlib"), "sage_wheels", "bin"))
+    path = shutil.which(words[0]) or shutil.which(words[0], path=in_wheels)
+    return [path, *words[1:]] if path else None
 
 
 def _split(command_line: str) -> list[str]:

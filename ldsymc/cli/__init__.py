@@ -1,1 +1,85 @@
-"""Private."""
+"""The `ldsymc` command: the process's set-up, and how each way of ending becomes an exit status. Private."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ldsymc.cli.arguments import parse
+from ldsymc.errors import Error
+
+_SIGNALLED = 128
+"""A shell's exit status for a process that a signal ended, less the signal's number."""
+_STACK_BYTES = 1 << 27
+
+
+class _Terminated(BaseException):
+    """Unwinds the stack on SIGTERM and SIGHUP as Ctrl-C does, so that all is cleaned up before the exit."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Without `argv`, this is the whole process and sets it up as it likes."""
+    try:
+        try:
+            arguments = parse(sys.argv[1:] if argv is None else argv)
+            if argv is None:
+                _set_up_process()
+            from ldsymc.cli.commands import run
+
+            run(arguments)
+        except SystemExit as exit_:  # from argparse
+            return int(exit_.code or 0)
+        except Error as error:
+            _complain(str(error))
+            return error.exit_status
+    except BrokenPipeError:
+        return _SIGNALLED + signal.SIGPIPE
+    except KeyboardInterrupt:
+        _complain("interrupted")
+        return _SIGNALLED + signal.SIGINT
+    except _Terminated as terminated:
+        return _SIGNALLED + int(terminated.args[0])
+    finally:
+        if argv is None:
+            _prepare_exit()
+    return 0
+
+
+def _set_up_process() -> None:
+    import resource
+
+    def terminate(number: int, frame: object) -> None:
+        raise _Terminated(number)
+
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is signal.SIG_DFL:  # nohup ignores SIGHUP
+            signal.signal(number, terminate)
+    soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
+    if 0 <= soft < _STACK_BYTES:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_STACK, (_STACK_BYTES, hard))
+    sys.set_int_max_str_digits(0)  # a count may have any length
+    gc.set_threshold(100_000)  # imports and readers make many objects and hardly a cycle
+    if "OPENBLAS_NUM_THREADS" not in os.environ:
+        # We multiply no matrices, and starting the threads for it costs a large part of a small run.
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        import numpy  # noqa: F401
+
+        del os.environ["OPENBLAS_NUM_THREADS"]
+
+
+def _prepare_exit() -> None:
+    """Python's own last flush would complain of a closed pipe or a full disk, and its last collection is slow."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()
+
+
+def _complain(message: str) -> None:
+    with suppress(OSError):
+        print(message, file=sys.stderr)

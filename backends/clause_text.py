@@ -1,0 +1,83 @@
+"""Clauses as DIMACS text, and the parts of a file that the DIMACS, WCNF and OPB writers share."""
+
+from collections.abc import Iterator
+from tempfile import SpooledTemporaryFile
+from typing import BinaryIO
+
+import numpy as np
+
+from ldsymc.backend import Block, Clauses, Cost, Instance
+from ldsymc.cells import CHUNK, Cells, beside, choice, digits, squeeze
+from ldsymc.ir.literals import Literals
+
+_SPOOLED_IN_MEMORY = 1 << 26
+_COPIED_AT_ONCE = 1 << 20
+_TABLE_VARIABLES = 999_999
+"""With a sign and a space, a literal up to this fits the eight bytes that one look-up moves."""
+
+
+class Spool(SpooledTemporaryFile[bytes]):
+    """Holds the body of a file until its header is known: in memory, then in a file without a name.
+
+    So the header is exact on a pipe too, and a grounding that fails has written nothing.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(_SPOOLED_IN_MEMORY)
+
+    def chunks(self) -> Iterator[bytes]:
+        self.seek(0)
+        return iter(lambda: self.read(_COPIED_AT_ONCE), b"")
+
+
+def literal_cells(literals: Literals) -> Cells:
+    """Each literal and a space; the 0 that closes a clause ends its line."""
+    return beside(
+        choice(literals < 0, b"-", b""), digits(np.abs(literals)), choice(literals == 0, b"\n", b" ")
+    )
+
+
+class ClauseSpool(Spool):
+    """The lines of the clauses that are given to `add`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.count = 0
+        self._table = np.empty(0, np.uint64)  # indexed by literal, so the negative ones come last
+
+    def add(self, block: Block) -> None:
+        assert isinstance(block, Clauses)
+        self.count += block.count
+        for start in range(0, len(block.literals), CHUNK):
+            self.write(self._text(block.literals[start : start + CHUNK]))
+
+    def _text(self, literals: Literals) -> bytes:
+        highest = int(max(literals.max(), -literals.min()))
+        if highest > _TABLE_VARIABLES:
+            return squeeze(literal_cells(literals))
+        if 2 * highest >= len(self._table):
+            self._tabulate(min(2 * highest + 1, _TABLE_VARIABLES))
+        return squeeze(self._table.take(literals))
+
+    def _tabulate(self, variables: int) -> None:
+        positive = literal_cells(np.arange(variables + 1, dtype=np.int32))
+        cells = np.zeros((2 * variables + 1, 8), np.uint8)
+        cells[: variables + 1, -positive.shape[1] :] = positive
+        self._table = cells.view(np.uint64).ravel()
+        self._table[variables + 1 :] = self._table[variables:0:-1]
+        cells[variables + 1 :, 0] = ord("-")
+
+
+def write_legend(instance: Instance, out: BinaryIO, comment: bytes, variable: bytes = b"") -> None:
+    """Comments that say whether models were removed and name the atoms. They belong after the header."""
+    if instance.breaks_symmetry:
+        out.write(comment + b" symmetry breaking removed models: to keep all, compile with symmetry none\n")
+    else:
+        out.write(comment + b" no symmetry breaking: every model is kept\n")
+    out.writelines(instance.atom_names(comment + b" " + variable))
+
+
+def objective_comment(cost: Cost, offset: int, comment: bytes) -> bytes:
+    """How to get the user's objective from the solver's cost, which lacks a sign and this offset."""
+    operator = b"+" if cost.sign > 0 else b"-"
+    return b"%s objective = %d %s cost\n" % (comment, cost.sign * offset, operator)

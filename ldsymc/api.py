@@ -1,0 +1,311 @@
+"""The Python API: `load` a problem, then compile, solve, count or explain it. See docs/python.md.
+
+A `Problem` does not change, and each call works on its own, so one problem can serve many threads.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import warnings
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack, overload
+
+from ldsymc import frontends, passes
+from ldsymc.backend import Answer, GaveUp, Instance, Status
+from ldsymc.compilation import Compilation
+from ldsymc.errors import Notice, UsageError
+from ldsymc.events import Event, Improved, Observer, stage
+from ldsymc.files import write_files
+from ldsymc.frontends import Choices, Source
+from ldsymc.ir import problem as ir
+from ldsymc.limits import Limits
+from ldsymc.models import Model, Values
+from ldsymc.resources import OutOfTime, within_resources
+from ldsymc.symmetry.group import Mode
+from ldsymc.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
+
+if TYPE_CHECKING:
+    from ldsymc.solving.feeding import ClauseSink
+    from ldsymc.solving.search import Search
+    from ldsymc.symmetry.report import Report
+
+__all__ = ["Model", "Problem", "Result", "load"]
+
+FileName: TypeAlias = str | os.PathLike[str]
+Symmetry: TypeAlias = Literal["auto", "paper", "none"]
+
+_MODES = {"auto": Mode.AUTO, "paper": Mode.PAPER, "none": Mode.NONE}
+
+
+class SearchOptions(TypedDict, total=False):
+    """The keywords that `solve`, `models` and `count` share. Each is the flag of that name."""
+
+    target: str
+    options: Collection[str]
+    solver: str | None
+    symmetry: Symmetry
+    up_to: Literal["isomorphism", "symmetry"] | None
+    time_limit: float | None
+    """In seconds, from the start of the call."""
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    """A str: `sat`, `unsat`, `optimal` or `unknown`."""
+    models: list[Model]
+    objective: int | None = None
+    stopped: str | None = None
+    """Why the search ended early, if it did. There may then be more models, or better ones."""
+
+
+def _warn(event: Event) -> None:
+    if isinstance(event, Notice):
+        warnings.warn(str(event), stacklevel=1)
+
+
+def load(
+    *files: FileName,
+    text: str | None = None,
+    formulas: Iterable[Any] | None = None,
+    data: Mapping[str, object] | None = None,
+    size: int | None = None,
+    theory: str | None = None,
+    structure: str | None = None,
+    output_vocabulary: str | None = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    limits: Limits | None = None,
+) -> Problem:
+    """Read a problem from files, from text, or from both; or take it as pysmt formulas.
+
+    `data` is `-D`: for the name of a type or symbol, a Python value, a path, or text as that flag takes it.
+    The other keywords are the flags of their names.
+    """
+    choices = Choices(theory, structure, output_vocabulary, minimize, maximize, size, data or {})
+    limits = limits or Limits()
+    if formulas is None:
+        texts = [] if text is None else [Source("<text>", text)]
+        return read([*map(Source.read, files), *texts], choices, limits, _warn)
+    if files or text is not None:
+        raise UsageError("formulas cannot be combined with files or text")
+    from ldsymc.frontends.smtlib import load_formulas
+
+    with within_resources(limits):
+        listed = list(formulas) if isinstance(formulas, Iterable) else [formulas]
+        return _finite(load_formulas(listed, choices, limits), limits, _warn)
+
+
+def read(sources: Sequence[Source], choices: Choices, limits: Limits, observe: Observer) -> Problem:
+    """Private: `load` for the command line, which watches the work."""
+    with within_resources(limits), stage("reading", observe):
+        return _finite(frontends.load(sources, choices, limits), limits, observe)
+
+
+def _finite(problem: ir.Problem, limits: Limits, observe: Observer) -> Problem:
+    source = passes.make_finite(problem, limits)
+    for notice in source.notices:
+        observe(notice)
+    return Problem(source, limits, observe)
+
+
+class Problem:
+    """A theory with its data. Made by `load`."""
+
+    def __init__(self, source: ir.Problem, limits: Limits, observe: Observer = _warn) -> None:
+        self._source, self._limits, self._observe = source, limits, observe
+        self._values = Values(source)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The number of elements of each finite type."""
+        return {type_.name: type_.domain.size for type_ in self._source.types if type_.domain.is_finite}
+
+    @overload
+    def compile(
+        self, *, target: str | None = ..., options: Collection[str] = ..., symmetry: Symmetry = ...
+    ) -> str: ...
+
+    @overload
+    def compile(
+        self,
+        out: FileName | BinaryIO,
+        *,
+        target: str | None = ...,
+        options: Collection[str] = ...,
+        symmetry: Symmetry = ...,
+    ) -> None: ...
+
+    def compile(
+        self,
+        out: FileName | BinaryIO | None = None,
+        *,
+        target: str | None = None,
+        options: Collection[str] = (),
+        symmetry: Symmetry = "auto",
+    ) -> str | None:
+        """Write the problem to a path or a binary file, or return its text.
+
+        The target is by default the one that the path's suffix names, or else DIMACS.
+        """
+        if target is None:
+            target = target_for(Path(out)) if isinstance(out, str | os.PathLike) else DEFAULT_TARGET
+        backend = find_backend(target, options)
+        instance = Instance(self._compilation(symmetry), backend.native)
+        if not backend.keeps_objective:
+            self._tell_objective_is_lost(target)
+        with within_resources(self._limits), stage("writing", self._observe):
+            if out is None:
+                backend.write(instance, text := io.BytesIO())
+                return text.getvalue().decode()
+            if isinstance(out, str | os.PathLike):
+                write_files(backend.files(instance, Path(out)))
+            else:
+                backend.write(instance, out)
+        return None
+
+    def add_clauses(self, solver: ClauseSink, *, symmetry: Symmetry = "auto") -> int:
+        """Add the CNF to a python-sat solver, and return its number of variables. `decode` reads a model."""
+        from ldsymc.solving.feeding import feed
+
+        self._tell_objective_is_lost("CNF")
+        with within_resources(self._limits):
+            return self._compilation(symmetry).ground(lambda block: feed(solver, block)).variables
+
+    def solve(
+        self,
+        n: int | None = 1,
+        *,
+        on_improvement: Callable[[int], None] | None = None,
+        **how: Unpack[SearchOptions],
+    ) -> Result:
+        """Find `n` models, or all for None; with an objective, optimal ones.
+
+        If the time runs out or the solver gives up, the result has what was found, or the best model so far.
+        `on_improvement` is called with each better value of the objective.
+        """
+        search, models, stopped = self._search(how, n, on_improvement), [], None
+        try:
+            for model in self._models(search):
+                models.append(model)
+        except (OutOfTime, GaveUp) as error:
+            stopped = error.message
+        return Result(search.status, models, search.objective, stopped)
+
+    def models(self, **how: Unpack[SearchOptions]) -> Generator[Model, None, None]:
+        """All models, or all optimal ones, as they are found. Raises an `Error` if the search stops early."""
+        search = self._search(how, None)
+        return (self._values.model(found.tables) for found in search.models())
+
+    def count(self, **how: Unpack[SearchOptions]) -> int:
+        """The number of models, or of optimal ones. Raises an `Error` if the search stops early."""
+        return self._search(how, None, counts=True).count_models()
+
+    def symmetries(self, *, symmetry: Symmetry = "auto") -> Report:
+        """What was found and how it is broken, with the methods `text`, `json` and `dot`."""
+        from ldsymc.symmetry.report import make_report
+
+        c = self._compilation(symmetry)
+        with within_resources(self._limits):
+            return make_report(c.prepared, c.lowered, c.atoms, c.group, c.plan, c.mode, c.limits)
+
+    def decode(
+        self, answer: str | Sequence[int], *, target: str = DEFAULT_TARGET, options: Collection[str] = ()
+    ) -> Result:
+        """Check and translate a solver's output for the compiled problem, or the literals of a model."""
+        from ldsymc.solving.verification import verified
+
+        compilation, backend = self._compilation("none"), find_backend(target, options)
+        with within_resources(self._limits), stage("decoding", self._observe):
+            instance = Instance(compilation, backend.native)
+            if isinstance(answer, str):
+                said = backend.read(answer, instance)
+            else:
+                said = Answer(Status.SAT, instance.assignment(answer))
+            if said.assignment is None:
+                is_decided = said.status is Status.UNSAT
+                return Result(said.status, [], stopped=None if is_decided else "the solver gave no answer")
+            hint = "decode needs the files, the data and the target that the problem was compiled with"
+            found = verified(compilation, said.assignment, hint)
+        status = said.status if self._source.objective else Status.SAT
+        return Result(status, [self._values.model(found.tables)], found.objective)
+
+    def check(self, model: Mapping[str, Any] | str | os.PathLike[str]) -> None:
+        """Raise an `InputError` that says what fails, unless this is a model.
+
+        It is given as values, as the text of a structure or of `--json`, or as the `Path` of such a text.
+        """
+        from ldsymc.solving.checking import check, given_models
+
+        def has_model(source: ir.Problem) -> bool:
+            return bool(Problem(replace(source, notices=()), self._limits, self._observe).solve().models)
+
+        with within_resources(self._limits):
+            for given in given_models(model, self._source):
+                check(self._source, given, has_model)
+
+    def _compilation(self, symmetry: str) -> Compilation:
+        return Compilation(self._source, _mode(symmetry), self._limits, self._observe)
+
+    def _tell_objective_is_lost(self, target: str) -> None:
+        if objective := self._source.objective:
+            hint = f"`solve` optimises it, and these targets keep it: {', '.join(optimising_targets())}"
+            message = f"{target} cannot express the objective, so a solver will find any model, not the best"
+            self._observe(Notice(message, objective.place, hint))
+
+    def _search(
+        self,
+        how: SearchOptions,
+        wanted: int | None,
+        on_improvement: Callable[[int], None] | None = None,
+        counts: bool = False,
+    ) -> Search:
+        from ldsymc.solving.search import Search
+        from ldsymc.solving.tasks import Task
+
+        def observe(event: Event) -> None:
+            self._observe(event)
+            if on_improvement and isinstance(event, Improved):
+                on_improvement(event.objective)
+
+        if unknown := sorted(how.keys() - SearchOptions.__annotations__.keys()):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        if wanted is not None and wanted < 1:
+            raise UsageError("the number of models must be at least 1")
+        backend = find_backend(how.get("target", DEFAULT_TARGET), how.get("options", ()))
+        mode, by_class = _search_mode(how, wanted), how.get("up_to") is not None
+        task = Task(self._source, self._limits, mode, backend, how.get("solver"), wanted, counts, by_class)
+        return Search(task, how.get("time_limit"), observe)
+
+    def _models(self, search: Search) -> Generator[Model, None, None]:
+        """Those that the search finds, or before it fails or is interrupted, the best one so far."""
+        is_empty = True
+        try:
+            for found in search.models():
+                is_empty = False
+                yield self._values.model(found.tables)
+        except (OutOfTime, GaveUp, KeyboardInterrupt):
+            if is_empty and search.best:
+                yield self._values.model(search.best.tables)
+            raise
+
+
+def _mode(symmetry: str) -> Mode:
+    if symmetry not in _MODES:
+        raise UsageError(f"the symmetry is one of {', '.join(_MODES)}, not {symmetry!r}")
+    return _MODES[symmetry]
+
+
+def _search_mode(how: SearchOptions, wanted: int | None) -> Mode:
+    """What may be broken without losing a model that was asked for."""
+    mode, up_to = _mode(how.get("symmetry", "auto")), how.get("up_to")
+    if up_to is None:
+        return mode if wanted == 1 else Mode.NONE
+    if up_to not in ("isomorphism", "symmetry"):
+        raise UsageError(f"models can be taken up to isomorphism or symmetry, not {up_to!r}")
+    if mode is Mode.NONE:
+        raise UsageError("--up-to needs symmetry, so it cannot be combined with --symmetry none")
+    return Mode.ISOMORPHISM if up_to == "isomorphism" else mode

@@ -1,0 +1,74 @@
+"""Formatting millions of numbers and names without running Python code for each.
+
+Text is laid out as a matrix of bytes, one row per item and padded with zeros anywhere. Look-ups and stacking
+are then plain array operations, and `squeeze` drops the padding at the end.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cells: TypeAlias = NDArray[np.uint8]
+"""Shape (items, width)."""
+
+CHUNK = 1 << 15
+"""Items to format at a time, so that the cells stay in the processor's cache."""
+
+_GROUP = 10_000
+
+
+@cache
+def _digit_groups() -> NDArray[np.uint32]:
+    """The four bytes of each number below 10,000: without leading zeros (so 0 is blank), then with them."""
+    numbers, powers = np.arange(_GROUP)[:, None], np.array([1000, 100, 10, 1])
+    padded = (numbers // powers % 10 + ord("0")).astype(np.uint8)
+    return np.concatenate([padded * (numbers >= powers), padded]).view(np.uint32).ravel()
+
+
+def digits(numbers: NDArray[np.integer[Any]]) -> Cells:
+    """Numbers that are not negative, in decimal."""
+    width = len(str(numbers.max(initial=0)))
+    groups = np.empty((len(numbers), -(-width // 4)), np.uint32)
+    rest = numbers
+    for column in range(groups.shape[1] - 1, 0, -1):
+        higher = rest // _GROUP
+        groups[:, column] = _digit_groups().take(rest - higher * _GROUP + (higher > 0) * _GROUP)
+        rest = higher
+    groups[:, 0] = _digit_groups().take(rest)
+    cells = groups.view(np.uint8)[:, -width:]
+    cells[numbers == 0, -1] = ord("0")
+    return cells
+
+
+def integers(numbers: NDArray[np.integer[Any]]) -> Cells:
+    return beside(choice(numbers < 0, b"-", b""), digits(np.abs(numbers)))
+
+
+def texts(items: Sequence[bytes]) -> Cells:
+    """None of the items may hold a zero byte."""
+    listed = np.array(items, np.bytes_)
+    return listed.view(np.uint8).reshape(len(items), listed.itemsize)
+
+
+def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> Cells:
+    return texts([otherwise, then]).take(condition.view(np.uint8), axis=0)
+
+
+def beside(*columns: Cells | bytes) -> Cells:
+    """Join columns row by row. Bytes are the same in every row; at least one column is `Cells`."""
+    count = next(len(column) for column in columns if not isinstance(column, bytes))
+    parts = [np.frombuffer(c, np.uint8) if isinstance(c, bytes) else c for c in columns]
+    return np.concatenate([np.broadcast_to(part, (count, part.shape[-1])) for part in parts], axis=1)
+
+
+def squeeze(cells: NDArray[Any]) -> bytes:
+    return cells.tobytes().translate(None, b"\0")
+
+
+def in_chunks(count: int, cells: Callable[[slice], Cells]) -> Iterator[bytes]:
+    """The text of `count` items, where `cells` lays out a slice of them."""
+    for start in range(0, count, CHUNK):
+        yield squeeze(cells(slice(start, min(count, start + CHUNK))))

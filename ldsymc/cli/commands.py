@@ -1,0 +1,149 @@
+"""Each command, as calls to the API and the printing of what they return."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing, nullcontext
+from pathlib import Path
+
+from ldsymc.api import Problem, SearchOptions, read
+from ldsymc.backend import GaveUp, Status
+from ldsymc.cli.answers import Printer
+from ldsymc.cli.console import Console
+from ldsymc.errors import UsageError
+from ldsymc.frontends import Choices, Source
+from ldsymc.limits import Limits
+from ldsymc.resources import OutOfTime, within_resources
+from ldsymc.targets import DEFAULT_TARGET
+
+
+def run(arguments: Namespace) -> None:
+    console = Console()
+    fills_the_screen = (
+        arguments.command == "compile" and not arguments.out and sys.stdout and sys.stdout.isatty()
+    )
+    try:
+        with nullcontext() if fills_the_screen else console.progress(), within_resources(_limits(arguments)):
+            _COMMANDS[arguments.command](arguments, console)
+    finally:
+        if arguments.stats:
+            console.tell(console.statistics())
+
+
+def _compile(arguments: Namespace, console: Console) -> None:
+    problem = _load(arguments, console)
+    how = {"target": arguments.target, "options": arguments.options, "symmetry": arguments.symmetry}
+    if arguments.out in (None, "-"):
+        with console.output() as out:
+            problem.compile(out, **how)
+    else:
+        problem.compile(arguments.out, **how)
+
+
+def _solve(arguments: Namespace, console: Console) -> None:
+    """With a range of sizes, the answer is that of the first size that is not unsatisfiable."""
+    wanted = None if arguments.all else arguments.n or 1
+    sizes = arguments.size if isinstance(arguments.size, range) else [arguments.size]
+    printer, search, sources = Printer(console, arguments), None, _sources(arguments)
+    try:
+        for size in sizes:
+            search = None
+            problem = _load(arguments, console, size, sources)
+            if not printer.begin(problem):
+                break
+            search = problem._search(_search_options(arguments, console), wanted)
+            with closing(problem._models(search)) as models:
+                for model in models:
+                    printer.add(model)
+            if search.status is not Status.UNSAT:
+                break
+    except (OutOfTime, GaveUp, KeyboardInterrupt):
+        printer.finish(
+            search.status if search else Status.UNKNOWN, search.objective if search else None, False
+        )
+        raise
+    printer.finish(search.status if search else Status.UNSAT, search.objective if search else None, True)
+
+
+def _count(arguments: Namespace, console: Console) -> None:
+    problem = _load(arguments, console)
+    console.print(str(problem.count(**_search_options(arguments, console))))
+
+
+def _symmetries(arguments: Namespace, console: Console) -> None:
+    import json
+
+    report = _load(arguments, console).symmetries(symmetry=arguments.symmetry)
+    if arguments.json:
+        console.print(json.dumps(report.json(), ensure_ascii=False))
+    else:
+        console.print(report.dot() if arguments.dot else report.text())
+
+
+def _decode(arguments: Namespace, console: Console) -> None:
+    if sys.stdin is None or sys.stdin.isatty():
+        example = f"ldsymc {arguments.files[0]} | kissat | ldsymc decode {arguments.files[0]}"
+        raise UsageError("decode reads a solver's output from standard input", hint=example)
+    problem, printer = _load(arguments, console), Printer(console, arguments)
+    output = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
+    result = problem.decode(output, target=arguments.target or DEFAULT_TARGET, options=arguments.options)
+    printer.begin(problem)
+    for model in result.models:
+        printer.add(model)
+    printer.finish(result.status, result.objective, result.stopped is None)
+    if result.stopped:
+        raise GaveUp(result.stopped)
+
+
+def _check(arguments: Namespace, console: Console) -> None:
+    _load(arguments, console).check(Path(_file_name(arguments.model)))
+    console.print("the structure is a model")
+
+
+_COMMANDS: dict[str, Callable[[Namespace, Console], None]] = {
+    "compile": _compile,
+    "solve": _solve,
+    "count": _count,
+    "symmetries": _symmetries,
+    "decode": _decode,
+    "check": _check,
+}
+
+
+def _file_name(word: str) -> str:
+    return "/dev/stdin" if word == "-" else word
+
+
+def _sources(arguments: Namespace) -> list[Source]:
+    return [Source.read(_file_name(file)) for file in arguments.files]
+
+
+def _limits(arguments: Namespace) -> Limits:
+    return Limits(size=arguments.max_size, atoms=arguments.max_atoms, depth=arguments.max_depth)
+
+
+def _load(
+    arguments: Namespace, console: Console, size: int | None = None, sources: list[Source] | None = None
+) -> Problem:
+    choices = Choices(
+        theory=arguments.theory,
+        structure=arguments.structure,
+        output_vocabulary=arguments.output_vocabulary,
+        minimize=arguments.minimize,
+        maximize=arguments.maximize,
+        size=arguments.size if size is None else size,
+        data=dict(arguments.data),
+    )
+    with console.time_limit(getattr(arguments, "time_limit", None)):
+        return read(sources or _sources(arguments), choices, _limits(arguments), console)
+
+
+def _search_options(arguments: Namespace, console: Console) -> SearchOptions:
+    return SearchOptions(
+        target=arguments.target or DEFAULT_TARGET,
+        options=arguments.options,
+        solver=arguments.solver,
+        symmetry=arguments.symmetry,
+        up_to=arguments.up_to,
+        time_limit=arguments.time_limit and arguments.time_limit - console.elapsed,
+    )

@@ -1,0 +1,36 @@
+"""Handing blocks of clauses to a python-sat solver, which takes one clause per call, at the speed of `map`."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from typing import Protocol
+
+import numpy as np
+
+from ldsymc.ground.blocks import Block, Clauses
+
+_CLAUSES_AT_ONCE = 4096
+
+
+class ClauseSink(Protocol):
+    """A solver or a formula of python-sat."""
+
+    def add_clause(self, clause: Sequence[int], /) -> object: ...
+
+
+def feed(solver: ClauseSink, block: Block, unless: int | None = None) -> None:
+    """Add the block's clauses, each extended by the literal `unless` if that is given."""
+    assert isinstance(block, Clauses)
+    ends = np.flatnonzero(block.literals == 0)
+    lengths = np.diff(ends, prepend=-1) - 1
+    for first in range(0, len(ends), _CLAUSES_AT_ONCE):
+        part = slice(first, first + _CLAUSES_AT_ONCE)
+        for length in np.flatnonzero(np.bincount(lengths[part])).tolist():
+            starts = ends[part][lengths[part] == length] - length
+            columns = block.literals[np.arange(length)[:, None] + starts].tolist()
+            if unless is not None:
+                columns.append([unless] * len(starts))
+            clauses: Iterable[Sequence[int]] = (
+                zip(*columns, strict=True) if columns else repeat((), len(starts))
+            )
+            deque(map(solver.add_clause, clauses), maxlen=0)

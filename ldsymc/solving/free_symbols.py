@@ -1,0 +1,40 @@
+"""Counting by arithmetic where the theory says nothing: a symbol that no sentence mentions is only a factor."""
+
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from ldsymc.ir.atoms import AtomTable, SymbolAtoms
+from ldsymc.ir.formulas import Node
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.traversal import symbols_in
+from ldsymc.ir.vocabulary import Symbol
+from ldsymc.limits import Limits
+
+
+def without_free_symbols(problem: Problem, limits: Limits) -> tuple[Problem, int]:
+    """The problem without such symbols in its output, and how many models each of its models stands for."""
+    mentioned = _mentioned(problem)
+    free = tuple(s for s in problem.output if s not in mentioned and not problem.is_input(s))
+    atoms = AtomTable(replace(problem, symbols=free, output=free), limits)
+    output = tuple(symbol for symbol in problem.output if symbol not in free)
+    return replace(problem, output=output), prod(_interpretations(atoms[symbol]) for symbol in free)
+
+
+def _mentioned(problem: Problem) -> set[Symbol]:
+    rules = [rule for definition in problem.definitions for rule in definition.rules]
+    nodes: list[Node] = [sentence.formula for sentence in problem.sentences]
+    nodes += [node for rule in rules for node in (rule.body, *rule.head)]
+    nodes += [problem.objective.term] if problem.objective else []
+    return {rule.symbol for rule in rules}.union(*map(symbols_in, nodes))
+
+
+def _interpretations(atoms: SymbolAtoms) -> int:
+    """If a total function has no value left for some tuple, the problem that remains has no model."""
+    symbol = atoms.symbol
+    if symbol.result is None:
+        return 1 << atoms.count
+    values_per_tuple = np.unique_counts(atoms.undecided.codes // max(1, symbol.result.domain.size)).counts
+    choices, tuples = np.unique_counts(values_per_tuple + symbol.partial)
+    return prod(map(pow, choices.tolist(), tuples.tolist()))

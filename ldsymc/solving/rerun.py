@@ -1,0 +1,90 @@
+"""Enumerating and optimising with a program that gives one answer, by running it again with more constraints."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ldsymc import ground
+from ldsymc.backend import Answer, Assignment, Backend, Block, Clauses, GaveUp, Goal, Instance, Status
+from ldsymc.errors import SolverError
+from ldsymc.programs import Run, find_command
+from ldsymc.solving.descent import descend, weight
+from ldsymc.solving.recording import Recording
+
+_ANSWERING_STATUSES = (0, 10, 20, 30)
+"""The exit statuses of the SAT, MaxSAT and pseudo-Boolean competitions. After any other, no claim counts."""
+
+
+def rerun(backend: Backend, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+    command = find_command(solver, backend.programs)
+
+    def ask(question: Instance) -> Answer:
+        return _run(backend, question, command)
+
+    if goal is Goal.ALL:
+        return _excluding(Recording.of(instance), ask)
+    if goal is Goal.BEST:
+        return (_optimum if backend.keeps_objective else _tightening)(Recording.of(instance), ask)
+    solution = ask(instance).assignment
+    return iter([] if solution is None else [solution])
+
+
+def _run(backend: Backend, instance: Instance, command: Sequence[str]) -> Answer:
+    """The program's answer, which is never `UNKNOWN`."""
+    with tempfile.TemporaryDirectory() as directory:
+        file = Path(directory, "problem" + "".join(backend.suffixes[:1]))
+        with file.open("wb") as out:
+            backend.write(instance, out)
+        run = Run(command, file)
+        output = "".join(run)
+    if run.crashed:
+        raise run.failure("crashed")
+    try:
+        answer = backend.read(output, instance)
+    except SolverError as error:
+        raise run.failure(f"gave no answer: {error.message}") from None
+    if answer.status is Status.UNKNOWN:
+        raise GaveUp(f"{run.name} stopped without an answer")
+    if answer.status is not Status.SAT and run.exit_status not in _ANSWERING_STATUSES:
+        raise run.failure("failed")
+    return answer
+
+
+def _excluding(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
+    shown = np.arange(1, instance.shown_count + 1, dtype=np.int32)
+    excluded: dict[bytes, None] = {}
+    while (solution := ask(instance.extended(_clauses(excluded))).assignment) is not None:
+        yield solution
+        clause = np.append(np.where(solution[shown], -shown, shown), np.int32(0)).tobytes()
+        if clause in excluded:
+            raise SolverError("the solver gave a model again that it was told to exclude")
+        excluded[clause] = None
+
+
+def _clauses(packed: dict[bytes, None]) -> Clauses:
+    return Clauses(np.frombuffer(b"".join(packed), np.int32), len(packed))
+
+
+def _optimum(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
+    answer, cost = ask(instance), instance.grounding.cost
+    assert cost is not None
+    if answer.assignment is not None:
+        yield answer.assignment
+        if answer.status is not Status.OPTIMAL and weight(instance, cost, answer.assignment) > 0:
+            raise GaveUp("the solver stopped before it proved its model optimal")
+
+
+def _tightening(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
+    cost = instance.grounding.cost
+    assert cost is not None
+
+    def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
+        limit: Block | None = None if bound is None else ground.cost_at_most(cost, bound)
+        solution = ask(instance.extended(limit) if limit else instance).assignment
+        return True if solution is None else solution
+
+    return descend(instance, cost, attempt)

@@ -1,0 +1,27 @@
+"""The one place where a solver's assignment becomes a model, after the evaluator has accepted it."""
+
+from typing import NamedTuple
+
+from ldsymc.backend import Assignment
+from ldsymc.compilation import Compilation
+from ldsymc.errors import SolverError
+from ldsymc.ir.structure import Table
+
+
+class Found(NamedTuple):
+    """A model, in a form that can pass between processes: symbols would lose their identity."""
+
+    tables: tuple[Table, ...]
+    """One for each symbol of the source problem's output vocabulary that the input leaves open."""
+    objective: int | None
+
+
+def verified(compilation: Compilation, assignment: Assignment, hint: str | None = None) -> Found:
+    source, atoms = compilation.source, compilation.atoms
+    if assignment.shape != (atoms.count + 1,) or assignment.dtype != bool:
+        raise SolverError(f"the backend's assignment is not an array of {atoms.count + 1} Booleans")
+    model = atoms.model(assignment)
+    if failure := compilation.evaluator.violation(model):
+        raise SolverError(f"the solver's answer is not a model: {failure}", failure.place, hint)
+    tables = tuple(model[symbol] for symbol in source.output if not source.is_input(symbol))
+    return Found(tables, compilation.evaluator.objective_value(model))
