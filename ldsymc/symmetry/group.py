@@ -1,6 +1,6 @@
 """What detection finds: symmetries as permutations of elements at argument positions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -53,8 +53,21 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False)
+class Flip:
+    """Two columns of a symbol exchanged, but only in the atoms that have one of the `pairs` there.
+
+    It lets a label follow an edge that the input lists in the other direction. `pairs` has the shape
+    (pairs, 2), is sorted, and holds each pair both ways round.
+    """
+
+    symbol: Symbol
+    columns: tuple[int, int]
+    pairs: Codes
+
+
+@dataclass(frozen=True, eq=False)
 class Generator:
-    """One symmetry. An atom's elements move first, then its columns, then its symbol.
+    """One symmetry. An atom's elements move first, then it flips, then its columns and its symbol change.
 
     Column `i` of the image of an atom of `s` is column `columns[s][i]` of the moved atom, and the image is
     an atom of `symbols[s]`. What is not listed stays.
@@ -63,6 +76,7 @@ class Generator:
     moves: tuple[Move, ...] = ()
     columns: Mapping[Symbol, tuple[int, ...]] = field(default_factory=dict)
     symbols: Mapping[Symbol, Symbol] = field(default_factory=dict)
+    flips: tuple[Flip, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,3 +91,7 @@ class Group:
     generators: tuple[Generator, ...] = ()
     out_of_budget: bool = False
     """Detection stopped early, so there may be more symmetry than this."""
+    graph_vertices: int = 0
+    """The total size of the graphs whose automorphisms were searched for."""
+    order: Callable[[], int | None] = lambda: 1
+    """Counts the permutations of the atoms in the group, which can take a while. `None` if it is too hard."""
