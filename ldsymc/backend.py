@@ -1,7 +1,7 @@
 """The plug-in interface. A target is a `Backend` listed in the entry-point group `ldsymc.backends`.
 
-A backend writes an `Instance` in its solver's language and reads the solver's answer back, as an assignment to
-the atoms. ldsymc turns assignments into models and checks them, so a backend never handles a model.
+A backend writes an `Instance` in its solver's language and reads the solver's answer back, as an assignment
+to the atoms. ldsymc turns assignments into models and checks them, so a backend never handles a model.
 docs/backends.md has a complete example.
 """
 
@@ -97,7 +97,7 @@ class Backend(ABC):
 
     @abstractmethod
     def read(self, output: str, instance: Instance) -> Answer:
-        """Read all that a solver printed for what `write` wrote. Raise `SolverError` if it is cut or garbled."""
+        """Read a solver's output for what `write` wrote. Raise `SolverError` if it is cut or garbled."""
 
     def files(self, instance: Instance, path: Path) -> Mapping[Path, Callable[[BinaryIO], None]]:
         """The files that `-o path` stands for, each with its writer. None appears unless all were written."""

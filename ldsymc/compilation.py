@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldsymc import ground, passes
+from ldsymc.errors import Notice
 from ldsymc.events import Grounded, Observer, Working, ignore, stage
 from ldsymc.ground.blocks import Block, Clauses, Cost
 from ldsymc.ir.atoms import AtomTable
@@ -77,7 +78,12 @@ class Compilation:
             from ldsymc.symmetry.invariance import GroundInvariance
 
             invariant = GroundInvariance(lowered, atoms, self.limits)
-            return detect(self.prepared, atoms, self.mode, self.limits, invariant)
+            group = detect(self.prepared, atoms, self.mode, self.limits, invariant)
+        if group.out_of_budget:
+            self.observe(
+                Notice("symmetry detection ran out of its budget, so there may be more than it found")
+            )
+        return group
 
     @cached_property
     def plan(self) -> Plan:

@@ -20,8 +20,8 @@ class Model(dict[str, Any]):
     """The value of each output symbol that the input leaves open, by name.
 
     A predicate is a sorted list and a function a dict. Their tuples of one element are just that element. A
-    proposition is a bool, and a constant is an element, or None if it is partial and has no value. An element is
-    an int or a str.
+    proposition is a bool, and a constant is an element, or None if it is partial and has no value. An
+    element is an int or a str.
     """
 
     def __init__(self, problem: Problem, tables: Mapping[Symbol, Table], values: Mapping[str, Any]) -> None:

@@ -107,7 +107,7 @@ class Run:
                 assert process.stdout is not None
                 line = ""
                 try:
-                    for line in process.stdout:  # noqa: UP028 (the last line is kept)
+                    for line in process.stdout:
                         yield line
                     self.exit_status = process.wait()
                 finally:

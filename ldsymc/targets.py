@@ -1,4 +1,4 @@
-"""Finding backends through the entry-point group `ldsymc.backends`. Only the one that is asked for is loaded."""
+"""Finding backends through the entry-point group `ldsymc.backends`. Each is loaded only if needed."""
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress

@@ -71,7 +71,7 @@ def _set_up_process() -> None:
 
 
 def _prepare_exit() -> None:
-    """Python's own last flush would complain of a closed pipe or a full disk, and its last collection is slow."""
+    """Python's last flush would complain of a closed pipe or full disk, and its last collection is slow."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

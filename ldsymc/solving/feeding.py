@@ -1,4 +1,4 @@
-"""Handing blocks of clauses to a python-sat solver, which takes one clause per call, at the speed of `map`."""
+"""Handing blocks to a python-sat solver, which takes one clause per call, at the speed of `map`."""
 
 from collections import deque
 from collections.abc import Iterable, Sequence

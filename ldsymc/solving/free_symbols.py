@@ -1,4 +1,4 @@
-"""Counting by arithmetic where the theory says nothing: a symbol that no sentence mentions is only a factor."""
+"""Counting without a solver where the theory is silent: a symbol that it never mentions is a factor."""
 
 from dataclasses import replace
 from math import prod

@@ -1,4 +1,4 @@
-"""Enumerating and optimising with a program that gives one answer, by running it again with more constraints."""
+"""Enumerating and optimising with a program that gives one answer, by rerunning it with more constraints."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """A search as its caller sees it: models as they come, a status, a time limit, and the race.
 
-Breaking symmetry makes refutation easier, but can make a model harder to find, since most are gone. So a search
-for one model that takes a while gets a rival without breaking on a second core, and the first to finish wins.
+Breaking symmetry makes refutation easier, but can make a model harder to find, since most are gone. So a
+search for one model that takes a while gets a rival without breaking on a second core. The first to end wins.
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ class Search:
 
 
 class _Race:
-    """The task's worker, and for a time its rival. The rival's failures are ignored: it is only a short cut."""
+    """The task's worker and perhaps a rival, whose failures are ignored as it is only a short cut."""
 
     def __init__(self, task: Task, start: Callable[[Task], Worker]) -> None:
         self._task, self._start = task, start

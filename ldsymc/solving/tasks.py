@@ -53,7 +53,7 @@ class Counted(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Sends events, `Better`, `Found`, `Counted` and `Milestone` messages, and last an exception if it fails."""
+    """Sends events, `Better`, `Found`, `Counted` and `Milestone`, and last an exception if it fails."""
 
     source: Problem
     limits: Limits

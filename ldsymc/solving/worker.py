@@ -1,7 +1,7 @@
 """Running a search in a process that can be killed, since the embedded solvers cannot be interrupted.
 
-The caller starts a *guardian*, and the guardian forks the *worker*. The guardian only waits: for the worker to
-end, for the deadline, or for a pipe from the caller to close, which it does however the caller dies. Then it
+The caller starts a *guardian*, and the guardian forks the *worker*. The guardian only waits: for the worker
+to end, for the deadline, or for a pipe from the caller to close, as it does however the caller dies. Then it
 ends every process that the worker started and removes the worker's temporary directory.
 """
 
