@@ -1,9 +1,23 @@
 """How a group is broken, as data: one order on the atoms and the symmetries to compare a model with."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
+from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.symmetry.group import Generator, Subdomain
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A regular order on the atoms: symbol by symbol, and a symbol's tuples lexicographically."""
+
+    columns: Mapping[Symbol, tuple[int, ...]] = field(default_factory=dict)
+    """Every symbol in its turn, with its columns from the slowest to the fastest. A function's value is the
+    fastest, so its atoms come cell by cell."""
+    elements: Mapping[Position, Codes] = field(default_factory=dict)
+    """All elements of a position's type in their turn. They ascend at a position that is not listed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +36,7 @@ class Plan:
     generators: tuple[Generator, ...]
     units: Literals
     """Literals that are true in the first model of every orbit."""
+    layout: Layout = field(default_factory=Layout)
+    """The rule that `order` follows, for targets that keep the first-order level."""
+    cut: int | None = None
+    """The comparison for a generator gives up after this many pairs of atoms. A subdomain's never does."""
