@@ -33,6 +33,10 @@ def action(generator):
 
     def image(symbol, row):
         row = [moved.get((symbol, column, element), element) for column, element in enumerate(row)]
+        for flip in generator.flips:
+            first, second = flip.columns
+            if flip.symbol is symbol and [row[first], row[second]] in flip.pairs.tolist():
+                row[first], row[second] = row[second], row[first]
         columns = generator.columns.get(symbol, range(len(row)))
         return generator.symbols.get(symbol, symbol), tuple(row[column] for column in columns)
 
