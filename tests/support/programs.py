@@ -10,12 +10,34 @@ from typing import NamedTuple
 
 import pytest
 
+SOLVERS = {
+    "embedded": ("dimacs", None),
+    "kissat": ("dimacs", "kissat"),
+    "cadical": ("dimacs", "cadical"),
+    "rc2": ("wcnf", None),
+    "clasp": ("opb", "clasp"),
+    "minisat+": ("opb", "minisat+"),
+    "sat4j": ("opb", "sat4j"),
+    "minizinc": ("minizinc", None),
+    "z3": ("smtlib", "z3"),
+    "cvc5": ("smtlib", "cvc5"),
+}
+"""The target and `--solver` for each solver. All but the embedded ones are programs of that name."""
+EMBEDDED = ("embedded", "rc2")
+
 
 def needs(*programs):
     """Call inside a test: skips it if a program is not installed, or fails it when `CI` is set."""
     for program in programs:
         if shutil.which(program) is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+
+
+def solver_options(name):
+    """The API's keywords for one of the `SOLVERS`, which the calling test needs."""
+    if name not in EMBEDDED:
+        needs(name)
+    return dict(zip(("target", "solver"), SOLVERS[name], strict=True))
 
 
 class Run(NamedTuple):
