@@ -5,11 +5,11 @@ output that is cut short or contradicts itself is refused.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ldsymc.backend import Answer, Instance, Status
+from ldsymc.backend import Answer, Assignment, Backend, Instance, Status
 from ldsymc.errors import SolverError
 from ldsymc.ir.elements import Indices
 
@@ -29,6 +29,22 @@ _VALUE_LINE = re.compile(r"^v(?:[ \t](.*)|\r?)$", re.MULTILINE)
 _MINISAT_RESULT = re.compile(r"\ASAT\r?\n(?=[-\d])")
 
 
+class OptimisingBackend(Backend):
+    """For solvers that may print each better model when it is found: `v` lines, then an `o` line."""
+
+    keeps_objective = True
+
+    def _interim_solution(self, lines: Sequence[str], instance: Instance) -> Assignment | None:
+        if len(lines) < 2 or not (lines[-1].startswith("o ") and lines[-2].startswith("v")):
+            return None
+        said_so_far = "".join(lines)
+        return (
+            None
+            if _STATUS_LINE.search(said_so_far)
+            else self.read(f"{said_so_far}s SAT\n", instance).assignment
+        )
+
+
 def read_answer(output: str, instance: Instance, literals: Callable[[list[str]], Indices]) -> Answer:
     """`literals` turns the `v` lines, without the `v`, into the literals of the last model in them."""
     output = _MINISAT_RESULT.sub("s SATISFIABLE\nv ", _COLOUR.sub("", output))
@@ -41,7 +57,15 @@ def read_answer(output: str, instance: Instance, literals: Callable[[list[str]],
             "the solver's output says that there is a model, but has no `v` lines",
             hint="run the solver with the option that prints its model",
         )
-    return Answer(status, instance.assignment(literals(lines) if lines else []))
+    model = literals(lines) if lines else np.empty(0, np.int64)
+    stops_early = np.abs(model).max(initial=0) < instance.atom_count and _ends_in_values(output.rstrip())
+    if status is Status.OPTIMAL and stops_early and instance.has_objective:
+        raise _cut_short()  # what is left may well be a model, but not the optimal one
+    return Answer(status, instance.assignment(model))
+
+
+def _ends_in_values(output: str) -> bool:
+    return output.rpartition("\n")[2].startswith("v")
 
 
 def _status(output: str) -> Status:
@@ -65,21 +89,21 @@ def numbers(text: str) -> Indices:
         raise SolverError("the `v` lines of the solver's output hold something other than literals") from None
 
 
-def cut_short() -> SolverError:
+def _cut_short() -> SolverError:
     return SolverError("the model in the solver's output is cut short")
 
 
 def last_closed_model(literals: Indices) -> Indices:
     """Of models that each end in a 0."""
     if not len(literals) or literals[-1]:
-        raise cut_short()
+        raise _cut_short()
     ends = np.flatnonzero(literals[:-1] == 0)
     return literals[ends[-1] + 1 if len(ends) else 0 : -1]
 
 
 def last_open_model(literals: Indices, output: str) -> Indices:
     """Of models that nothing closes but the end of a line. Each starts with the same variable."""
-    if output.rpartition("\n")[2].startswith("v"):
-        raise cut_short()
+    if _ends_in_values(output):
+        raise _cut_short()
     variables = np.abs(literals)
     return literals[np.flatnonzero(variables == variables[0])[-1] :] if len(literals) else literals

@@ -42,7 +42,7 @@ class ClauseSpool(Spool):
 
     def __init__(self) -> None:
         super().__init__()
-        self.count = 0
+        self.count = self.highest_variable = 0
         self._table = np.empty(0, np.uint64)  # indexed by literal, so the negative ones come last
 
     def add(self, block: Block) -> None:
@@ -51,8 +51,12 @@ class ClauseSpool(Spool):
         for start in range(0, len(block.literals), CHUNK):
             self.write(self._text(block.literals[start : start + CHUNK]))
 
+    def add_clause(self, *literals: int) -> None:
+        self.add(Clauses(np.array([*literals, 0], np.int32), 1))
+
     def _text(self, literals: Literals) -> bytes:
         highest = int(max(literals.max(), -literals.min()))
+        self.highest_variable = max(self.highest_variable, highest)
         if highest > _TABLE_VARIABLES:
             return squeeze(literal_cells(literals))
         if 2 * highest >= len(self._table):

@@ -30,8 +30,7 @@ class Dimacs(Backend):
                 # A counter takes an empty list for no projection, so show one variable that is always true.
                 variables += 1
                 shown = range(variables, variables + 1)
-                clauses.write(b"%d 0\n" % variables)
-                clauses.count += 1
+                clauses.add_clause(variables)
             # cadical obeys options in comments before the header, so nothing of the user's may stand there.
             out.write(b"c t pmc\np cnf %d %d\n" % (variables, clauses.count))
             out.writelines(_projection(shown, b"c ind " if "ind" in self.chosen else b"c p show "))

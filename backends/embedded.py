@@ -12,7 +12,6 @@ from ldsymc.solving.descent import descend
 from ldsymc.solving.feeding import feed
 
 _CONFLICTS_PER_LEAP = 10_000
-_MODELS_PER_CUBE = 256
 
 
 def sat_solutions(instance: Instance, goal: Goal) -> Iterator[Assignment]:
@@ -20,9 +19,9 @@ def sat_solutions(instance: Instance, goal: Goal) -> Iterator[Assignment]:
         if goal is Goal.BEST:
             yield from _improving(solver, instance)
             return
-        variables = ground.Variables(instance.ground(lambda block: feed(solver, block)).variables)
+        instance.ground(lambda block: feed(solver, block))
         if goal is Goal.ALL:
-            yield from _enumerate(solver, instance, variables)
+            yield from _enumerate(solver, instance)
         elif solver.solve():
             yield _assignment(solver.get_model(), instance)
 
@@ -35,7 +34,7 @@ def _assignment(model: list[int] | None, instance: Instance) -> Assignment:
     return values
 
 
-def _enumerate(solver: Any, instance: Instance, variables: ground.Variables) -> Iterator[Assignment]:
+def _enumerate(solver: Any, instance: Instance) -> Iterator[Assignment]:
     shown = np.arange(1, instance.shown_count + 1)
     while solver.solve():
         values = _assignment(solver.get_model(), instance)

@@ -11,10 +11,10 @@ from functools import partial
 from typing import BinaryIO, ClassVar
 
 import numpy as np
-from ldsymc_backends.answers import last_open_model, numbers, read_answer
+from ldsymc_backends.answers import OptimisingBackend, last_open_model, numbers, read_answer
 from ldsymc_backends.clause_text import Spool, objective_comment, write_legend
 
-from ldsymc.backend import Answer, AtMostOne, Backend, Block, Clauses, Cost, Instance, Linear, Program
+from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Linear, Program
 from ldsymc.cells import Cells, beside, choice, digits, in_chunks, integers
 from ldsymc.ground.blocks import Weights
 from ldsymc.ir.elements import Indices, Mask
@@ -25,13 +25,12 @@ _SAT4J = "/usr/share/java/org.sat4j.pb.jar"
 _FALSE = b"+1 x1 >= 2 ;\n"
 
 
-class Opb(Backend):
+class Opb(OptimisingBackend):
     suffixes = (".opb",)
     native = (AtMostOne, Linear)
-    keeps_objective = True
     options: ClassVar[Mapping[str, str]] = {"2024": "the header of the 2024 competition, which clasp refuses"}
     programs: ClassVar[Mapping[str, Program]] = {
-        "clasp": Program(("clasp",), "apt install clasp"),
+        "clasp": Program(("clasp", "--quiet=0"), "apt install clasp"),
         "minisat+": Program(("minisat+",), "apt install minisat+"),
         "sat4j": Program(("java", "-jar", _SAT4J), "apt install sat4j"),
     }

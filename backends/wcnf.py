@@ -6,7 +6,13 @@ from functools import partial
 from typing import BinaryIO, ClassVar
 
 import numpy as np
-from ldsymc_backends.answers import last_closed_model, last_open_model, numbers, read_answer
+from ldsymc_backends.answers import (
+    OptimisingBackend,
+    last_closed_model,
+    last_open_model,
+    numbers,
+    read_answer,
+)
 from ldsymc_backends.clause_text import ClauseSpool, objective_comment, write_legend
 
 from ldsymc.backend import Answer, Assignment, Backend, Cost, Goal, Instance, Program
@@ -16,15 +22,18 @@ from ldsymc.ir.elements import Indices
 _BITS = re.compile("[01]*")
 
 
-class Wcnf(Backend):
+class Wcnf(OptimisingBackend):
     suffixes = (".wcnf",)
-    keeps_objective = True
     options: ClassVar[Mapping[str, str]] = {"old": "the format before 2022, with a `p wcnf` line"}
-    programs: ClassVar[Mapping[str, Program]] = {"clasp": Program(("clasp",), "apt install clasp")}
+    programs: ClassVar[Mapping[str, Program]] = {
+        "clasp": Program(("clasp", "--quiet=0"), "apt install clasp")
+    }
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
         with ClauseSpool() as hard:
             grounding = instance.ground(hard.add)
+            if hard.highest_variable < instance.atom_count:  # or a solver's model would stop short of it
+                hard.add_clause(instance.atom_count, -instance.atom_count)
             cost = grounding.cost
             weights = cost.weights if cost else np.empty(0, np.int64)
             mark = b"h "

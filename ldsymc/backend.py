@@ -8,7 +8,7 @@ docs/backends.md has a complete example.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 from pathlib import Path
@@ -113,6 +113,10 @@ class Backend(ABC):
         from ldsymc.solving.rerun import rerun
 
         return rerun(self, instance, goal, solver)
+
+    def _interim_solution(self, lines: Sequence[str], instance: Instance) -> Assignment | None:
+        """Private: the solution that the last of these lines completes, from an optimiser that still runs."""
+        return None
 
 
 class FirstOrderBackend(Backend):

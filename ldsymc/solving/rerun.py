@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from ldsymc import ground
-from ldsymc.backend import Answer, Assignment, Backend, Block, Clauses, GaveUp, Goal, Instance, Status
+from ldsymc.backend import Answer, Assignment, Backend, Clauses, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
 from ldsymc.programs import Run, find_command
 from ldsymc.solving.descent import descend, weight
@@ -23,24 +24,31 @@ def rerun(backend: Backend, instance: Instance, goal: Goal, solver: str | None) 
     command = find_command(solver, backend.programs)
 
     def ask(question: Instance) -> Answer:
-        return _run(backend, question, command)
+        with _run(backend, question, command) as run:
+            return _answer(backend, question, run, run)
 
     if goal is Goal.ALL:
         return _excluding(Recording.of(instance), ask)
+    if goal is Goal.BEST and backend.keeps_objective:
+        return _optimum(backend, Recording.of(instance), command)
     if goal is Goal.BEST:
-        return (_optimum if backend.keeps_objective else _tightening)(Recording.of(instance), ask)
+        return _tightening(Recording.of(instance), ask)
     solution = ask(instance).assignment
     return iter([] if solution is None else [solution])
 
 
-def _run(backend: Backend, instance: Instance, command: Sequence[str]) -> Answer:
-    """The program's answer, which is never `UNKNOWN`."""
+@contextmanager
+def _run(backend: Backend, instance: Instance, command: Sequence[str]) -> Iterator[Run]:
     with tempfile.TemporaryDirectory() as directory:
         file = Path(directory, "problem" + "".join(backend.suffixes[:1]))
         with file.open("wb") as out:
             backend.write(instance, out)
-        run = Run(command, file)
-        output = "".join(run)
+        yield Run(command, file)
+
+
+def _answer(backend: Backend, instance: Instance, run: Run, lines: Iterable[str]) -> Answer:
+    """What the program printed, if that can be believed. It is never `UNKNOWN`."""
+    output = "".join(lines)
     if run.crashed:
         raise run.failure("crashed")
     try:
@@ -69,8 +77,17 @@ def _clauses(packed: dict[bytes, None]) -> Clauses:
     return Clauses(np.frombuffer(b"".join(packed), np.int32), len(packed))
 
 
-def _optimum(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
-    answer, cost = ask(instance), instance.grounding.cost
+def _optimum(backend: Backend, instance: Recording, command: Sequence[str]) -> Iterator[Assignment]:
+    """One run, whose solutions are passed on as they come, so that a time limit has the best one."""
+    last_solution: list[str] = []
+    since: list[str] = []
+    with _run(backend, instance, command) as run:
+        for line in run:
+            since.append(line)
+            if (solution := backend._interim_solution(since, instance)) is not None:
+                yield solution
+                last_solution, since = since, []
+    answer, cost = _answer(backend, instance, run, last_solution + since), instance.grounding.cost
     assert cost is not None
     if answer.assignment is not None:
         yield answer.assignment
@@ -83,8 +100,8 @@ def _tightening(instance: Recording, ask: Callable[[Instance], Answer]) -> Itera
     assert cost is not None
 
     def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
-        limit: Block | None = None if bound is None else ground.cost_at_most(cost, bound)
-        solution = ask(instance.extended(limit) if limit else instance).assignment
+        bounded = instance if bound is None else instance.extended(ground.cost_at_most(cost, bound))
+        solution = ask(bounded).assignment
         return True if solution is None else solution
 
     return descend(instance, cost, attempt)
