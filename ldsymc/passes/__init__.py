@@ -1,1 +1,59 @@
-"""Private."""
+"""The passes from a problem as it was read to one that a backend can take. Private.
+
+A pass is imported and run only if the problem has what it removes.
+"""
+
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.traversal import bound_variables
+from ldsymc.limits import Limits
+from ldsymc.passes.rewriting import can_be_fractional, compares_extreme, nodes_of, rules_of
+
+
+def make_finite(problem: Problem, limits: Limits) -> Problem:
+    """The same models, with finite types for every variable and symbol."""
+    types = [type_ for symbol in problem.symbols for type_ in symbol.columns]
+    types += [variable.type for rule in rules_of(problem) for variable in rule.variables]
+    types += [variable.type for node in nodes_of(problem) for variable in bound_variables(node)]
+    if all(type_.domain.is_finite for type_ in types):
+        return problem
+    from ldsymc.passes.bounds import bound_everything
+
+    return bound_everything(problem)
+
+
+def prepare(problem: Problem, limits: Limits) -> Problem:
+    """The same symbols and models, in integer arithmetic, with tables for what the input decides.
+
+    Each definition that remains is one recursive component, or defines one symbol without recursion.
+    """
+    if problem.definitions:
+        from ldsymc.passes.components import split_definitions
+
+        problem = split_definitions(problem)
+    problem = _without_compared_extremes(problem)
+    if any(map(can_be_fractional, nodes_of(problem))):
+        from ldsymc.passes.rationals import remove_rationals
+
+        problem = remove_rationals(problem, limits)
+    if problem.definitions:
+        from ldsymc.passes.decided import evaluate_definitions
+
+        problem = evaluate_definitions(problem, limits)
+    return problem
+
+
+def lower(problem: Problem, limits: Limits) -> Problem:
+    """A prepared problem with the same atoms and models, without definitions and with `Distinct`."""
+    if problem.definitions:
+        from ldsymc.passes.completion import remove_definitions
+
+        problem = _without_compared_extremes(remove_definitions(problem, limits))
+    return problem
+
+
+def _without_compared_extremes(problem: Problem) -> Problem:
+    if not any(map(compares_extreme, nodes_of(problem))):
+        return problem
+    from ldsymc.passes.extremes import expand_extremes
+
+    return expand_extremes(problem)

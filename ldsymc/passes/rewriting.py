@@ -1,0 +1,119 @@
+"""What all passes need: finding the nodes of a problem, and rebuilding it around changed ones."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar, cast
+
+from ldsymc.errors import Error, Place
+from ldsymc.ir.build import plus
+from ldsymc.ir.formulas import (
+    TRUE,
+    Aggregate,
+    Arithmetic,
+    Compare,
+    Fold,
+    Formula,
+    Implies,
+    Node,
+    Operator,
+    Term,
+    Value,
+    Variable,
+)
+from ldsymc.ir.problem import Definition, Problem, Rule
+from ldsymc.ir.traversal import symbols_in, walk
+from ldsymc.ir.vocabulary import Symbol
+
+N = TypeVar("N", bound=Node)
+
+
+def rules_of(problem: Problem) -> Iterator[Rule]:
+    return (rule for definition in problem.definitions for rule in definition.rules)
+
+
+def nodes_of(problem: Problem) -> Iterator[Node]:
+    """Every term and formula of the theory and the objective."""
+    for sentence in problem.sentences:
+        yield from walk(sentence.formula)
+    for rule in rules_of(problem):
+        for node in (*rule.head, rule.body):
+            yield from walk(node)
+    if problem.objective:
+        yield from walk(problem.objective.term)
+
+
+def symbols_read(rules: Iterable[Rule]) -> tuple[Symbol, ...]:
+    nodes = [node for rule in rules for node in (*rule.head, rule.body)]
+    return tuple(dict.fromkeys(symbol for node in nodes for symbol in symbols_in(node)))
+
+
+def is_recursive(definition: Definition) -> bool:
+    return not set(definition.defined).isdisjoint(symbols_read(definition.rules))
+
+
+def reads(node: Node, symbols: Collection[Symbol]) -> bool:
+    return any(symbol in symbols for symbol in symbols_in(node))
+
+
+@contextmanager
+def blaming(place: Place | None) -> Iterator[None]:
+    """Gives this place to an error that has none."""
+    try:
+        yield
+    except Error as error:
+        error.place = error.place or place
+        raise
+
+
+def map_problem(
+    problem: Problem,
+    formula: Callable[[Formula], Formula],
+    rule: Callable[[Rule, Definition], Rule],
+    objective: Callable[[Term], Term],
+) -> Problem:
+    """The problem with each sentence, rule and objective changed. Places and texts stay."""
+    sentences, definitions, goal = [], [], problem.objective
+    for sentence in problem.sentences:
+        with blaming(sentence.place):
+            sentences.append(replace(sentence, formula=formula(sentence.formula)))
+    for definition in problem.definitions:
+        rules = []
+        for each in definition.rules:
+            with blaming(each.place):
+                rules.append(rule(each, definition))
+        definitions.append(replace(definition, rules=tuple(rules)))
+    if goal:
+        with blaming(goal.place):
+            goal = replace(goal, term=objective(goal.term))
+    return replace(problem, sentences=tuple(sentences), definitions=tuple(definitions), objective=goal)
+
+
+def map_rule(rule: Rule, change: Callable[[Node], Node]) -> Rule:
+    head = tuple(cast(Term, change(term)) for term in rule.head)
+    return replace(rule, head=head, body=cast(Formula, change(rule.body)))
+
+
+def fresh_copies(variables: Iterable[Variable]) -> dict[Variable, Variable]:
+    return {variable: replace(variable) for variable in variables}
+
+
+def implication(condition: Formula, consequence: Formula) -> Formula:
+    return consequence if TRUE in (condition, consequence) else Implies(condition, consequence)
+
+
+def is_extreme(node: Node) -> bool:
+    return isinstance(node, Aggregate) and node.fold in (Fold.MIN, Fold.MAX)
+
+
+def compares_extreme(node: Node) -> bool:
+    return isinstance(node, Compare) and (is_extreme(node.left) or is_extreme(node.right))
+
+
+def can_be_fractional(node: Node) -> bool:
+    return isinstance(node, Arithmetic) and node.operator in (Operator.DIVIDE, Operator.POWER)
+
+
+def as_operand(term: Term) -> Term:
+    """The term for use in a comparison, where an empty `MIN` or `MAX` must stay undefined, not infinite."""
+    return plus(term, Value(0)) if is_extreme(term) else term

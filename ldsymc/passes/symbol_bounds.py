@@ -1,0 +1,243 @@
+"""Finite domains for the columns of symbols over infinite types, within which every model stays.
+
+An input symbol is bounded by its table, a defined one by what its rules can derive, and any other by the
+sentences. A sentence must not bound a defined symbol: a head outside the types derives nothing, so the atom
+that the sentence forbids would vanish and leave a model where there is none.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple, TypeAlias
+
+from ldsymc.errors import InputError
+from ldsymc.ir.build import at_most, conjunction, equal, forall
+from ldsymc.ir.elements import Domain
+from ldsymc.ir.formulas import (
+    TRUE,
+    Aggregate,
+    And,
+    Apply,
+    Atom,
+    Compare,
+    Comparison,
+    Fold,
+    Forall,
+    Formula,
+    Node,
+    Term,
+    Value,
+    Variable,
+)
+from ldsymc.ir.problem import Definition, Problem
+from ldsymc.ir.traversal import free_variables, map_children, symbols_in, walk
+from ldsymc.ir.vocabulary import Symbol
+from ldsymc.passes.narrowing import NOTHING, Box, join, meet
+from ldsymc.passes.rewriting import N
+
+Columns: TypeAlias = dict[Symbol, list[Domain]]
+
+_EXACT_STEPS = 4
+"""Steps of a recursive definition to follow before a bound that still moves is given up."""
+
+
+def symbol_bounds(problem: Problem) -> Columns:
+    infinite = [s for s in problem.symbols if not all(type_.domain.is_finite for type_ in s.columns)]
+    if not infinite:
+        return {}
+    columns = {symbol: [type_.domain for type_ in symbol.columns] for symbol in infinite}
+    defined = {symbol for definition in problem.definitions for symbol in definition.defined}
+    searched = [symbol for symbol in infinite if symbol not in defined and not problem.is_input(symbol)]
+    for symbol in infinite:
+        if symbol not in defined and problem.is_input(symbol):
+            _restrict(columns, symbol, _listed(problem, symbol))
+    box = Box(problem, columns)
+    for _ in range(len(infinite) + 2):
+        before = _sizes(columns)
+        for sentence in problem.sentences:
+            for fact in _facts((), sentence.formula, box):
+                _apply_fact(fact, searched, columns, box)
+        for symbol, domains in _derivable(problem, columns).items():
+            _restrict(columns, symbol, domains)
+        if _sizes(columns) == before:
+            break
+    for symbol in infinite:
+        columns[symbol] = list(map(join, columns[symbol], _listed(problem, symbol)))
+        if not all(domain.is_finite for domain in columns[symbol]):
+            raise _unbounded(symbol, columns[symbol], symbol in defined)
+    return columns
+
+
+def _sizes(columns: Columns) -> list[int]:
+    return [domain.size for domains in columns.values() for domain in domains]
+
+
+def _listed(problem: Problem, symbol: Symbol) -> list[Domain]:
+    """The elements that the structure names in each column."""
+    table = problem.structure.get(symbol)
+    relations = [r for r in (table.true, table.false, table.unknown) if r is not None] if table else []
+    return [
+        reduce(join, [Domain.of(relation[:, column]) for relation in relations], NOTHING)
+        for column in range(len(symbol.columns))
+    ]
+
+
+def _restrict(columns: Columns, symbol: Symbol, domains: Sequence[Domain]) -> None:
+    """Only infinite types shrink, and never the arguments of a total function, which has a value on all."""
+    first = len(symbol.arguments) if symbol.result and not symbol.partial else 0
+    for column in range(first, len(domains)):
+        if not symbol.columns[column].domain.is_finite:
+            columns[symbol][column] = meet(columns[symbol][column], domains[column])
+
+
+class _Fact(NamedTuple):
+    """A formula that holds for all values of its variables."""
+
+    variables: tuple[Variable, ...]
+    formula: Formula
+
+
+def _facts(variables: tuple[Variable, ...], formula: Formula, box: Box) -> Iterator[_Fact]:
+    match formula:
+        case Forall(inner, body):
+            if all(variable.type.domain.size for variable in inner):
+                yield from _facts(variables + inner, body, box)
+        case And(parts):
+            for part in parts:
+                yield from _facts(variables, part, box)
+        case Compare(comparison, left, right):
+            yield _Fact(variables, formula)
+            for total, limit in [(left, right), (right, left)][: 1 + (comparison is Comparison.EQUAL)]:
+                yield from _facts(variables, _capped_weights(total, limit, box), box)
+        case _:
+            yield _Fact(variables, formula)
+
+
+def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
+    """What `total =< limit` implies if the total is a maximum, or a sum without negative weights."""
+    if not isinstance(total, Aggregate) or not box.is_total(limit):
+        return TRUE
+    if total.fold is not Fold.MAX and (total.fold is not Fold.SUM or box.bounds(total).low < 0):
+        return TRUE
+    if not (limits := box.bounds(limit).integers()).size:
+        return TRUE
+    return conjunction(
+        forall(each.variables, at_most(each.weight, Value(limits.high)))
+        for each in total.sets
+        if each.condition == TRUE and box.is_total(each.weight)
+    )
+
+
+def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: Box) -> None:
+    """Bounds each symbol that the fact applies to all tuples of its types."""
+    if not any(symbol in searched for symbol in symbols_in(fact.formula)):
+        return
+    uses = dict.fromkeys(node for node in walk(fact.formula) if isinstance(node, Atom | Apply | Compare))
+    for use in uses:
+        if isinstance(use, Apply) and use.symbol in searched:
+            if _covers(use.arguments, box.columns(use.symbol), fact):
+                inner = box.given(fact.formula, True, _defined(use, box))
+                _restrict(columns, use.symbol, [_domain(inner, term) for term in (*use.arguments, use)])
+            continue
+        for symbol, terms in _as_atom(use):
+            if symbol in searched and _covers(terms, box.columns(symbol), fact):
+                inner = box.given(_taken_as_true(fact.formula, use), True)
+                _restrict(columns, symbol, [_domain(inner, term) for term in terms])
+
+
+def _defined(application: Apply, box: Box) -> list[tuple[Term, Domain]]:
+    return [(application, box.domain(application))]
+
+
+def _domain(box: Box | None, term: Term) -> Domain:
+    return box.domain(term) if box else NOTHING
+
+
+def _as_atom(node: Node) -> Iterator[tuple[Symbol, tuple[Term, ...]]]:
+    if isinstance(node, Atom):
+        yield node.symbol, node.arguments
+    elif isinstance(node, Compare) and isinstance(node.left, Apply) and node == equal(node.left, node.right):
+        yield node.left.symbol, (*node.left.arguments, node.right)
+
+
+def _covers(terms: Sequence[Term], domains: Sequence[Domain], fact: _Fact) -> bool:
+    return len(set(terms)) == len(terms) and all(
+        isinstance(term, Variable) and term in fact.variables and term.type.domain.includes(domain)
+        for term, domain in zip(terms, domains, strict=False)
+    )
+
+
+def _taken_as_true(node: N, atom: Node) -> N:
+    if node == atom:
+        return TRUE  # type: ignore[return-value]
+    is_affected = set(free_variables(atom)) <= set(free_variables(node))
+    return map_children(node, lambda child: _taken_as_true(child, atom)) if is_affected else node
+
+
+def _derivable(problem: Problem, columns: Columns) -> Columns:
+    """Domains for the defined symbols that hold all that any of their definitions derives."""
+    found: Columns = {}
+    for definition in problem.definitions:
+        if any(symbol in columns for symbol in definition.defined):
+            for symbol, domains in _least_fixpoint(problem, definition, columns).items():
+                found[symbol] = list(map(join, found.get(symbol, domains), domains))
+    return found
+
+
+def _least_fixpoint(problem: Problem, definition: Definition, columns: Columns) -> Columns:
+    """Grows domains from nothing, with widening (Cousot and Cousot 1977), then takes a few steps back."""
+    symbols = [symbol for symbol in definition.defined if symbol in columns]
+
+    def step(current: Columns) -> Columns:
+        box = Box(problem, {**columns, **current})
+        derived = {symbol: [NOTHING] * len(symbol.columns) for symbol in symbols}
+        for rule in definition.rules:
+            if rule.symbol in derived:
+                head = [
+                    (term, type_.domain) for term, type_ in zip(rule.head, rule.symbol.columns, strict=True)
+                ]
+                inner = box.given(rule.body, True, head)
+                heads = [meet(_domain(inner, term), allowed) for term, allowed in head]
+                derived[rule.symbol] = list(map(join, derived[rule.symbol], heads))
+        return derived
+
+    current, steps = {symbol: [NOTHING] * len(symbol.columns) for symbol in symbols}, 0
+    while True:
+        derived, before = step(current), _sizes(current)
+        steps += 1
+        for symbol in symbols:
+            grown = list(map(join, current[symbol], derived[symbol]))
+            if steps > _EXACT_STEPS + len(symbols):
+                grown = list(map(_widened, current[symbol], grown, [t.domain for t in symbol.columns]))
+            current[symbol] = grown
+        if _sizes(current) == before:
+            break
+    for _ in range(len(symbols) + 1):
+        current = step(current)
+    return current
+
+
+def _widened(old: Domain, new: Domain, whole: Domain) -> Domain:
+    if new.size == old.size:
+        return old
+    low, high = whole.low if new.low < old.low else new.low, whole.high if new.high > old.high else new.high
+    return meet(whole, Domain(low, high))
+
+
+def _unbounded(symbol: Symbol, domains: Sequence[Domain], is_defined: bool) -> InputError:
+    column = next(column for column, domain in enumerate(domains) if not domain.is_finite)
+    is_value = column == len(symbol.arguments)
+    names = [f"x{i + 1}" for i in range(len(symbol.arguments))]
+    use = f"{symbol.name}({', '.join(names)})" if names else symbol.name
+    prefix = f"!{' '.join(names)}: " if names else ""
+    hint = "declare it with a finite type, such as one with the elements 0..100"
+    if is_defined:
+        hint += ", or bound its heads in the bodies of its rules"
+    elif is_value:
+        hint += f", or add a sentence such as {prefix}0 =< {use} & {use} =< 100."
+    elif symbol.result is None:
+        hint += f", or add a sentence such as {prefix}{use} => 0 =< {names[column]} & {names[column]} =< 100."
+    part = "the value" if is_value else f"argument {column + 1}"
+    message = (
+        f"{part} of {symbol.name} ranges over all of {symbol.columns[column].name}, and nothing bounds it"
+    )
+    return InputError(message, symbol.place, hint)
