@@ -17,6 +17,7 @@ from ldsymc.ir.elements import Codes, Domain, Indices
 from ldsymc.ir.literals import TOP, Literals
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.arrays import join_arrays, owners_of, spans, stable_order
+from ldsymc.relational.index import Index
 from ldsymc.symmetry.group import Generator, Move, Subdomain
 
 _SPARSE = 8
@@ -47,6 +48,11 @@ def moved_tuples(generator: Generator, symbol: Symbol, tuples: Codes) -> tuple[S
         for position in move.positions:
             if position.symbol is symbol:
                 columns[position.column] = moved_elements(move, columns[position.column])
+    for flip in generator.flips:
+        if flip.symbol is symbol:
+            i, j = flip.columns
+            is_flipped = Index(flip.pairs, (0, 1)).find([columns[i], columns[j]], len(tuples))[1] > 0
+            columns[i], columns[j] = np.where(is_flipped, [columns[j], columns[i]], [columns[i], columns[j]])
     if symbol in generator.columns:
         columns = [columns[column] for column in generator.columns[symbol]]
     return generator.symbols.get(symbol, symbol), columns
@@ -197,13 +203,29 @@ class Action:
             self._sorted_by[position] = held[order], offsets[order]
         return self._sorted_by[position]
 
+    def reach(self, generator: Generator) -> int:
+        """About how many atoms a generator moves, without listing them."""
+        return sum(
+            int(_share(generator, symbol) * atoms.count) for symbol, atoms in self.atoms.symbols.items()
+        )
+
     def _touched(self, generator: Generator, atoms: SymbolAtoms) -> Indices:
         """The offsets, ascending, of undecided atoms among which are all that move."""
-        symbol = atoms.symbol
-        places = [
-            (p, move.elements) for move in generator.moves for p in move.positions if p.symbol is symbol
-        ]
-        share = sum(len(elements) / max(1, position.type.domain.size) for position, elements in places)
-        if symbol in generator.columns or symbol in generator.symbols or share > 0.5:
+        if _share(generator, atoms.symbol) > 0.5:
             return atoms.undecided.codes
-        return Domain.of(join_arrays([self.holding(*place)[1] for place in places], np.int64)).codes
+        held = [self.holding(*place)[1] for place in _places(generator, atoms.symbol)]
+        return Domain.of(join_arrays(held, np.int64)).codes
+
+
+def _places(generator: Generator, symbol: Symbol) -> list[tuple[Position, Codes]]:
+    """Positions and elements, one of which every atom of the symbol has that moves or flips."""
+    moves = [(p, move.elements) for move in generator.moves for p in move.positions if p.symbol is symbol]
+    flips = [(Position(symbol, f.columns[0]), f.pairs[:, 0]) for f in generator.flips if f.symbol is symbol]
+    return moves + flips
+
+
+def _share(generator: Generator, symbol: Symbol) -> float:
+    """At most which part of a symbol's atoms a generator moves."""
+    if symbol in generator.columns or symbol in generator.symbols:
+        return 1
+    return min(1, sum(len(codes) / max(1, p.type.domain.size) for p, codes in _places(generator, symbol)))

@@ -1,7 +1,7 @@
 """The comparison of an assignment with its image, as a chain of pairs of atoms.
 
-Only the atoms that a symmetry moves can differ, and of two atoms that it exchanges only the earlier one needs a
-link. Every target states these same chains, as clauses or as its own lexicographic constraint.
+Only the atoms that a symmetry moves can differ, and of two atoms that it exchanges only the earlier one needs
+a link. Every target states these same chains, as clauses or as its own lexicographic constraint.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _LINKS_AT_A_TIME = 2 * CHUNK
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """Links, chain after chain. At a chain's first link whose atoms differ, `left` has the preferred value."""
+    """Links, chain after chain. At a chain's first link whose atoms differ, `left` is as preferred."""
 
     owners: Indices
     """The number of each link's chain, ascending."""

@@ -80,8 +80,7 @@ class _Turns:
     def __init__(self, layout: Layout) -> None:
         self._columns = layout.columns
         self._ranks = {position: element_ranks(layout, position) for position in layout.elements}
-        positions = [Position(symbol, c) for symbol, columns in layout.columns.items() for c in columns]
-        self._slowness = {position: -number for number, position in enumerate(positions)}
+        self._slowness = {position: -number for number, position in enumerate(layout.positions)}
 
     def _of(self, position: Position, rows: Codes) -> tuple[Indices, Indices]:
         """The part of the rows that lies in the position's type: its indices there, and its turns."""

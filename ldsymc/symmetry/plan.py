@@ -19,6 +19,16 @@ class Layout:
     elements: Mapping[Position, Codes] = field(default_factory=dict)
     """All elements of a position's type in their turn. They ascend at a position that is not listed."""
 
+    @property
+    def positions(self) -> list[Position]:
+        """From the one that the order looks at first."""
+        return [Position(symbol, column) for symbol, columns in self.columns.items() for column in columns]
+
+    def is_value(self, position: Position) -> bool:
+        """Is this the fastest of several columns?"""
+        columns = self.columns[position.symbol]
+        return len(columns) > 1 and position.column == columns[-1]
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

@@ -1,21 +1,30 @@
-"""From a group to the plan that breaks it."""
+"""From a group to the plan that breaks it: one order, one polarity, and the symmetries to post."""
 
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
+from ldsymc.symmetry.action import Action
+from ldsymc.symmetry.chains import ranks_in
 from ldsymc.symmetry.group import Group, Mode
-from ldsymc.symmetry.layout import atom_order, input_layout, sort_rows
+from ldsymc.symmetry.layout import align, atom_order, input_layout, sort_rows
+from ldsymc.symmetry.ordering import Ordering
 from ldsymc.symmetry.plan import Plan
+from ldsymc.symmetry.selection import select_generators
 
 
 def make_plan(problem: Problem, atoms: AtomTable, group: Group, mode: Mode, limits: Limits) -> Plan:
+    """Plan for a lowered problem. The plan's subdomains are the group's, in the same sequence."""
     nothing = np.zeros(0, np.int32)
     if mode is Mode.NONE or not (group.subdomains or group.generators):
-        return Plan(nothing, True, (), (), nothing)
-    layout = input_layout(atoms)
-    subdomains = sort_rows(layout, group.subdomains)
-    return Plan(
-        atom_order(layout, atoms), mode is not Mode.PAPER, subdomains, group.generators, nothing, layout
-    )
+        return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
+    if mode is Mode.PAPER:
+        layout = input_layout(atoms)
+        subdomains = sort_rows(layout, group.subdomains)
+        return Plan(atom_order(layout, atoms), False, subdomains, group.generators, nothing, layout)
+    ordering = Ordering(problem, atoms, group, limits)
+    layout, subdomains = align(ordering.layout(), group.subdomains)
+    order = atom_order(layout, atoms)
+    generators, cut = select_generators(subdomains, group.generators, layout, Action(atoms), mode)
+    return Plan(order, True, subdomains, generators, ordering.units(ranks_in(order)), layout, cut)

@@ -1,0 +1,108 @@
+"""The graph of cells that cannot share a value, and the order in which to fix their values.
+
+Lex-leader constraints on interchangeable values say most about the first cells of the order. If those form a
+clique, each gets a value of its own and no symmetry is left among these values. The cells that follow are the
+ones that the earlier cells constrain most.
+"""
+
+import re
+
+import numpy as np
+
+from ldsymc.ir.elements import Domain, Indices, Mask
+from ldsymc.relational.arrays import counts_of, starts_of, sums_by
+
+_CORE = 4096
+"""Only this many cells, those with the most conflicts, get a row in the adjacency matrix."""
+_MAX_PAIRS = 1 << 25
+"""Pairs of cells that are entered in the matrix, however many groups of conflicts there are."""
+_CLIQUE_WORK = 30_000
+"""Intersections of neighbourhoods that each kind of search for a clique may take."""
+
+
+class ConflictGraph:
+    """Cells `0..count-1`, of which any two in one group conflict. `owners` numbers the groups, ascending."""
+
+    def __init__(self, count: int, owners: Indices, cells: Indices, enough: int) -> None:
+        """A clique of `enough` cells is as good as any larger one."""
+        self._enough = enough
+        sizes = counts_of(owners, 0)
+        degrees = sums_by(cells, sizes[owners] - 1, count)
+        by_degree = np.argsort(-degrees, kind="stable")
+        core = min(int((degrees > 0).sum()), max(_CORE, enough))
+        self._cells = by_degree
+        self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
+        self._rows[by_degree] = np.minimum(np.arange(count), core)
+        self._adjacent = _adjacency(sizes, self._rows[cells], core + 1)
+        self._adjacent[core] = self._adjacent[:, core] = False
+
+    def order(self) -> tuple[Indices, int]:
+        """All cells, and the size of the clique that they start with."""
+        adjacent = self._adjacent[:-1, :-1]
+        clique = _large_clique(adjacent, self._enough)
+        return np.concatenate([self._cells[_grow(adjacent, clique)], self._cells[len(adjacent) :]]), len(
+            clique
+        )
+
+    def clique_prefix(self, cells: Indices) -> int:
+        """How many cells at the start of a list all conflict with each other."""
+        rows = self._rows[cells]
+        has_gap = np.tril(~self._adjacent[np.ix_(rows, rows)], -1).any(axis=1)
+        return int(np.append(has_gap, True).argmax())
+
+
+def _adjacency(sizes: Indices, members: Indices, count: int) -> Mask:
+    adjacent = np.zeros((count, count), bool)
+    starts, pairs_left = starts_of(sizes)[:-1], max(_MAX_PAIRS, count**2)
+    for size in Domain.of(sizes[sizes > 1]).codes[::-1].tolist():
+        groups = members[starts[sizes == size][:, None] + np.arange(size)]
+        if size > count:  # all but one of the cells outside the core are in the way
+            groups = np.sort(groups, axis=1)[:, :count]
+        groups = groups[: pairs_left // groups.shape[1] ** 2]
+        pairs_left -= groups.size * groups.shape[1]
+        adjacent[groups[:, :, None], groups[:, None, :]] = True
+    np.fill_diagonal(adjacent, False)
+    return adjacent
+
+
+def _large_clique(adjacent: Mask, enough: int) -> list[int]:
+    """The best of many greedy cliques: a quick one from every vertex, then careful ones while work lasts."""
+    packed = np.packbits(adjacent, axis=1, bitorder="little")
+    neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]  # as sets of bits
+    best: list[int] = []
+    for greedy in _by_number, _by_candidates_left:
+        work = 0
+        for start in range(len(neighbours)):
+            if len(best) >= enough or work > _CLIQUE_WORK:
+                break
+            clique, candidates = [start], neighbours[start]
+            while candidates and len(clique) + candidates.bit_count() > len(best):
+                vertex, cost = (greedy if work <= _CLIQUE_WORK else _by_number)(candidates, neighbours)
+                clique.append(vertex)
+                candidates &= neighbours[vertex]
+                work += cost
+            if len(clique) > len(best):
+                best = clique
+    return sorted(best)
+
+
+def _by_number(candidates: int, neighbours: list[int]) -> tuple[int, int]:
+    """The first candidate, which has the most conflicts in the whole graph, and the work to find it."""
+    return (candidates & -candidates).bit_length() - 1, 2
+
+
+def _by_candidates_left(candidates: int, neighbours: list[int]) -> tuple[int, int]:
+    """The candidate with the most neighbours among the candidates, and the work to find it."""
+    vertices = [bit.start() for bit in re.finditer("1", f"{candidates:b}"[::-1])]
+    return max(vertices, key=lambda vertex: (neighbours[vertex] & candidates).bit_count()), len(vertices)
+
+
+def _grow(adjacent: Mask, clique: list[int]) -> Indices:
+    """The clique, then always the vertex with the most neighbours so far. Ties go to the lowest number."""
+    order = np.empty(len(adjacent), np.int64)
+    scores = np.zeros(len(adjacent), np.int32)
+    for turn in range(len(adjacent)):
+        order[turn] = vertex = clique[turn] if turn < len(clique) else scores.argmax()
+        scores += adjacent[vertex]
+        scores[vertex] = -2 * len(adjacent)
+    return order

@@ -1,0 +1,183 @@
+"""An order on the atoms chosen from the problem, and the literals that it forces.
+
+The order decides how much lex-leader constraints prune. It starts with the symbol whose interchangeable
+values meet the largest clique of conflicting cells, and lists that clique first. The preferred truth value is
+true.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Codes, Domain, Indices, Mask
+from ldsymc.ir.literals import Literals
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.vocabulary import Position, Role, Symbol
+from ldsymc.limits import Limits
+from ldsymc.relational.arrays import any_by, counts_of, group, is_first, join_arrays, row_keys
+from ldsymc.symmetry.action import Action, indices_at, stride
+from ldsymc.symmetry.conflict_graph import ConflictGraph
+from ldsymc.symmetry.exclusions import Exclusions, Groups
+from ldsymc.symmetry.group import Group, Subdomain
+from ldsymc.symmetry.layout import LISTED_ELEMENTS
+from ldsymc.symmetry.plan import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class _Values:
+    """Elements at one position of a symbol. With a subdomain, they are all that it moves in that symbol."""
+
+    position: Position
+    elements: Codes
+    subdomain: Subdomain | None
+
+    @property
+    def is_result(self) -> bool:
+        symbol = self.position.symbol
+        return symbol.result is not None and self.position.column == len(symbol.arguments)
+
+    def offsets(self, cells: Indices) -> Indices:
+        """Shape (cells, values). A cell is given by the offset of its atom for the first value."""
+        indices = self.position.type.domain.index(self.elements)
+        return cells[:, None] + (indices - indices[0]) * stride(self.position)
+
+
+class _Cells:
+    """The cells of a symbol in which some values are undecided, and what the sentences say about them."""
+
+    def __init__(self, values: _Values, exclusions: Exclusions, action: Action) -> None:
+        self.values, self._atoms = values, action.atoms[values.position.symbol]
+        self._cells = Domain.of(action.holding(values.position, values.elements[:1])[1])
+        groups = exclusions.groups(values.position, values.elements[: 1 if values.is_result else 2].tolist())
+        is_cell = self._cells.contains(groups.offsets)
+        cells = self._cells.index(groups.offsets[is_cell])
+        self._graph = ConflictGraph(self._cells.size, groups.owners[is_cell], cells, len(values.elements) + 1)
+        self._order, self.clique = self._graph.order()
+        self._at_most_one = self._find_at_most_one(groups)
+        self._at_least_one = self._find_at_least_one(exclusions)
+
+    def _cells_of(self, offsets: Indices) -> tuple[Indices, Mask]:
+        """The number of each atom's cell, and whether that is one of ours."""
+        position = self.values.position
+        steps = position.type.domain.index(self.values.elements[:1]) - indices_at(position, offsets)
+        cells = offsets + steps * stride(position)
+        return self._cells.index(cells), self._cells.contains(cells)
+
+    def _find_at_most_one(self, groups: Groups) -> Mask:
+        """If two values of a cell exclude each other then, being interchangeable, all do."""
+        if self.values.is_result:
+            return np.ones(self._cells.size, bool)
+        cells, is_ours = self._cells_of(groups.offsets)
+        cells, owners, offsets = cells[is_ours], groups.owners[is_ours], groups.offsets[is_ours]
+        distinct = group(row_keys([owners, cells, offsets], len(cells)))[0]
+        owners, cells = owners[distinct], cells[distinct]
+        return any_by(cells[~is_first(owners) & ~is_first(cells)], self._cells.size)
+
+    def _find_at_least_one(self, exclusions: Exclusions) -> Mask:
+        """Cells that need a value and can get none but ours."""
+        position, count = self.values.position, self._cells.size
+        cells, is_ours = self._cells_of(np.concatenate([self._atoms.undecided.codes, self._atoms.true.codes]))
+        has_no_other: Mask = counts_of(cells[is_ours], count) == len(self.values.elements)
+        if self.values.is_result and not position.symbol.partial:
+            return has_no_other
+        cells, is_ours = self._cells_of(exclusions.covered(position, int(self.values.elements[0])))
+        return has_no_other & any_by(cells[is_ours], count)
+
+    @property
+    def promise(self) -> tuple[bool, int, int, int]:
+        """Larger where putting these cells first prunes more."""
+        if self.values.subdomain is None:
+            return False, 0, 0, 0
+        needy = int(self._at_least_one[self._order[: self.clique]].sum())
+        return True, needy, self.clique, len(self.values.elements)
+
+    def layout(self) -> tuple[tuple[int, ...], dict[Position, Codes]]:
+        """The regular order that is closest to the graph's: its columns, and the elements of each."""
+        value = self.values.position
+        others = [Position(value.symbol, c) for c in range(len(value.symbol.columns)) if c != value.column]
+        offsets, elements, spread = self._cells.at(self._order), {}, {}
+        for position in others:
+            indices, domain = indices_at(position, offsets), position.type.domain
+            spread[position] = Domain.of(indices[: self.clique]).size
+            if self.clique > 1 and domain.size <= LISTED_ELEMENTS:
+                every = np.concatenate([indices, np.arange(domain.size)])
+                elements[position] = domain.at(np.argsort(group(every)[0]))
+        return tuple(p.column for p in [*sorted(others, key=spread.__getitem__), value]), elements
+
+    def units(self, ranks: Indices) -> Literals:
+        """What holds in the first model of an orbit, if the subdomain moves no atom before these.
+
+        That model takes values into use in their order. So while cells have at most one value each, cell `i`
+        has none after value `i`. While they conflict and have at least one each, it has none before.
+        """
+        cells = np.argsort(ranks[self._atoms.literals(self._cells.codes)])[: len(self.values.elements) + 1]
+        atoms = self._atoms.literals(self.values.offsets(self._cells.at(cells)))  # (cells, values)
+        atoms = atoms[:, np.argsort(ranks[atoms[0]])]
+        narrow = _prefix(self._at_most_one[cells])
+        needy = min(_prefix(self._at_least_one[cells]), self._graph.clique_prefix(cells))
+        cell, value = np.ogrid[: atoms.shape[0], : atoms.shape[1]]
+        is_false = ((cell < narrow) & (value > cell)) | ((cell < needy) & (value < cell))
+        return np.concatenate([atoms.diagonal()[: min(needy, max(narrow, 1))], -atoms[is_false]])
+
+
+def _prefix(holds: Mask) -> int:
+    return int(np.append(holds, False).argmin())
+
+
+class Ordering:
+    """Chooses a layout for a group. The output vocabulary stays first."""
+
+    def __init__(self, problem: Problem, atoms: AtomTable, group: Group, limits: Limits) -> None:
+        self._atoms = atoms
+        exclusions, action = Exclusions(problem, atoms, limits), Action(atoms)
+        self._cells: dict[Symbol, _Cells] = {}
+        for values in _candidates(atoms, group):
+            if len(action.holding(values.position, values.elements[:1])[1]):
+                cells, symbol = _Cells(values, exclusions, action), values.position.symbol
+                if symbol not in self._cells or cells.promise > self._cells[symbol].promise:
+                    self._cells[symbol] = cells
+        output = set(problem.output)
+        self._symbols = sorted(atoms.symbols, key=lambda symbol: len(symbol.columns))
+        self._symbols.sort(
+            key=lambda s: self._cells[s].promise if s in self._cells else (False, 0, 0, 0), reverse=True
+        )
+        self._symbols.sort(key=lambda symbol: (symbol not in output, symbol.role is not Role.USER))
+
+    def layout(self) -> Layout:
+        columns, elements = {}, {}
+        for symbol in self._symbols:
+            columns[symbol] = tuple(range(len(symbol.columns)))
+            if symbol in self._cells:
+                columns[symbol], chosen = self._cells[symbol].layout()
+                elements |= chosen
+        return Layout(columns, elements)
+
+    def units(self, ranks: Indices) -> Literals:
+        """The literals forced by an order that differs from `layout` in the turns of elements at most."""
+        units = []
+        for symbol, cells in self._cells.items():
+            if subdomain := cells.values.subdomain:
+                moved = {position.symbol for layer in subdomain.layers for position in layer.positions}
+                if symbol is next(s for s in self._symbols if s in moved and self._atoms[s].count):
+                    units.append(cells.units(ranks))
+        return join_arrays(units, np.int32)
+
+
+def _candidates(atoms: AtomTable, group: Group) -> list[_Values]:
+    """The largest subdomain at each position that can be a value, or else a function's first value."""
+    found: dict[Position, _Values] = {}
+    for subdomain in sorted(group.subdomains, key=lambda subdomain: -subdomain.size):
+        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
+        for position, rows in places:
+            if position not in found and rows.shape[1] == 1:
+                values = _Values(position, rows[:, 0], subdomain)
+                is_alone = sum(other.symbol is position.symbol for other, _ in places) == 1
+                can_be_value = values.is_result or position.symbol.result is None
+                if is_alone and can_be_value and position.type.domain.contains(values.elements).all():
+                    found[position] = values
+    for symbol in atoms.symbols:
+        if symbol.result is not None and symbol.arguments and atoms[symbol].count:
+            position = Position(symbol, len(symbol.arguments))
+            found.setdefault(position, _Values(position, position.type.domain.at(np.arange(1)), None))
+    return sorted(found.values(), key=lambda values: -values.position.column)
