@@ -1,0 +1,51 @@
+"""The MiniZinc target: a first-order model with the user's names, alone or as a project for the IDE."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import BinaryIO
+
+from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance
+
+
+class MiniZinc(FirstOrderBackend):
+    suffixes = (".mzn", ".mzp")
+
+    def write(self, instance: Instance, out: BinaryIO) -> None:
+        from ldsymc_backends.minizinc.model import Model
+
+        out.write(Model(self.compilation(instance)).text().encode())
+
+    def files(self, instance: Instance, path: Path) -> Mapping[Path, Callable[[BinaryIO], None]]:
+        if path.suffix.lower() != ".mzp":
+            return super().files(instance, path)
+        from ldsymc_backends.minizinc.model import Model
+
+        model = Model(self.compilation(instance))
+        texts = {
+            path.with_suffix(".mzn"): model.text(with_data=False),
+            path.with_suffix(".dzn"): model.data(),
+        }
+        names = [file.name for file in texts]
+        project = {"version": 105, "projectFiles": names, "openFiles": names, "openTab": 0}
+        texts[path] = json.dumps(project, indent=2) + "\n"
+        return {file: _writer(text) for file, text in texts.items()}
+
+    def read(self, output: str, instance: Instance) -> Answer:
+        from ldsymc_backends.minizinc.answers import Reader
+
+        return Reader(self.compilation(instance)).answer(output)
+
+    def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+        from ldsymc_backends.minizinc.running import solutions
+
+        return solutions(self.compilation(instance), goal, solver)
+
+
+def _writer(text: str) -> Callable[[BinaryIO], None]:
+    def write(out: BinaryIO) -> None:
+        out.write(text.encode())
+
+    return write

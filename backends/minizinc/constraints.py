@@ -1,0 +1,89 @@
+"""The constraints of a model: what the structure says about the open symbols, and then the theory."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ldsymc.ir import build
+from ldsymc.ir.formulas import Apply, Atom, Formula, Implies, Not, Variable
+from ldsymc.ir.structure import Relation
+from ldsymc.ir.vocabulary import Symbol
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.formulas import Translator
+from ldsymc_backends.minizinc.loops import Loop, Scope
+from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+
+
+@dataclass(frozen=True)
+class Constraint:
+    comment: str
+    """Empty if the comment of the constraint before it goes for this one too."""
+    code: Code
+
+
+def theory(translator: Translator) -> Iterator[Constraint]:
+    previous = None
+    for sentence in translator.declarations.problem.sentences:
+        code = translator.formula(sentence.formula, Scope())
+        is_new = (sentence.place, sentence.text) != previous
+        if is_new or code != TRUE:
+            yield Constraint((sentence.text or "Implied by the theory.") if is_new else "", code)
+        previous = sentence.place, sentence.text
+
+
+def structure(translator: Translator) -> Iterator[Constraint]:
+    declarations = translator.declarations
+    for symbol in declarations.problem.open_symbols:
+        if declarations.is_empty(symbol):
+            if symbol.result is not None and not symbol.partial and all(symbol.shape[:-1]):
+                yield Constraint(f"{symbol.name} needs a value, but {symbol.result.name} is empty.", FALSE)
+            continue
+        if symbol.partial:
+            comment = f"Where {symbol.name} is undefined its item is fixed, so that no model comes twice."
+            yield Constraint(comment, _fixed_where_undefined(translator, symbol))
+        if table := declarations.problem.structure.get(symbol):
+            codes = restrictions(
+                translator, symbol, true=table.true, false=table.false, unknown=table.unknown
+            )
+            for number, code in enumerate(codes):
+                yield Constraint("" if number else f"What the structure says about {symbol.name}.", code)
+
+
+def restrictions(translator: Translator, symbol: Symbol, **tables: Relation | None) -> Iterator[Code]:
+    """The first table has true atoms and the second false ones. With a third, no atom is true that it lacks
+    and the first lacks too. The keywords end the names of the data.
+    """
+    declarations = translator.declarations
+    variables = variables_of(translator, symbol)
+    atom = build.graph_atom(symbol, variables)
+
+    def listed(suffix: str) -> Formula:
+        tuples = tables.get(suffix)
+        if tuples is None or not len(tuples):
+            return build.disjunction(())
+        return Atom(declarations.add_input(f"{symbol.name}_{suffix}", symbol.columns, tuples), variables)
+
+    true, false, *unknown = map(listed, tables)
+    formulas = [Implies(true, atom), Implies(false, Not(atom))]
+    if unknown and [*tables.values()][2] is not None:
+        formulas.append(Implies(Not(build.disjunction([true, *unknown])), Not(atom)))
+    for formula in formulas:
+        if (code := translator.forall(variables, formula, Scope())) != TRUE:
+            yield code
+
+
+def variables_of(translator: Translator, symbol: Symbol) -> tuple[Variable, ...]:
+    names: list[str] = []
+    for type_ in symbol.columns:
+        names.append(translator.declarations.names.index(type_, names))
+    return tuple(map(Variable, names, symbol.columns))
+
+
+def _fixed_where_undefined(translator: Translator, symbol: Symbol) -> Code:
+    assert symbol.result is not None
+    variables = variables_of(translator, symbol)[:-1]
+    loop = Loop(translator, variables, (), Scope())
+    value = translator.term(Apply(symbol, variables), loop.scope)
+    least = mzn.call("min", word(translator.declarations.set_of(symbol.result)))
+    return loop.quantified("forall", mzn.any_of([value.guard, mzn.relation(value.code, "=", least)]), TRUE)

@@ -1,0 +1,153 @@
+"""The generators of a quantifier or a set: variables run over the input relations that guard them.
+
+`!x y: Edge(x, y) => ...` becomes `forall(x in Vertex, y in Edge[x])(...)`. Any other condition that the input
+decides is a `where` on the first generator that has all its variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ldsymc.ir.formulas import Atom, Formula, Node, Variable
+from ldsymc.ir.traversal import free_variables
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.declarations import Layout
+from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+
+if TYPE_CHECKING:
+    from ldsymc_backends.minizinc.formulas import Translator
+
+
+@dataclass(frozen=True)
+class Scope:
+    values: Mapping[Variable, Code] = field(default_factory=dict)
+    names: tuple[str, ...] = ()
+
+
+@dataclass
+class _Generator:
+    names: str
+    source: Code
+    is_type: bool = False
+    conditions: list[Code] = field(default_factory=list)
+
+
+class Loop:
+    """False if it plainly has no binding, and then its `scope` binds the variables to nothing of use."""
+
+    def __init__(
+        self,
+        translator: Translator,
+        variables: Sequence[Variable],
+        conditions: Sequence[Formula],
+        scope: Scope,
+        sets: Mapping[Variable, Code] = {},
+    ) -> None:
+        self._translator, self._declarations = translator, translator.declarations
+        self._unbound, self._conditions = list(variables), list(conditions)
+        self._generators: list[_Generator] = []
+        self.scope = scope
+        self.leftover = TRUE
+        """The conditions, if there is no variable and so no generator to take them."""
+        self._is_empty = not all(variable.type.domain.size for variable in variables)
+        while self._unbound and not self._is_empty:
+            if not any(self._join(c) for c in tuple(self._conditions) if isinstance(c, Atom)):
+                self._enumerate(sets)
+            self._attach()
+        if not variables:
+            self.leftover = mzn.all_of([translator.formula(condition, scope) for condition in conditions])
+
+    def __bool__(self) -> bool:
+        return not self._is_empty
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it runs over whole types, and so at least once."""
+        return all(g.is_type and not g.conditions for g in self._generators)
+
+    @property
+    def generators(self) -> list[Code]:
+        return [mzn.generator(g.names, g.source, g.conditions) for g in self._generators]
+
+    def absorb(self, condition: Code) -> Code:
+        """Take one more condition that the input decides. The result is what is left of it."""
+        if condition in (TRUE, FALSE) or not self._generators:
+            return condition
+        self._generators[-1].conditions.append(condition)
+        return TRUE
+
+    def quantified(self, name: str, body: Code, neutral: Code) -> Code:
+        body = mzn.implies(self.leftover, body) if neutral == TRUE else mzn.all_of([self.leftover, body])
+        if body == neutral or (body in (TRUE, FALSE) and self.is_full):
+            return body
+        return mzn.iterated(name, self.generators, body)
+
+    def _is_bound(self, node: Node) -> bool:
+        return not any(variable in self._unbound for variable in free_variables(node))
+
+    def _attach(self) -> None:
+        for condition in [c for c in self._conditions if self._is_bound(c)]:
+            self._conditions.remove(condition)
+            self._require(self._translator.formula(condition, self.scope))
+
+    def _require(self, condition: Code) -> None:
+        self._is_empty |= self.absorb(condition) == FALSE
+
+    def _name(self, wanted: str) -> str:
+        name = self._declarations.names.local(wanted, self.scope.names)
+        self.scope = Scope(self.scope.values, (*self.scope.names, name))
+        return name
+
+    def _bind(self, variable: Variable, value: Code) -> None:
+        self._unbound.remove(variable)
+        self.scope = Scope({**self.scope.values, variable: value}, self.scope.names)
+
+    def _enumerate(self, sets: Mapping[Variable, Code]) -> None:
+        """Run over the type of a variable, if possible of one that no relation will give later."""
+        atoms = [c for c in self._conditions if isinstance(c, Atom) and c.arguments]
+        later = [atom.arguments[-1] for atom in atoms if atom.arguments[-1] not in atom.arguments[:-1]]
+        variable = next((v for v in self._unbound if v not in later), self._unbound[0])
+        source = sets.get(variable) or word(self._declarations.set_of(variable.type))
+        name = self._name(variable.name)
+        self._bind(variable, word(name))
+        last = self._generators[-1] if self._generators else None
+        if last and last.is_type and last.source == source and not last.conditions:
+            last.names += f", {name}"
+        else:
+            self._generators.append(_Generator(name, source, variable not in sets))
+
+    def _join(self, atom: Atom) -> bool:
+        """Bind variables from the tuples of a relation, if its other arguments are known by now."""
+        declarations, symbol = self._declarations, atom.symbol
+        new = [a for a in atom.arguments if isinstance(a, Variable) and a in self._unbound]
+        if (
+            not new
+            or declarations.is_empty(symbol)
+            or not all(a in new or self._is_bound(a) for a in atom.arguments)
+        ):
+            return False
+        if declarations.layout(symbol) is Layout.ROWS:
+            rows, name = declarations.row_list(symbol), self._name("t")
+            self._generators.append(_Generator(name, word(rows.rows)))
+            values = dict(enumerate(word(f"{column}[{name}]") for column in rows.columns))
+        else:
+            if new != [atom.arguments[-1]]:
+                return False
+            indices, guard = self._translator.arguments(symbol, atom.arguments[:-1], self.scope)
+            if guard != TRUE:
+                return False
+            name = self._name(new[0].name)
+            self._generators.append(_Generator(name, declarations.item(symbol, indices)))
+            values = {len(indices): word(name)}
+        for column, value in values.items():
+            argument, reach = atom.arguments[column], declarations.numbering.columns(symbol)[column].domain
+            if isinstance(argument, Variable) and argument in self._unbound:
+                self._bind(argument, value)
+                self._require(self._translator.member(value, reach, argument.type))
+            else:
+                given = self._translator.term(argument, self.scope)
+                self._require(mzn.all_of([given.guard, mzn.relation(value, "=", given.code)]))
+        self._conditions.remove(atom)
+        return True

@@ -1,0 +1,64 @@
+"""A compilation as the parts of a MiniZinc model, and those as text. The templates only format."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.resources import files
+
+import jinja2
+
+from ldsymc.compilation import Compilation
+from ldsymc.ir.problem import Sentence
+from ldsymc_backends.minizinc import constraints
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.constraints import Constraint
+from ldsymc_backends.minizinc.declarations import Declarations
+from ldsymc_backends.minizinc.formulas import Translator
+from ldsymc_backends.minizinc.loops import Scope
+from ldsymc_backends.minizinc.output import Output
+
+
+class Model:
+    def __init__(
+        self, compilation: Compilation, more: Sequence[Sentence] = (), *, prints: bool = True
+    ) -> None:
+        """`more` is added to the theory. A model that `prints` has an output item."""
+        problem = replace(compilation.lowered, sentences=(*compilation.lowered.sentences, *more))
+        self.declarations = Declarations(problem, compilation.limits)
+        translator = Translator(self.declarations)
+        self.constraints = [*constraints.structure(translator), *constraints.theory(translator)]
+        self.objective = problem.objective
+        if self.objective:
+            value = translator.term(self.objective.term, Scope())
+            self.objective_value = value.code
+            if value.guard != mzn.TRUE:
+                self.constraints.append(Constraint("The objective has a value.", value.guard))
+        self.breaking = None
+        if compilation.breaks_symmetry:
+            from ldsymc_backends.minizinc.symmetry import Breaking
+
+            self.breaking = Breaking(compilation.plan, compilation.atoms, translator)
+        self.output = mzn.array([*Output(translator, compilation.source).lines()]) if prints else None
+        self.largest_product = translator.largest_product
+
+    def text(self, *, with_data: bool = True) -> str:
+        return _render("model.mzn.j2", model=self, with_data=with_data)
+
+    def data(self) -> str:
+        return _render("data.dzn.j2", model=self)
+
+
+def _render(template: str, **context: object) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(
+            lambda name: files("ldsymc_templates").joinpath(name).read_text("utf-8")
+        ),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["comment"] = mzn.comment
+    environment.filters["item"] = mzn.item
+    return environment.get_template(template).render(context)

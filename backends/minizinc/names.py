@@ -1,0 +1,66 @@
+"""What the user's types, symbols and elements are called in the model.
+
+MiniZinc has one namespace for all of them. Names are handed out from the problem alone, whatever symmetry is
+broken, so that a solver's output can be read back without the model.
+"""
+
+import re
+from collections.abc import Container
+
+from ldsymc.ir.elements import SYMBOLIC
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.vocabulary import Role, Symbol, Type
+from ldsymc_backends.identifiers import Identifiers, plain
+from ldsymc_backends.minizinc.syntax import LIBRARY_PREFIXES, RESERVED
+
+_BARE = re.compile(r"_?[A-Za-z]\w*", re.ASCII)
+_QUOTABLE = re.compile(r"[^\W\d][\w ,.()-]*")
+
+
+def quoted(name: str) -> str:
+    return name if _BARE.fullmatch(name) else f"'{name}'"
+
+
+def _allowed(name: str) -> str:
+    name = name if _QUOTABLE.fullmatch(name) else plain(name)
+    return f"x{name}" if name.startswith(LIBRARY_PREFIXES) else name
+
+
+class Names:
+    """All names here are as the model has them, quotes included."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._identifiers = Identifiers(RESERVED.__contains__)
+        user = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
+        made_up = [symbol for symbol in problem.symbols if symbol.role is not Role.USER]
+        self._names: dict[Type | Symbol, str] = {}
+        for named in (*problem.types, *user):
+            self._names[named] = self.fresh(named.name)
+        self.elements = {
+            SYMBOLIC + i: self.fresh(str(element)) for i, element in enumerate(problem.universe.symbolic)
+        }
+        for symbol in made_up:
+            self._names[symbol] = self.fresh(plain(symbol.name))
+        self.defined = {s: self.derived(s, "defined") for s in problem.symbols if s.partial}
+        """For a partial function, the array that says where it has a value."""
+
+    def __getitem__(self, named: Type | Symbol) -> str:
+        if named not in self._names:
+            self._names[named] = self.fresh(named.name)
+        return self._names[named]
+
+    def fresh(self, name: str) -> str:
+        return quoted(self._identifiers.claim(_allowed(name)))
+
+    def derived(self, named: Type | Symbol, suffix: str) -> str:
+        return self.fresh(self[named].strip("'") + f"_{suffix}")
+
+    def local(self, name: str, enclosing: Container[str]) -> str:
+        return self._identifiers.local(_allowed(plain(name)), enclosing)
+
+    def index(self, type_: Type, enclosing: Container[str]) -> str:
+        """A local name for an element of the type, where the user has given none."""
+        for name in plain(type_.name)[0].lower(), *"xyzuvw":
+            if self._identifiers.is_free(name) and name not in enclosing:
+                return name
+        return self.local("x", enclosing)

@@ -1,0 +1,173 @@
+"""Small integers for named elements, and the values that a term can take, for targets with arithmetic.
+
+Elements that share a type or meet in a comparison or an argument form a *sort*, numbered from 1 in their
+order. Those that also meet integers are numbered above every such integer. So `=` and `<` keep their meaning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
+from ldsymc.ir.formulas import (
+    Aggregate,
+    Apply,
+    Atom,
+    Compare,
+    Conditional,
+    Distinct,
+    Fold,
+    Member,
+    Node,
+    Term,
+)
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.traversal import bound_variables, walk
+from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.passes.intervals import Intervals
+
+_LISTED_UNION = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sort:
+    named: Codes
+    """Its named elements, ascending. They have the numbers from `first` on."""
+    first: int
+    has_integers: bool
+
+    def codes(self, numbers: Codes) -> Codes:
+        """The elements with these numbers. A number that is no element's gives -`SYMBOLIC`, in no type."""
+        rank = numbers - self.first
+        is_named = (rank >= 0) & (rank < len(self.named))
+        codes = numbers.copy() if self.has_integers else np.full_like(numbers, -SYMBOLIC)
+        codes[is_named] = self.named[rank[is_named]]
+        return codes
+
+
+def has_names(domain: Domain) -> bool:
+    return domain.size > 0 and domain.high >= SYMBOLIC
+
+
+def integers_of(domain: Domain) -> Domain:
+    if not has_names(domain):
+        return domain
+    return Domain(0, -1) if domain.low >= SYMBOLIC else Domain.of(domain.codes[domain.codes < SYMBOLIC])
+
+
+class Numbering:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._intervals = Intervals(problem)
+        self._columns: dict[Symbol, tuple[Type, ...]] = {}
+        # The sort of each named element, and last that of the integers.
+        self._labels = np.arange(len(problem.universe.symbolic) + 1)
+        self._numbers = np.zeros(len(problem.universe.symbolic), np.int64)
+        self._sorts: dict[int, Sort] = {}
+        self._largest_integer = 0
+        self._joined: dict[Domain, int] = {}
+        if problem.universe.symbolic:
+            for domains in self._meetings():
+                self._join([domain for domain in domains if domain.size])
+        self.integers = self._sort(int(self._labels[-1]))
+
+    def columns(self, symbol: Symbol) -> tuple[Type, ...]:
+        """The symbol's types, with an infinite one cut down to the elements that its table has there."""
+        if symbol not in self._columns:
+            self._columns[symbol] = tuple(
+                type_
+                if type_.domain.is_finite
+                else Type(
+                    f"{symbol.name}_{type_.name}", Domain.of(self._problem.structure[symbol].true[:, i])
+                )
+                for i, type_ in enumerate(symbol.columns)
+            )
+        return self._columns[symbol]
+
+    def reach(self, term: Term) -> Domain:
+        """A set with every value that the term can have."""
+        domains = [domain for domain in self._sources(term) if domain.size]
+        if len(domains) == 1:
+            return domains[0]
+        if sum(domain.size for domain in domains) <= _LISTED_UNION:
+            return Domain.of(np.concatenate([np.empty(0, np.int64), *(domain.codes for domain in domains)]))
+        return Domain(min(domain.low for domain in domains), max(domain.high for domain in domains))
+
+    def sort_of(self, domain: Domain) -> Sort:
+        return self._sort(int(self._labels[domain.high - SYMBOLIC])) if has_names(domain) else self.integers
+
+    def number(self, code: int) -> int:
+        return int(self.numbers(np.array([code]))[0])
+
+    def numbers(self, codes: Codes) -> Codes:
+        """Of elements of one sort."""
+        is_named = codes >= SYMBOLIC
+        if not is_named.any():
+            return codes
+        self._sort(int(self._labels[codes.max() - SYMBOLIC]))
+        return np.where(is_named, self._numbers[np.where(is_named, codes - SYMBOLIC, 0)], codes)
+
+    def numbered(self, domain: Domain) -> Domain:
+        """The numbers of a finite set of one sort."""
+        return Domain.of(self.numbers(domain.codes)) if has_names(domain) else domain
+
+    def _sort(self, label: int) -> Sort:
+        if label not in self._sorts:
+            members = np.flatnonzero(self._labels[:-1] == label)
+            has_integers = bool(label == self._labels[-1])
+            first = self._largest_integer + 1 if has_integers else 1
+            self._numbers[members] = np.arange(first, first + len(members))
+            self._sorts[label] = Sort(members + SYMBOLIC, first, has_integers)
+        return self._sorts[label]
+
+    def _sources(self, term: Term) -> Iterator[Domain]:
+        match term:
+            case Conditional(_, then, otherwise):
+                yield from self._sources(then)
+                yield from self._sources(otherwise)
+            case Aggregate(Fold.MIN | Fold.MAX, sets):
+                for weighted in sets:
+                    yield from self._sources(weighted.weight)
+            case _:
+                yield self._intervals.domain(term)
+
+    def _meetings(self) -> Iterator[list[Domain]]:
+        """Lists of sets whose elements have to be of one sort."""
+        problem = self._problem
+        for type_ in (*problem.types, *(t for symbol in problem.symbols for t in self.columns(symbol))):
+            if type_.domain.is_finite:
+                yield [type_.domain]
+        roots: list[Node] = [sentence.formula for sentence in problem.sentences]
+        roots += [problem.objective.term] if problem.objective else []
+        for node in (node for root in roots for node in walk(root)):
+            for variable in bound_variables(node):
+                yield [variable.type.domain]
+            match node:
+                case Atom(symbol, arguments) | Apply(symbol, arguments):
+                    for column, argument in zip(self.columns(symbol), arguments, strict=False):
+                        yield [column.domain, *self._sources(argument)]
+                case Member(type_, term):
+                    yield [*self._sources(term), *([type_.domain] if type_.domain.is_finite else [])]
+                case Compare(_, left, right):
+                    yield [*self._sources(left), *self._sources(right)]
+                case Distinct(keys=keys):
+                    yield from (list(self._sources(key)) for key in keys)
+
+    def _join(self, domains: list[Domain]) -> None:
+        if not any(map(has_names, domains)):
+            return
+        members = [self._joined[domain] for domain in domains if domain in self._joined]
+        for domain in domains:
+            if domain not in self._joined:
+                named = domain.codes[domain.codes >= SYMBOLIC] - SYMBOLIC if has_names(domain) else ()
+                members.extend(named)
+                if (integers := integers_of(domain)).size:
+                    self._largest_integer = max(self._largest_integer, integers.high)
+                    members.append(-1)
+                self._joined[domain] = members[-1]
+        is_merged = np.zeros(len(self._labels), bool)
+        is_merged[self._labels[members]] = True
+        self._labels[is_merged[self._labels]] = self._labels[members[0]]

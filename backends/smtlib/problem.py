@@ -1,0 +1,100 @@
+"""A compilation as an SMT-LIB script: declarations, the theory, the objective and the symmetry breaking."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ldsymc.compilation import Compilation
+from ldsymc.errors import LimitError, Place
+from ldsymc.ground import Variables
+from ldsymc.ground.blocks import Block, Clauses
+from ldsymc.ir.elements import SYMBOLIC
+from ldsymc.ir.problem import Problem
+from ldsymc.relational import Database, Rows
+from ldsymc_backends.numbering import Numbering, has_names
+from ldsymc_backends.smtlib.expressions import Expression, Script
+from ldsymc_backends.smtlib.formulas import Translator
+from ldsymc_backends.smtlib.symbols import Symbols
+
+OBJECTIVE = "objective"
+
+
+class SmtProblem:
+    def __init__(self, compilation: Compilation) -> None:
+        problem = compilation.lowered
+        self.script, self.numbering = Script(), Numbering(problem)
+        self._list_elements(problem)
+        self.symbols = Symbols(problem, compilation.atoms, self.numbering, self.script)
+        translator = Translator(
+            Database(problem.structure, compilation.limits), self.numbering, self.symbols, self.script
+        )
+        previous = None
+        for sentence in problem.sentences:
+            if previous != (previous := (sentence.place, sentence.text)):
+                self.script.comment(sentence.text or "Implied by the theory.")
+            with _located(sentence.place):
+                self.script.require(translator.sentence(sentence.formula))
+        if problem.objective:
+            self.script.comment(
+                f"To {'maximise' if problem.objective.maximize else 'minimise'}: {problem.objective.text}"
+            )
+            with _located(problem.objective.place):
+                ((value, defined),) = translator.term(problem.objective.term, Rows())
+            self.script.require(defined)
+            self.script.define(OBJECTIVE, value, is_bool=False)
+        if compilation.breaks_symmetry:
+            self._break_symmetry(compilation)
+        self.text = (
+            f"(set-option :produce-models true)\n(set-logic {self.script.logic})\n{self.script.take_text()}"
+        )
+        """All but the questions."""
+        self.asked = self.script.printed(self.symbols.asked) + [OBJECTIVE] * (problem.objective is not None)
+
+    @property
+    def get_value(self) -> str:
+        return "(get-value (\n  " + "\n  ".join(self.asked) + "))\n" if self.asked else ""
+
+    def _list_elements(self, problem: Problem) -> None:
+        for type_ in problem.types:
+            if type_.domain.is_finite and has_names(type_.domain):
+                codes = type_.domain.codes[type_.domain.codes >= SYMBOLIC]
+                pairs = zip(self.numbering.numbers(codes).tolist(), codes.tolist(), strict=True)
+                elements = ", ".join(
+                    f"{number} is {problem.universe.element(code)}" for number, code in pairs
+                )
+                self.script.comment(f"In {type_.name}, {elements}")
+
+    def _break_symmetry(self, compilation: Compilation) -> None:
+        from ldsymc.symmetry.lex_leader import break_symmetry
+
+        script, atom_count = self.script, compilation.atoms.count
+        formulas: dict[int, Expression] = {}
+
+        def state(block: Block) -> None:
+            assert isinstance(block, Clauses)
+            new = sorted(set(np.abs(block.literals).tolist()).difference(formulas, [0]))
+            atoms = self.symbols.atoms(
+                np.array([variable for variable in new if variable <= atom_count], np.int64)
+            )
+            formulas.update(zip(new, atoms + [script.fresh() for _ in new[len(atoms) :]], strict=True))
+            clause: list[Expression] = []
+            for literal in block.literals.tolist():
+                if literal:
+                    clause.append(formulas[literal] if literal > 0 else script.negated(formulas[-literal]))
+                else:
+                    script.require(script.any_of(clause))
+                    clause = []
+
+        script.comment("Symmetry breaking. At least one of each class of symmetric models remains.")
+        break_symmetry(compilation.plan, compilation.atoms, Variables(atom_count), state)
+
+
+@contextmanager
+def _located(place: Place | None) -> Iterator[None]:
+    try:
+        yield
+    except LimitError as error:
+        raise LimitError(error.message, error.place or place, error.hint) from None

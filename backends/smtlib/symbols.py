@@ -1,0 +1,216 @@
+"""The open symbols in a script, and their values in a solver's answer.
+
+A *cell* is a symbol at one tuple of arguments: a Bool for a predicate, an Int for a function. Cells are
+constants such as `|Colouring(3)|`. A symbol with an argument that the search decides is an uninterpreted
+function instead, such as `Colouring/1`. A partial function is undefined where it is one below its type.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import prod
+
+import numpy as np
+
+from ldsymc.backend import Assignment
+from ldsymc.errors import SolverError
+from ldsymc.ir.atoms import AtomTable, SymbolAtoms
+from ldsymc.ir.elements import Codes, Domain, Indices
+from ldsymc.ir.formulas import Apply, Atom, Node
+from ldsymc.ir.literals import BOTTOM, TOP
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.traversal import symbols_in, walk
+from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.relational.arrays import is_first
+from ldsymc_backends.identifiers import Identifiers, plain
+from ldsymc_backends.numbering import Numbering
+from ldsymc_backends.smtlib.expressions import Expression, Script
+
+
+def _width(symbol: Symbol) -> int:
+    """Atoms per cell."""
+    return 1 if symbol.result is None else max(1, symbol.result.domain.size)
+
+
+def open_cells(atoms: SymbolAtoms) -> Indices:
+    """The cells with an undecided atom, by their place in the array of all."""
+    if atoms.count == atoms.symbol.atom_count:
+        return np.arange(atoms.count // _width(atoms.symbol))
+    cells = atoms.undecided.codes // _width(atoms.symbol)
+    return cells[is_first(cells)]
+
+
+def assignment(values: Sequence[int], atoms: AtomTable, numbering: Numbering) -> Assignment:
+    """From the values of all open cells in their order, with 1 for true."""
+    result, start = np.zeros(atoms.count + 1, bool), 0
+    for symbol, own in atoms.symbols.items():
+        cells = open_cells(own)
+        numbers = np.array(values[start : start + len(cells)], np.int64)
+        start += len(cells)
+        if symbol.result is None:
+            offsets = cells[numbers == 1]
+        else:
+            domain = symbol.result.domain
+            codes = numbering.sort_of(domain).codes(numbers)
+            offsets = (cells * domain.size + domain.index(codes))[domain.contains(codes)]
+        if BOTTOM in (literals := own.literals(offsets)):
+            raise SolverError(f"the solver's model contradicts what the structure says about {symbol.name}")
+        result[literals] = True
+    return result
+
+
+class Symbols:
+    """Making one declares every cell and states what its type and the structure say."""
+
+    def __init__(self, problem: Problem, atoms: AtomTable, numbering: Numbering, script: Script) -> None:
+        self._problem, self._atoms, self._numbering, self._script = problem, atoms, numbering, script
+        identifiers, labels = Identifiers(), Identifiers()
+        self._names = {symbol: identifiers.claim(plain(symbol.name)) for symbol in problem.open_symbols}
+        universe = problem.universe
+        self._labels = {
+            universe.code(element): labels.claim(plain(str(element))) for element in universe.symbolic
+        }
+        self._functions = {
+            symbol: script.declare(
+                f"{self._names[symbol]}/{len(symbol.arguments)}", symbol.result is None, len(symbol.arguments)
+            )
+            for symbol in self._nested()
+        }
+        self._cells: dict[Symbol, dict[int, Expression]] = {symbol: {} for symbol in problem.open_symbols}
+        self.asked: list[Expression] = []
+        """The open cells, which a model consists of."""
+        self._is_bool: list[bool] = []
+        self.shown = 0
+        """How many of them are of the output vocabulary."""
+        for symbol, own in atoms.symbols.items():
+            script.comment(symbol.name)
+            self._declare(symbol, own)
+            self.shown = len(self.asked) if own.first <= atoms.shown else self.shown
+
+    def _nested(self) -> Iterator[Symbol]:
+        problem = self._problem
+        roots: list[Node] = [sentence.formula for sentence in problem.sentences]
+        roots += [problem.objective.term] if problem.objective else []
+        found = {
+            node.symbol
+            for root in roots
+            for node in walk(root)
+            if isinstance(node, Atom | Apply)
+            and not all(problem.is_input(s) for argument in node.arguments for s in symbols_in(argument))
+        }
+        return (symbol for symbol in problem.open_symbols if symbol in found and symbol.atom_count)
+
+    def function(self, symbol: Symbol) -> Expression:
+        return self._functions[symbol]
+
+    def has_value(self, number: int, value: int) -> Expression:
+        """That one of the cells that are `asked` for has a value, where true is 1."""
+        script, cell = self._script, self.asked[number]
+        if self._is_bool[number]:
+            return cell if value else script.negated(cell)
+        return script.equal(cell, script.number(value))
+
+    def is_defined(self, symbol: Symbol, value: Expression) -> Expression:
+        if not symbol.partial or symbol.result is None:
+            return self._script.true
+        return self._script.at_most(
+            self._script.number(self._numbering.number(symbol.result.domain.low)), value
+        )
+
+    def cells(self, symbol: Symbol, cells: Indices) -> list[Expression]:
+        """A constant where the structure decides. Levels are declared when they are first used."""
+        known = self._cells[symbol]
+        missing = np.array([cell for cell in dict.fromkeys(cells.tolist()) if cell not in known], np.int64)
+        if symbol.role is Role.LEVEL and symbol.result is not None:
+            for level in self._create(symbol, missing):
+                self._script.require(self._script.within(level, symbol.result.domain))
+        else:
+            known.update(zip(missing.tolist(), self._decided(symbol, missing), strict=True))
+        return list(map(known.__getitem__, cells.tolist()))
+
+    def atoms(self, variables: Indices) -> list[Expression]:
+        """The formulas of some atoms, given ascending."""
+        found: list[Expression] = []
+        for symbol, own in self._atoms.symbols.items():
+            own_variables = variables[(variables >= own.first) & (variables < own.first + own.count)]
+            offsets = own.undecided.at(own_variables - own.first)
+            cells = self.cells(symbol, offsets // _width(symbol))
+            if symbol.result is not None:
+                values = self._numbering.numbers(symbol.result.domain.at(offsets % _width(symbol))).tolist()
+                cells = [
+                    self._script.equal(c, self._script.number(v)) for c, v in zip(cells, values, strict=True)
+                ]
+            found += cells
+        return found
+
+    def _declare(self, symbol: Symbol, own: SymbolAtoms) -> None:
+        script, cells = self._script, open_cells(own)
+        values = self._create(symbol, cells)
+        self.asked += values
+        self._is_bool += [symbol.result is None] * len(values)
+        if symbol.result is not None:
+            for value, allowed in zip(values, self._allowed(symbol, own, cells), strict=True):
+                script.require(script.within(value, allowed))
+        count = prod(symbol.shape[: len(symbol.arguments)])
+        if symbol.result is not None and not symbol.partial and len(cells) + own.true.size < count:
+            script.require(script.false)  # a cell has no value left
+        if symbol in self._functions and len(cells) < count:
+            rest = np.flatnonzero(~Domain.of(cells).contains(np.arange(count)))
+            same = script.equivalent if symbol.result is None else script.equal
+            for applied, constant in zip(
+                self._applied(symbol, rest), self._decided(symbol, rest), strict=True
+            ):
+                script.require(same(applied, constant))
+
+    def _allowed(self, symbol: Symbol, own: SymbolAtoms, cells: Indices) -> list[Domain]:
+        """The numbers that each open cell of a function may have."""
+        assert symbol.result is not None
+        numbers = self._numbering.numbered(symbol.result.domain)
+        undefined = np.array([numbers.low - 1] * symbol.partial, np.int64)
+        if own.count == symbol.atom_count:
+            if numbers.is_interval:
+                return [Domain(numbers.low - symbol.partial, numbers.high)] * len(cells)
+            return [Domain.of(np.append(numbers.codes, undefined))] * len(cells)
+        offsets = own.undecided.codes
+        starts = np.searchsorted(offsets, np.append(cells * numbers.size, symbol.atom_count)).tolist()
+        values = numbers.at(offsets % numbers.size)
+        return [Domain.of(np.append(values[start:end], undefined)) for start, end in pairwise(starts)]
+
+    def _decided(self, symbol: Symbol, cells: Indices) -> list[Expression]:
+        own, script = self._atoms[symbol], self._script
+        if symbol.result is None:
+            return [script.truth(literal == TOP) for literal in own.literals(cells).tolist()]
+        numbers = self._numbering.numbered(symbol.result.domain)
+        true_cells, indices = np.divmod(own.true.codes, _width(symbol))
+        values = (
+            dict(zip(true_cells.tolist(), numbers.at(indices).tolist(), strict=True)) if len(cells) else {}
+        )
+        return [script.number(values.get(cell, numbers.low - 1)) for cell in cells.tolist()]
+
+    def _create(self, symbol: Symbol, cells: Indices) -> list[Expression]:
+        if symbol in self._functions:
+            created = self._applied(symbol, cells)
+        else:
+            rows = _arguments(symbol, cells).tolist()
+            names = (
+                f"{self._names[symbol]}({','.join(self._labels.get(c) or str(c) for c in row)})"
+                for row in rows
+            )
+            created = [self._script.declare(name, symbol.result is None) for name in names]
+        self._cells[symbol].update(zip(cells.tolist(), created, strict=True))
+        return created
+
+    def _applied(self, symbol: Symbol, cells: Indices) -> list[Expression]:
+        columns = [self._numbering.numbers(codes).tolist() for codes in _arguments(symbol, cells).T]
+        function, script = self._functions[symbol], self._script
+        return [script.applied(function, list(map(script.number, row))) for row in zip(*columns, strict=True)]
+
+
+def _arguments(symbol: Symbol, cells: Indices) -> Codes:
+    """Shape (cells, arguments)."""
+    columns = np.empty((len(cells), len(symbol.arguments)), np.int64)
+    for column, type_ in reversed(list(enumerate(symbol.arguments))):
+        cells, indices = np.divmod(cells, max(1, type_.domain.size))
+        columns[:, column] = type_.domain.at(indices)
+    return columns
