@@ -130,7 +130,7 @@ class _Variables:
                 raise InputError(
                     f"the variable {name} ranges over all of {variable.type.name}, and nothing bounds it",
                     variable.place,
-                    f"give it a finite type, as in {name}[T], or a guard, as in {example.format(name, guard)}",
+                    f"give it a finite type, as in {name}[T], or a guard: {example.format(name, guard)}",
                 )
             # Some slack lets `x < y` leave both in one type, which symmetry and `Distinct` need.
             type_ = self._types.around(domain, variable.type, 2 * domain.size)

@@ -22,7 +22,7 @@ from ldsymc.ir.formulas import (
     Value,
     WeightedSet,
 )
-from ldsymc.ir.problem import Definition, Problem, Rule
+from ldsymc.ir.problem import Problem, Rule
 from ldsymc.ir.traversal import map_children, substitute, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.intervals import Intervals
@@ -42,8 +42,8 @@ from ldsymc.passes.rewriting import (
 def expand_extremes(problem: Problem) -> Problem:
     intervals = Intervals(problem)
 
-    def rule(rule: Rule, definition: Definition) -> Rule:
-        return map_rule(rule, _Expansion(problem, intervals, definition.defined).of)
+    def rule(rule: Rule, recursive: Collection[Symbol]) -> Rule:
+        return map_rule(rule, _Expansion(problem, intervals, recursive).of)
 
     plain = _Expansion(problem, intervals, ())
     return map_problem(problem, plain.of, rule, plain.of)

@@ -1,7 +1,7 @@
 """Exact division in integer arithmetic: each term becomes a numerator and a positive denominator.
 
-Needs a finite problem after `extremes`. Returns one without `DIVIDE` and `POWER`. Preserves all models: a term
-is defined exactly where both of its parts are, and whatever uses one part uses the other.
+Needs a finite problem after `extremes`. Returns one without `DIVIDE` and `POWER`. Preserves all models: a
+term is defined exactly where both of its parts are, and whatever uses one part uses the other.
 """
 
 from collections.abc import Collection, Iterable
@@ -28,7 +28,7 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.problem import Definition, Problem, Rule
+from ldsymc.ir.problem import Problem, Rule
 from ldsymc.ir.traversal import free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
@@ -44,8 +44,8 @@ _MOST_DENOMINATORS = 1 << 16
 def remove_rationals(problem: Problem, limits: Limits) -> Problem:
     intervals, database = Intervals(problem), Database(problem.structure, limits)
 
-    def rule(rule: Rule, definition: Definition) -> Rule:
-        return map_rule(rule, _Rationals(intervals, database, definition.defined).integral)
+    def rule(rule: Rule, recursive: Collection[Symbol]) -> Rule:
+        return map_rule(rule, _Rationals(intervals, database, recursive).integral)
 
     def objective(term: Term) -> Term:
         numerator, denominator = plain.fraction(term)
@@ -179,14 +179,14 @@ class _Rationals:
                 return parts[0]._replace(numerator=_absolute(parts[0].numerator))
             case Operator.DIVIDE:
                 quotient = _reduced(*zip(parts[0], self._inverse(parts[1]), strict=True))
-                if reads(term, self._recursive):  # a divided sum has no bounds in a rule, and must gain none
-                    return quotient._replace(
-                        numerator=Arithmetic(Operator.EXACT_QUOTIENT, (quotient.numerator, _ONE))
-                    )
-                return quotient
+                return _Fraction(*map(self._without_bounds, quotient))
             case Operator.POWER:
                 return self._power(parts[0], _exact_quotient(*parts[1]))
         return _Fraction(Arithmetic(term.operator, tuple(_exact_quotient(*part) for part in parts)))
+
+    def _without_bounds(self, term: Term) -> Term:
+        """In a recursive rule a divided sum decides nothing by its bounds, and it must not start to."""
+        return Arithmetic(Operator.EXACT_QUOTIENT, (term, _ONE)) if reads(term, self._recursive) else term
 
     def _inverse(self, fraction: _Fraction) -> _Fraction:
         numerator, denominator = fraction

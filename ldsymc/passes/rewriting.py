@@ -69,19 +69,22 @@ def blaming(place: Place | None) -> Iterator[None]:
 def map_problem(
     problem: Problem,
     formula: Callable[[Formula], Formula],
-    rule: Callable[[Rule, Definition], Rule],
+    rule: Callable[[Rule, Collection[Symbol]], Rule],
     objective: Callable[[Term], Term],
 ) -> Problem:
-    """The problem with each sentence, rule and objective changed. Places and texts stay."""
+    """The problem with each sentence, rule and objective changed. Places and texts stay.
+
+    `rule` also gets the symbols that the rule's definition defines, if that is recursive.
+    """
     sentences, definitions, goal = [], [], problem.objective
     for sentence in problem.sentences:
         with blaming(sentence.place):
             sentences.append(replace(sentence, formula=formula(sentence.formula)))
     for definition in problem.definitions:
-        rules = []
+        rules, recursive = [], definition.defined if is_recursive(definition) else ()
         for each in definition.rules:
             with blaming(each.place):
-                rules.append(rule(each, definition))
+                rules.append(rule(each, recursive))
         definitions.append(replace(definition, rules=tuple(rules)))
     if goal:
         with blaming(goal.place):

@@ -1,0 +1,53 @@
+"""Strongly connected components, of the symbols of a definition and of its ground atoms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ldsymc.ir.elements import Indices
+
+_WORTH_IGRAPH = 100_000
+"""With fewer edges, Python is done before igraph is imported."""
+
+
+def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
+    """Each vertex's component, numbered so that no edge leads to a higher one (Tarjan 1972)."""
+    component, position, lowest = ([-1] * len(successors) for _ in range(3))
+    pending: list[int] = []
+    count = 0
+    for root in range(len(successors)):
+        path = [(root, iter(successors[root]))] if position[root] < 0 else []
+        while path:
+            vertex, remaining = path[-1]
+            if position[vertex] < 0:
+                position[vertex] = lowest[vertex] = len(pending)
+                pending.append(vertex)
+            for successor in remaining:
+                if position[successor] < 0:
+                    path.append((successor, iter(successors[successor])))
+                    break
+                if component[successor] < 0:
+                    lowest[vertex] = min(lowest[vertex], lowest[successor])
+            else:
+                path.pop()
+                if lowest[vertex] < position[vertex]:
+                    parent = path[-1][0]
+                    lowest[parent] = min(lowest[parent], lowest[vertex])
+                    continue
+                while len(pending) > position[vertex]:
+                    component[pending.pop()] = count
+                count += 1
+    return component
+
+
+def strong_components(vertices: int, sources: Indices, targets: Indices) -> Indices:
+    """Each vertex's component, numbered in no particular order."""
+    if len(sources) >= _WORTH_IGRAPH:
+        import igraph
+
+        graph = igraph.Graph(vertices, np.column_stack([sources, targets]), directed=True)
+        return np.array(graph.connected_components("strong").membership, np.int64)
+    successors: list[list[int]] = [[] for _ in range(vertices)]
+    for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
+        successors[source].append(target)
+    return np.array(ordered_components(successors), np.int64)
