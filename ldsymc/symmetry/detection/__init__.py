@@ -6,8 +6,9 @@ from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.analysis import Analysis
+from ldsymc.symmetry.detection.analysis import Analysis, product
 from ldsymc.symmetry.detection.budget import Budget
+from ldsymc.symmetry.detection.guesses import with_guesses
 from ldsymc.symmetry.group import Generator, Group, Mode
 
 
@@ -17,8 +18,9 @@ def detect(
     """The symmetries that the mode asks for. `invariant` decides exactly if a guess is one."""
     if mode is Mode.NONE or not atoms.count:
         return Group()
-    analysis, budget = Analysis(prepared, atoms, mode, limits), Budget.of(prepared)
-    group = analysis.symmetries(budget)
+    analysis = Analysis(prepared, atoms, mode, limits)
+    parts = analysis.symmetries(Budget.of(prepared))
+    group = with_guesses(parts, analysis, invariant, limits) if mode is Mode.AUTO else product(parts)
     if mode is Mode.ISOMORPHISM and group.out_of_budget:
         raise LimitError(
             "finding all isomorphisms of this problem takes too much work",

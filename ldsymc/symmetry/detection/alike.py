@@ -7,7 +7,7 @@ are compared by their shape, which forgets only what makes no difference to thei
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from ldsymc.ir.build import minus
 from ldsymc.ir.formulas import (
@@ -29,9 +29,10 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.traversal import bound_variables, children
-from ldsymc.ir.vocabulary import Type
+from ldsymc.ir.vocabulary import Symbol, Type
 
 Renaming: TypeAlias = Mapping[Variable, Variable]
+R = TypeVar("R", Renaming, Mapping[Symbol, Symbol])
 
 _TRIES = 80
 """Enough for all exchanges among six variables of one type."""
@@ -59,7 +60,7 @@ def _matchings(variables: Sequence[Variable], pairs: int) -> Iterator[dict[Varia
                     yield {first: second, second: first, **rest}
 
 
-def preserving(renamings: Sequence[Renaming], nodes: Sequence[Node]) -> list[Renaming]:
+def preserving(renamings: Sequence[R], nodes: Sequence[Node]) -> list[R]:
     """The renamings that map these nodes, in some order, onto themselves."""
     if not renamings:
         return []
@@ -71,7 +72,7 @@ def _bag(shapes: Iterable[Hashable]) -> Hashable:
     return frozenset(Counter(shapes).items())
 
 
-def _shape(node: Node, names: Mapping[Variable, Hashable], depth: int = 0) -> Hashable:
+def _shape(node: Node, names: Mapping[Any, Hashable], depth: int = 0) -> Hashable:
     bound = bound_variables(node)
     if bound:
         names = {**names, **{variable: (depth, i) for i, variable in enumerate(bound)}}
@@ -93,7 +94,7 @@ def _shape(node: Node, names: Mapping[Variable, Hashable], depth: int = 0) -> Ha
         case Compare(Comparison.EQUAL, left, right) if Arithmetic in (type(left), type(right)):
             return "zero", _bag(linear(minus(left, right), sign) for sign in (1, -1))
         case Compare(Comparison.EQUAL) | And() | Or() | Iff():
-            return type(node), _bag(below())
+            return type(node).__name__, _bag(below())
         case Compare(comparison):
             return comparison, *below()
         case Arithmetic(Operator.ABS, (operand,)):
@@ -105,10 +106,10 @@ def _shape(node: Node, names: Mapping[Variable, Hashable], depth: int = 0) -> Ha
         case Aggregate(fold):
             return fold, _bag(below())
         case Apply(symbol) | Atom(symbol):
-            return symbol, *below()
+            return names.get(symbol, symbol), *below()
         case Member(type_):
             return type_, *below()
-    return type(node), tuple(variable.type for variable in bound), *below()
+    return type(node).__name__, tuple(variable.type for variable in bound), *below()
 
 
 def generated(permutations: Sequence[tuple[int, ...]], limit: int) -> list[tuple[int, ...]] | None:

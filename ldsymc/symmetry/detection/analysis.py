@@ -1,21 +1,21 @@
 """From a problem to its local domain symmetries: decompose it, close the positions, search each class."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from math import prod
-
-import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
+from ldsymc.symmetry.action import swap
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition import Decomposer
 from ldsymc.symmetry.detection.guards import GuardDecomposer
 from ldsymc.symmetry.detection.local import local_symmetries
 from ldsymc.symmetry.detection.positions import Fact, Facts, PositionClass, position_classes
 from ldsymc.symmetry.detection.tabulation import TabulatingDecomposer
-from ldsymc.symmetry.group import Generator, Group, Mode, Move, Subdomain
+from ldsymc.symmetry.group import Generator, Group, Mode, Subdomain
 
 
 class Analysis:
@@ -39,20 +39,33 @@ class Analysis:
                 parts.append((linked, list(facts)))
         return parts
 
-    def symmetries(self, budget: Budget) -> Group:
+    def symmetries(self, budget: Budget) -> list[Group]:
+        """A group for each of the parts."""
         groups = [local_symmetries(classes, facts, self.atoms, budget) for classes, facts in self.parts]
-        subdomains = [subdomain for group in groups for subdomain in group.subdomains]
-        generators = [generator for group in groups for generator in group.generators]
-        if self.mode is Mode.PAPER:
-            generators += [swap for s in subdomains if not is_plain(s) for swap in adjacent_swaps(s)]
-            subdomains = list(filter(is_plain, subdomains))
-        return Group(
-            tuple(subdomains),
-            tuple(generators),
-            budget.ran_out,
-            sum(group.graph_vertices for group in groups),
-            lambda: prod(group.order() or 1 for group in groups),
-        )
+        return [_without_blocks(group) for group in groups] if self.mode is Mode.PAPER else groups
+
+
+def product(groups: Sequence[Group]) -> Group:
+    """The direct product of groups that act on different positions."""
+
+    def order() -> int | None:
+        orders = [group.order() for group in groups]
+        return None if None in orders else prod(filter(None, orders))
+
+    return Group(
+        tuple(subdomain for group in groups for subdomain in group.subdomains),
+        tuple(generator for group in groups for generator in group.generators),
+        any(group.out_of_budget for group in groups),
+        sum(group.graph_vertices for group in groups),
+        order,
+    )
+
+
+def _without_blocks(group: Group) -> Group:
+    """To the paper, the swaps of blocks are generators like any other."""
+    swaps = [g for s in group.subdomains if not is_plain(s) for g in adjacent_swaps(s)]
+    plain = tuple(filter(is_plain, group.subdomains))
+    return replace(group, subdomains=plain, generators=(*group.generators, *swaps))
 
 
 def _decomposer(problem: Problem, mode: Mode, limits: Limits) -> Decomposer:
@@ -68,15 +81,11 @@ def is_plain(subdomain: Subdomain) -> bool:
     return len(subdomain.layers) == 1 and subdomain.layers[0].elements.shape[1] == 1
 
 
-def rearranged(subdomain: Subdomain, rows: Sequence[int], images: Sequence[int]) -> Generator:
-    """The symmetry that sends these rows of a subdomain to those."""
-    moves = []
-    for layer in subdomain.layers:
-        elements, targets = layer.elements[list(rows)].ravel(), layer.elements[list(images)].ravel()
-        order = np.argsort(elements)
-        moves.append(Move(layer.positions, elements[order], targets[order]))
-    return Generator(tuple(moves))
+def adjacent_swaps(subdomain: Subdomain) -> Iterator[Generator]:
+    return (swap(subdomain, row, row + 1) for row in range(subdomain.size - 1))
 
 
-def adjacent_swaps(subdomain: Subdomain) -> list[Generator]:
-    return [rearranged(subdomain, (row, row + 1), (row + 1, row)) for row in range(subdomain.size - 1)]
+def generators_of(group: Group) -> Iterator[Generator]:
+    for subdomain in group.subdomains:
+        yield from adjacent_swaps(subdomain)
+    yield from group.generators

@@ -16,6 +16,7 @@ from ldsymc.relational.arrays import counts_of, group, join_arrays, ranks_of, st
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.coloured import Coloured, Tuples, connected, ranks, scramble
 from ldsymc.symmetry.detection.graph import NAUTY_VERTICES, DomainPermutationGraph
+from ldsymc.symmetry.detection.rows import blocks_among
 
 _SMALL = 40
 """A component of this many vertices goes to nauty as it is."""
@@ -103,13 +104,16 @@ class Search:
                 return subgroup
         self.graph_vertices += graph.size
         labelling = graph.canonical_labelling() if canonical else np.arange(structure.size)
-        return Automorphisms(labelling, [], _sparse(graph.generators()), [(graph.order, 1)])
+        blocks, generators = blocks_among(graph.generators())
+        return Automorphisms(labelling, blocks, _sparse(generators), [(graph.order, 1)])
 
     def _if_too_many_generators(self, structure: Coloured, graph_size: int) -> Automorphisms | None:
         """Each colour that survives fixing a sample of the vertices needs about one generator."""
         if structure.size * graph_size <= _GENERATOR_ENTRIES:
             return None
-        pinned = structure.fixing(scramble(np.arange(structure.size)) % np.uint64(16) == 0).refined()
+        pinned = structure.fixing(scramble(np.arange(structure.size)) % np.uint64(16) == 0)
+        for _ in range(4):  # enough rounds to cross the gaps in the sample
+            pinned = pinned.refined().simplified()
         if np.count_nonzero(np.bincount(pinned.colours) > 1) * graph_size <= _GENERATOR_ENTRIES:
             return None
         self._budget.ran_out = True

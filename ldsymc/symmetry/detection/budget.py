@@ -20,8 +20,8 @@ class Budget:
         self.ran_out = False
 
     @staticmethod
-    def of(problem: Problem) -> "Budget":
-        return Budget(_BASE + _PER_ENTRY * input_size(problem))
+    def of(problem: Problem, extra: int = 0) -> "Budget":
+        return Budget(_BASE + extra + _PER_ENTRY * input_size(problem))
 
     def spend(self, work: int) -> bool:
         """False if that much is not left. Smaller steps may still be taken afterwards."""

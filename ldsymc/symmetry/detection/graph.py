@@ -17,7 +17,7 @@ from ldsymc.ir.elements import Indices
 from ldsymc.relational.arrays import counts_of, group, stable_order, starts_of
 from ldsymc.symmetry.detection.coloured import Coloured, Tuples, ranks
 
-NAUTY_VERTICES = 1000
+NAUTY_VERTICES = 2000
 """pynauty works on a dense matrix and cannot be interrupted. Larger graphs go to igraph's bliss."""
 
 _EXACT_DIGITS = 10

@@ -103,28 +103,29 @@ def local_symmetries(
         max((undecided_elements(p, atoms).size for p in member.positions), default=0) for member in classes
     )
     if not budget.spend(_WORK_PER_ELEMENT * listed + sum(fact.tuples.size for fact in facts)):
-        return Group()
+        return Group(out_of_budget=True)
     layers = Layers(classes, facts, atoms)
     structure = layers.structure(facts)
     search = Search(budget)
-    found = _automorphisms(structure, search)
+    found = structure_automorphisms(structure, search)
 
-    def order() -> int:
+    def order() -> int | None:
+        """Permutations that move no element of an undecided atom do not count."""
         if layers.is_active.all():
             return found.order()
-        return (
-            found.order() // _automorphisms(structure.fixing(layers.is_active), Search(Budget(2**62))).order()
-        )
+        idle = structure_automorphisms(structure.fixing(layers.is_active), Search(budget))
+        return None if budget.ran_out else found.order() // idle.order()
 
     return Group(
         tuple(filter(None, map(layers.subdomain, found.blocks))),
         tuple(filter(None, (layers.generator(*generator) for generator in found.generators))),
-        graph_vertices=search.graph_vertices,
-        order=order,
+        budget.ran_out,
+        search.graph_vertices,
+        order,
     )
 
 
-def _automorphisms(structure: Coloured, search: Search) -> Automorphisms:
+def structure_automorphisms(structure: Coloured, search: Search) -> Automorphisms:
     """Interchangeable sets first, then the graph of what is left if it can add anything.
 
     It cannot if no tuple has two moving columns, as then all vertices of a colour are interchangeable.

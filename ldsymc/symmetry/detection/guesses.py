@@ -1,0 +1,45 @@
+"""Symmetries that are guessed and then verified, since no analysis of the syntax shows them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+from ldsymc.limits import Limits
+from ldsymc.symmetry.detection import edges
+from ldsymc.symmetry.detection.analysis import Analysis, product
+from ldsymc.symmetry.detection.budget import Budget
+from ldsymc.symmetry.detection.reflections import Guesser
+from ldsymc.symmetry.detection.sampling import Samples
+from ldsymc.symmetry.group import Generator, Group
+
+_WORK_PER_ATOM = 100
+
+
+def with_guesses(
+    parts: Sequence[Group], analysis: Analysis, invariant: Callable[[Generator], bool], limits: Limits
+) -> Group:
+    """The local symmetries, and the guesses that hold. Each guess has to pass the cheap test first."""
+    budget = Budget.of(analysis.problem, _WORK_PER_ATOM * analysis.atoms.count)
+    samples = Samples(analysis.problem, analysis.atoms, limits, budget)
+
+    def holds(guess: Generator, is_syntactic: bool = False) -> bool:
+        return (
+            samples.keeps_decided_atoms(guess) if is_syntactic else samples.allow(guess) and invariant(guess)
+        )
+
+    local = product(parts)
+    found = Guesser(analysis, local, holds).symmetries()
+    for member in analysis.classes:
+        if not member.pins and edges.labelled_symbols(member):
+            found += takewhile(holds, edges.guesses(analysis, member, limits, budget))
+    ran_out = local.out_of_budget or budget.ran_out or getattr(invariant, "out_of_budget", False)
+    group = replace(local, generators=(*local.generators, *found), out_of_budget=ran_out)
+    if not found:
+        return group
+
+    def order() -> int | None:
+        from ldsymc.symmetry.detection.order import order_with_guesses
+
+        return order_with_guesses(parts, found, analysis.atoms)
+
+    return replace(group, order=order)

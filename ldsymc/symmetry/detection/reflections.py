@@ -1,0 +1,193 @@
+"""Reflections and swaps: an ordered type reversed, two columns of a symbol exchanged, or two symbols.
+
+The syntax does not show these, so they are guessed. A guess is kept only if it maps the sentences, or else
+the ground constraints, onto themselves.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, islice
+
+import numpy as np
+
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.formulas import Apply, Atom, Node
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.traversal import walk
+from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.symmetry.detection.alike import preserving, same_elements
+from ldsymc.symmetry.detection.analysis import Analysis
+from ldsymc.symmetry.group import Generator, Group, Move
+
+_COMBINATIONS = 12
+"""Reversals are tried in at most this many pairs."""
+_LONGEST = 100_000
+"""A larger type is not listed just to try its reversal."""
+_PARTNERS = 8
+"""A symbol is tried against this many earlier ones that are not known to swap with one another."""
+
+
+class Guesser:
+    """A set of positions to reverse is a number, with a bit for each position whose elements are ordered."""
+
+    def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator, bool], bool]) -> None:
+        """`holds` is told whether the guess is already known to map the sentences onto themselves."""
+        self._analysis, self._holds = analysis, holds
+        self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
+        ordered = _ordered_classes(analysis, local)
+        self._bits = {position: 1 << i for i, position in enumerate(p for group in ordered for p in group)}
+        self._wholes = [sum(self._bits[position] for position in group) for group in ordered]
+        self._known: list[int] = []
+        """A basis, over GF(2), of the reversals that are symmetries."""
+        for generator in local.generators if ordered else ():
+            if all(map(self._is_reversal, generator.moves)):
+                self._learn(sum(self._bits[p] for move in generator.moves for p in move.positions))
+        self._found: list[Generator] = []
+
+    def symmetries(self) -> list[Generator]:
+        for reversal in self._reversals(self._symbols):
+            if self._reduced(reversal) and self._try(Generator(self._moves(reversal))):
+                self._learn(reversal)
+        for exchanges in self._column_exchanges():
+            accepted = [self._try_with_reversals(Generator(columns=dict([one]))) for one in exchanges]
+            if accepted.count(False) > 1:
+                rejected = [one for one, is_in in zip(exchanges, accepted, strict=True) if not is_in]
+                self._try_with_reversals(Generator(columns=dict(rejected)))
+        self._exchange_symbols()
+        return self._found
+
+    def _try(self, guess: Generator, is_syntactic: bool = False) -> bool:
+        holds = self._holds(guess, is_syntactic)
+        self._found += [guess] * holds
+        return holds
+
+    def _try_with_reversals(self, exchange: Generator) -> bool:
+        distinct = {0: 0}
+        for reversal in self._reversals([*exchange.columns, *exchange.symbols]):
+            distinct.setdefault(self._reduced(reversal), reversal)
+        return any(self._try(replace(exchange, moves=self._moves(r))) for r in distinct.values())
+
+    def _reversals(self, symbols: Sequence[Symbol]) -> list[int]:
+        """Whole classes of these symbols, alone, all together and in pairs; then single columns."""
+        own = sum(bit for position, bit in self._bits.items() if position.symbol in symbols)
+        wholes = [whole for whole in self._wholes if whole & own]
+        pairs = islice((a | b for a, b in combinations(wholes, 2)), _COMBINATIONS)
+        per_symbol = Counter(position.symbol for position in self._bits)
+        columns = [bit for p, bit in self._bits.items() if bit & own and per_symbol[p.symbol] > 1]
+        return list(dict.fromkeys([*wholes, sum(wholes), *pairs, *columns]))
+
+    def _reduced(self, reversal: int) -> int:
+        """Equal for reversals that differ by a known symmetry."""
+        for known in self._known:
+            reversal = min(reversal, reversal ^ known)
+        return reversal
+
+    def _learn(self, reversal: int) -> None:
+        self._known.append(self._reduced(reversal))
+
+    def _moves(self, reversal: int) -> tuple[Move, ...]:
+        by_type: dict[Hashable, list[Position]] = {}
+        for position, bit in self._bits.items():
+            if bit & reversal:
+                by_type.setdefault(position.type, []).append(position)
+        return tuple(Move(tuple(positions), *_reversed(positions[0])) for positions in by_type.values())
+
+    def _is_reversal(self, move: Move) -> bool:
+        return all(
+            position in self._bits and np.array_equal((move.elements, move.images), _reversed(position))
+            for position in move.positions
+        )
+
+    def _column_exchanges(self) -> list[list[tuple[Symbol, tuple[int, ...]]]]:
+        """Exchanges of two arguments, gathered by their types, since they may only work together."""
+        gathered: dict[Hashable, list[tuple[Symbol, tuple[int, ...]]]] = {}
+        for symbol in self._symbols:
+            for (i, left), (j, right) in combinations(enumerate(symbol.arguments), 2):
+                if left.domain.size > 1 and same_elements(left, right):
+                    columns = tuple({i: j, j: i}.get(c, c) for c in range(len(symbol.columns)))
+                    turn = sum(listed[-1][0] is symbol for listed in gathered.values())
+                    gathered.setdefault((frozenset((left, right)), turn), []).append((symbol, columns))
+        return list(gathered.values())
+
+    def _exchange_symbols(self) -> None:
+        occurrences = _Occurrences(self._analysis)
+        lone_pairs: dict[Symbol, Symbol] = {}
+        for alike in occurrences.alike(self._symbols):
+            lasts: list[Symbol] = []
+            for symbol in alike:
+                partner = next((s for s in lasts[-_PARTNERS:] if self._swaps(s, symbol, occurrences)), None)
+                lasts = [*(last for last in lasts if last is not partner), symbol]
+            if len(alike) == len(lasts) == 2:
+                lone_pairs |= {alike[0]: alike[1], alike[1]: alike[0]}
+        if len(lone_pairs) > 2:
+            self._try_with_reversals(Generator(symbols=lone_pairs))
+
+    def _swaps(self, first: Symbol, second: Symbol, occurrences: _Occurrences) -> bool:
+        exchange = Generator(symbols={first: second, second: first})
+        if occurrences.are_symmetric(first, second):
+            return self._try(exchange, is_syntactic=True)
+        return self._try_with_reversals(exchange)
+
+
+class _Occurrences:
+    """Where each symbol occurs."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._problem, self._atoms = analysis.problem, analysis.atoms
+        self._sentences = [nnf(sentence.formula) for sentence in self._problem.sentences]
+        rules = [rule for definition in self._problem.definitions for rule in definition.rules]
+        objective = [self._problem.objective.term] if self._problem.objective else []
+        texts: list[list[Node]] = [[node] for node in (*self._sentences, *objective)]
+        texts += [[Atom(rule.symbol, rule.head), rule.body] for rule in rules]
+        self._texts_of: dict[Symbol, list[int]] = {}
+        self._sizes = []
+        for number, text in enumerate(texts):
+            applied = [node.symbol for root in text for node in walk(root) if isinstance(node, Atom | Apply)]
+            self._sizes.append(len(applied))
+            for symbol in applied:
+                self._texts_of.setdefault(symbol, []).append(number)
+        self._objective = objective
+
+    def alike(self, symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
+        """Sets of symbols with the same types and role, which occur equally often in equally long texts."""
+        found: dict[Hashable, list[Symbol]] = {}
+        output = set(self._problem.output)
+        for symbol in symbols:
+            ranges = tuple((t.domain.low, t.domain.high, t.domain.size) for t in symbol.columns)
+            kind = len(symbol.arguments), symbol.partial, symbol.role, symbol in output
+            sizes = tuple(sorted(self._sizes[number] for number in self._texts_of.get(symbol, ())))
+            found.setdefault((ranges, kind, self._atoms[symbol].count, sizes), []).append(symbol)
+        for first, *others in found.values():
+            yield [first, *(s for s in others if all(map(same_elements, s.columns, first.columns)))]
+
+    def are_symmetric(self, first: Symbol, second: Symbol) -> bool:
+        """Does exchanging two symbols that no definition mentions preserve the sentences and objective?"""
+        numbers = dict.fromkeys(number for s in (first, second) for number in self._texts_of.get(s, ()))
+        if any(number >= len(self._sentences) + len(self._objective) for number in numbers):
+            return False
+        sentences = [self._sentences[number] for number in numbers if number < len(self._sentences)]
+        exchange = {first: second, second: first}
+        return all(preserving([exchange], nodes) for nodes in (sentences, self._objective))
+
+
+def _ordered_classes(analysis: Analysis, local: Group) -> list[list[Position]]:
+    """The positions of each class that order or arithmetic acts on, unless its type is interchangeable."""
+    largest: Counter[Position] = Counter()
+    for subdomain in local.subdomains:
+        for position in subdomain.layers[0].positions if len(subdomain.layers) == 1 else ():
+            largest[position] = max(largest[position], subdomain.size)
+    classes = [
+        [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= _LONGEST]
+        for member in analysis.classes
+        if member.pins or any(copy.cause.operation for copy, _ in member.copies)
+    ]
+    return list(filter(None, classes))
+
+
+def _reversed(position: Position) -> tuple[Codes, Codes]:
+    codes = position.type.domain.codes
+    moves = codes != codes[::-1]
+    return codes[moves], codes[::-1][moves]

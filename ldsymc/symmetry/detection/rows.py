@@ -1,0 +1,59 @@
+"""Blocks that swap as wholes inside a connected structure, such as the rows of a grid.
+
+If the swap of two blocks is a symmetry, and another symmetry fixes the first and takes the second elsewhere,
+then the first can be swapped with that image too. Blocks are better for breaking than their generators.
+"""
+
+import numpy as np
+
+from ldsymc.ir.elements import Indices
+
+_SEEDS = 200
+
+
+def blocks_among(generators: list[Indices]) -> tuple[list[Indices], list[Indices]]:
+    """Matrices of three or more interchangeable rows, and the generators that they do not account for."""
+    blocks: list[Indices] = []
+    if len(generators) > _SEEDS:
+        return blocks, generators
+    rest = []
+    for generator in generators:
+        if not any(_permutes_rows(generator, rows) for rows in blocks):
+            rows = _grown(generator, generators)
+            if len(rows) > 2:
+                blocks.append(rows)
+            else:
+                rest.append(generator)
+    return blocks, [g for g in rest if not any(_permutes_rows(g, rows) for rows in blocks)]
+
+
+def _grown(swap: Indices, generators: list[Indices]) -> Indices:
+    vertices = np.arange(len(swap))
+    moved = np.flatnonzero(swap != vertices)
+    for other in generators if np.array_equal(swap[swap], vertices) else ():
+        first = moved[other[moved] == moved]
+        if 2 * len(first) == len(moved) and (other[swap[first]] != swap[first]).all():
+            rows = _orbit([first, swap[first]], generators)
+            if len(rows) > 2:
+                return np.array(rows)
+    return moved[:0]
+
+
+def _orbit(rows: list[Indices], generators: list[Indices]) -> list[Indices]:
+    is_used = np.zeros(len(generators[0]), bool)
+    is_used[np.concatenate(rows)] = True
+    for row in rows:
+        for generator in generators:
+            image = generator[row]
+            if not is_used[image].any() and any(np.array_equal(generator[r], r) for r in rows):
+                rows.append(image)
+                is_used[image] = True
+    return rows
+
+
+def _permutes_rows(generator: Indices, rows: Indices) -> bool:
+    images = generator[rows]
+    moves_only_rows = np.count_nonzero(generator != np.arange(len(generator))) == np.count_nonzero(
+        images != rows
+    )
+    return moves_only_rows and np.array_equal(images[np.argsort(images[:, 0])], rows[np.argsort(rows[:, 0])])

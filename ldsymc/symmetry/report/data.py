@@ -1,0 +1,144 @@
+"""The report as plain values in the user's names. Its keys are public, and the text is made from it."""
+
+import decimal
+from collections.abc import Sequence
+from typing import Any
+
+from ldsymc.ground import Variables
+from ldsymc.ground.blocks import Block, Clauses
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Constructed, Universe
+from ldsymc.ir.vocabulary import Position
+from ldsymc.symmetry.completeness import Completeness
+from ldsymc.symmetry.detection.analysis import Analysis
+from ldsymc.symmetry.detection.obstacles import obstacles
+from ldsymc.symmetry.detection.positions import PositionClass
+from ldsymc.symmetry.group import Generator, Group, Move, Subdomain
+from ldsymc.symmetry.lex_leader import break_symmetry
+from ldsymc.symmetry.plan import Plan
+
+_JSON_BITS = 14_000
+"""Python refuses to print or read an integer of more than 4,300 digits."""
+
+
+def describe(analysis: Analysis, group: Group, plan: Plan, order: int | None) -> dict[str, Any]:
+    atoms, universe = analysis.atoms, analysis.problem.universe
+    clauses, variables = _cost(plan, atoms)
+    completeness = Completeness(plan, atoms)
+    return {
+        "order": order if order is None or order.bit_length() <= _JSON_BITS else digits(order),
+        "complete": completeness.of_group(group),
+        "out_of_budget": group.out_of_budget,
+        "clauses": clauses,
+        "variables": variables,
+        "graph_vertices": group.graph_vertices,
+        "subdomains": [
+            {
+                "size": s.size,
+                "complete": completeness.of_subdomain(s),
+                "layers": _layers(s, universe),
+            }
+            for s in plan.subdomains
+        ],
+        "generators": [_generator(generator, universe) for generator in group.generators],
+        "classes": [_position_class(analysis, member) for member in analysis.classes],
+    }
+
+
+def digits(number: int) -> str:
+    """`str`, for a natural number of any size and in less than quadratic time."""
+
+    def convert(part: int, bits: int) -> decimal.Decimal:
+        if bits <= _JSON_BITS:
+            return decimal.Decimal(part)
+        low = bits // 2
+        return convert(part >> low, bits - low) * decimal.Decimal(2) ** low + convert(
+            part & ~(-1 << low), low
+        )
+
+    with decimal.localcontext(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX):
+        return str(convert(number, number.bit_length()))
+
+
+def element_name(universe: Universe, code: int) -> int | str:
+    element = universe.element(code)
+    return str(element) if isinstance(element, Constructed) else element
+
+
+def position_name(position: Position) -> str:
+    """The symbol with a star at the position: `In(_, *)`, or `Colour(_) = *` for a function's value."""
+    symbol = position.symbol
+    marks = ["*" if column == position.column else "_" for column in range(len(symbol.arguments))]
+    applied = f"{symbol.name}({', '.join(marks)})" if marks else symbol.name
+    return applied if "*" in marks else f"{applied} = *"
+
+
+def type_names(member: PositionClass) -> list[str]:
+    return list(dict.fromkeys(position.type.name for position in member.positions))
+
+
+def _cost(plan: Plan, atoms: AtomTable) -> tuple[int, int]:
+    variables, counts = Variables(atoms.count), []
+
+    def count(block: Block) -> None:
+        assert isinstance(block, Clauses)
+        counts.append(block.count)
+
+    if len(plan.order):
+        break_symmetry(plan, atoms, variables, count)
+    return sum(counts), variables.count - atoms.count
+
+
+def _names(positions: Sequence[Position]) -> list[str]:
+    return [position_name(position) for position in positions]
+
+
+def _named(rows: Sequence[Sequence[int]], universe: Universe) -> list[list[int | str]]:
+    return [[element_name(universe, code) for code in row] for row in rows]
+
+
+def _layers(subdomain: Subdomain, universe: Universe) -> list[dict[str, Any]]:
+    return [
+        {"positions": _names(layer.positions), "rows": _named(layer.elements.tolist(), universe)}
+        for layer in subdomain.layers
+    ]
+
+
+def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
+    return {
+        "moves": [
+            {"positions": _names(move.positions), "cycles": _named(_cycles(move), universe)}
+            for move in generator.moves
+        ],
+        "columns": [[symbol.name, [c + 1 for c in columns]] for symbol, columns in generator.columns.items()],
+        "symbols": [[symbol.name, image.name] for symbol, image in generator.symbols.items()],
+        "flips": [
+            [flip.symbol.name, _named(flip.pairs[flip.pairs[:, 0] < flip.pairs[:, 1]].tolist(), universe)]
+            for flip in generator.flips
+        ],
+    }
+
+
+def _cycles(move: Move) -> list[list[int]]:
+    images = dict(zip(move.elements.tolist(), move.images.tolist(), strict=True))
+    cycles = []
+    for element in move.elements.tolist():
+        cycle = []
+        while element in images:
+            cycle.append(element)
+            element = images.pop(element)
+        cycles += [cycle] if len(cycle) > 1 else []
+    return cycles
+
+
+def _position_class(analysis: Analysis, member: PositionClass) -> dict[str, Any]:
+    universe = analysis.problem.universe
+    return {
+        "positions": _names(member.positions),
+        "types": type_names(member),
+        "obstacles": [
+            obstacle.reason.format(*(element_name(universe, code) for code in obstacle.elements))
+            + (f" at line {obstacle.place.line}" if obstacle.place else "")
+            for obstacle in obstacles(analysis, member)
+        ],
+    }
