@@ -1,0 +1,5 @@
+"""Data from outside the specification: CSV and TSV, JSON, ASP facts and Python values. See docs/inputs.md."""
+
+from ldsymc.frontends.data.reading import from_python, give_files, read_table
+
+__all__ = ["from_python", "give_files", "read_table"]

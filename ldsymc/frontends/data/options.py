@@ -1,0 +1,117 @@
+"""The options that may follow a file's name in `-D Name=@file,key=value`, and the reading of that file.
+
+They use no character that a shell treats specially, so a hint can be pasted as it is.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ldsymc.errors import InputError, Notice, UsageError
+from ldsymc.frontends.text import Source, suggestion
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " ", "none": "\n"}
+THOUSANDS = {"comma": ",", "point": "."}
+
+_VALUES = {
+    "header": ("yes|no", "yes or no"),
+    "columns": (r"[^+]+(\+[^+]+)*", "names or numbers joined by +"),
+    "lines": (r"[0-9]{0,18}\.\.[0-9]{0,18}", "FIRST..LAST, where either may be left out"),
+    "separator": ("|".join(SEPARATORS), ", ".join(SEPARATORS)),
+    "thousands": ("|".join(THOUSANDS), "comma or point"),
+    "layout": ("rows|grid", "rows or grid"),
+    "empty": ("skip", "skip"),
+    "encoding": (".+", "the name of an encoding"),
+    "key": (".+", "a key of the JSON object"),
+}
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+_UNICODE_MARKS = (b"\xff\xfe", b"\xfe\xff")
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves a matter to be worked out from the file. See docs/inputs.md."""
+
+    header: str | None = None
+    columns: str | None = None
+    lines: str | None = None
+    separator: str | None = None
+    thousands: str | None = None
+    layout: str | None = None
+    empty: str | None = None
+    encoding: str | None = None
+    key: str | None = None
+
+    @property
+    def line_range(self) -> tuple[int, int | None]:
+        first, _, last = (self.lines or "..").partition("..")
+        return int(first or 1), int(last) if last else None
+
+
+def split_options(reference: str) -> tuple[str, Options]:
+    """The path and its options. A file that has the whole text for its name takes none."""
+    path, *settings = re.split(r",(?=[a-z]+=)", reference)
+    if not settings or _exists(reference):
+        return reference, Options()
+    chosen = dict(setting.split("=", 1) for setting in settings)
+    for key, value in chosen.items():
+        if key not in _VALUES:
+            hint = suggestion(key, _VALUES) or f"the options are {', '.join(_VALUES)}"
+            raise UsageError(f"a data file has no option {key}", hint=hint)
+        if not re.fullmatch(_VALUES[key][0], value):
+            raise UsageError(f"the option {key} takes {_VALUES[key][1]}, not {value!r}")
+    return path, Options(**chosen)
+
+
+def _exists(path: str) -> bool:
+    try:
+        return Path(path).is_file()
+    except OSError:
+        return False
+
+
+def to_add(*options: str) -> str:
+    """The hint that names the options that would settle a doubt."""
+    return f"add {' or '.join(f',{option}' for option in options)} after the file's name"
+
+
+def read_file(path: str, options: Options, notices: list[Notice]) -> Source:
+    """Names in a data file are data, so a guessed code page is never guessed silently."""
+    if Path(path).suffix.lower() in _SPREADSHEETS:
+        raise InputError(f"{path} is a workbook, not text", hint="save the sheet as CSV")
+    if options.encoding:
+        return _decoded(path, options.encoding)
+    source = Source.read(path)
+    if not source.text.isascii() and _exists(path):
+        _check_code_page(Path(path).read_bytes(), source, notices)
+    return source
+
+
+def _decoded(path: str, encoding: str) -> Source:
+    try:
+        return Source(path, Path(path).read_bytes().decode(encoding))
+    except LookupError:
+        raise UsageError(f"there is no text encoding {encoding}") from None
+    except UnicodeError:
+        raise InputError(f"{path} is not in the encoding {encoding}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+
+
+def _check_code_page(content: bytes, source: Source, notices: list[Notice]) -> None:
+    if content.startswith(_UNICODE_MARKS) or b"\0" in content:
+        return
+    undecoded = content.decode(errors="surrogateescape")
+    if not re.search("[\udc80-\udcff]", undecoded):
+        return
+    if foreign := re.search(r"[^\x00-\x7f]{3}", source.text):  # Western words have accents here and there
+        raise InputError(
+            "this file is not in UTF-8, and does not look like Windows-1252",
+            source.place(foreign.start()),
+            f"save it as UTF-8, or {to_add('encoding=NAME')} (such as cp1251, gbk, cp932 or cp949)",
+        )
+    accent = re.search(r"[^\x00-\x7f]", source.text)
+    message = "this file is not in UTF-8, so it is read as Windows-1252"
+    notices.append(Notice(message, accent and source.place(accent.start()), to_add("encoding=NAME")))

@@ -1,0 +1,183 @@
+"""Finding the table in a saved spreadsheet: below its title and its header, above its totals.
+
+A row is set aside only on evidence. Where the evidence is missing or mixed, the user is told.
+"""
+
+import re
+
+import numpy as np
+
+from ldsymc.errors import InputError, Notice, Place
+from ldsymc.frontends.data.cells import is_missing, is_number, simplified
+from ldsymc.frontends.data.delimited import split_table
+from ldsymc.frontends.data.frames import Frame, Target
+from ldsymc.frontends.data.options import to_add
+from ldsymc.frontends.text import Source, suggestion
+from ldsymc.frontends.tuples import Tuples
+from ldsymc.ir.elements import Indices
+from ldsymc.limits import Limits
+
+_USUAL_TITLE = re.compile(
+    "(?:(?:first|last|full)?name|id|from|to|source|target|src|dst|dest|destination|origin|value|key|label|item"
+    "|element|index|number|code|type|column|col|row|title|person|employee|weight|cost|count|amount)s?"
+)
+_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|totaal|totale|gesamt|average)\W*", re.IGNORECASE)
+_TOP_ROWS = 20
+_SAMPLE = 200
+
+
+def read_sheet(source: Source, target: Target, limits: Limits) -> Tuples:
+    frame, lines = split_table(source, target.options, target.width, limits)
+    if not frame.height:
+        hint = f"to say that {target.name} is empty, give the file a header"
+        raise InputError(f"{source.name} has no rows", target.place, hint)
+    sheet = _Sheet(frame, lines, target)
+    start = sheet.first_row()
+    has_header = sheet.is_header(start)
+    if target.options.line_range[1] is None:
+        sheet.refuse_totals(start + has_header)
+    body = frame.rows(np.arange(frame.height) >= start + has_header)
+    header, locate = sheet.row(start), body.locate
+    assert locate
+    table = Frame(
+        body.columns,
+        header if has_header else None,
+        lambda row, at: sheet.place(start, at) if row < 0 else locate(row, at),
+    )
+    if target.options.columns is None and (has_header or target.options.layout != "grid"):
+        table = table.select(_used_columns(table, target.width))
+    return target.from_table(table)
+
+
+def _used_columns(table: Frame, needed: int) -> list[int]:
+    """Without the empty margins, but with a last column that is needed and has no value."""
+    titles = table.header or [None] * len(table.columns)
+    used = [at for at, column in enumerate(table.columns) if titles[at] or any(column.labels)]
+    spare = range(used[-1] + 1, len(titles))
+    return [*used, *spare[: max(0, needed - len(used))]]
+
+
+def _shape(cell: object) -> str:
+    """`Aa a` for `Staff list`."""
+    classes = ("A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in str(cell))
+    return re.sub(r"(.)\1+", r"\1", "".join(classes))
+
+
+class _Sheet:
+    def __init__(self, frame: Frame, lines: Indices, target: Target) -> None:
+        self._frame, self._lines, self._target = frame, lines, target
+        self._options = target.options
+
+    def row(self, index: int) -> list[object]:
+        return [column.cell(index) for column in self._frame.columns]
+
+    def _filled(self, index: int) -> list[str]:
+        return [str(cell) for cell in self.row(index) if cell is not None]
+
+    def place(self, index: int, at: int = 0) -> Place:
+        assert self._frame.locate
+        return self._frame.locate(index, at)
+
+    def _below(self, index: int, at: int) -> list[str]:
+        rows = range(index + 1, min(index + _SAMPLE, self._frame.height))
+        return [str(cell) for cell in map(self._frame.columns[at].cell, rows) if cell is not None]
+
+    def _is_element(self, cell: object) -> bool:
+        return any(cell in known for known in self._target.types)
+
+    def _is_title(self, cell: str) -> bool:
+        chosen = (self._options.columns or "").split("+")
+        if not cell.isdecimal() and simplified(cell) in map(simplified, chosen):
+            return True
+        is_usual = self._target.is_named(cell) or bool(_USUAL_TITLE.fullmatch(simplified(cell)))
+        return is_usual and not self._is_element(cell)
+
+    def _recurs(self, index: int) -> bool:
+        """A title stands once, whereas an element often comes again."""
+        return any(
+            (column.indices[index + 1 :] == column.labels.index(cell)).any()
+            for cell in self._filled(index)[:_TOP_ROWS]
+            for column in self._frame.columns[:_TOP_ROWS]
+            if cell in column.labels
+        )
+
+    def _looks_like_data(self, index: int) -> bool:
+        return any(is_number(c) or self._is_element(c) for c in self._filled(index)) or self._recurs(index)
+
+    def first_row(self) -> int:
+        """The row after the title and whatever else stands above the table."""
+        if self._options.lines and not self._options.lines.startswith("."):
+            return 0
+        top = range(min(_TOP_ROWS, self._frame.height))
+        sizes = [len(self._filled(index)) for index in top]
+        titles = [
+            sum(map(self._is_title, self._filled(i))) if sizes[i] >= self._target.width else 0 for i in top
+        ]
+        best = max(top, key=lambda index: (titles[index], sizes[index]))
+        is_set_apart = best and self._lines[best] > self._lines[best - 1] + 1
+        is_clear = titles[best] and self._options.header != "no" and not self._looks_like_data(best)
+        if is_clear and not any(map(self._is_element, (c for i in range(best) for c in self._filled(i)[:1]))):
+            is_widest = all(size < sizes[best] for size in sizes[:best])
+            is_named = all(map(self._target.is_named, self._filled(best)))
+            if is_widest or (is_named and is_set_apart) or titles[best] > 1:
+                return best
+        start = next((index for index in top if sizes[index] > 1), 0)
+        if start and not any(map(self._looks_like_data, range(start))):
+            is_set_apart = self._lines[start] > self._lines[start - 1] + 1
+            if is_set_apart or not self._looks_like_data(start) or " " in self._filled(0)[0]:
+                if self._target.is_partial and self._looks_like_data(start):
+                    raise self._doubt(0, "a title or data", f"lines={self._lines[start]}..", "lines=1..")
+                return start
+        return 0
+
+    def _doubt(self, index: int, between: str, *options: str) -> InputError:
+        return InputError(f"cannot tell whether this line is {between}", self.place(index), to_add(*options))
+
+    def is_header(self, index: int) -> bool:
+        if self._options.header:
+            return self._options.header == "yes"
+        row, filled, target = self.row(index), self._filled(index), self._target
+        if self._options.layout == "grid" or (self._options.layout is None and target.is_grid(row)):
+            if row[0] is not None and is_number(row[0]):
+                raise self._doubt(index, "a header or data", "header=yes", "header=no")
+            return True
+        titles = sum(map(self._is_title, filled))
+        if self._looks_like_data(index):
+            if titles and (titles == len(filled) or not self._recurs(index)):
+                raise self._doubt(index, "a header or data", "header=yes", "header=no")
+            return False
+        if titles or any(self._heads_numbers(index, at) for at in range(len(row))):
+            return True
+        if any(known.is_listed for known in target.types):
+            return self._is_foreign(index)
+        cells = [(cell, self._below(index, at)) for at, cell in enumerate(row) if cell is not None]
+        if any(below and _shape(cell) not in map(_shape, below) for cell, below in cells):
+            raise self._doubt(index, "a header or data", "header=yes", "header=no")
+        message = f"nothing marks this line as a header, so it is read as data for {target.name}"
+        target.notices.append(Notice(message, self.place(index), to_add("header=no", "header=yes")))
+        return False
+
+    def _heads_numbers(self, index: int, at: int) -> bool:
+        cell, below = self._frame.columns[at].cell(index), self._below(index, at)
+        if not isinstance(cell, str) or is_missing(cell) or re.search(r"\b\d", cell):
+            return False
+        is_numeric = any(known.is_numeric for known in self._target.types) or len(self._frame.columns) > 1
+        return bool(below) and all(map(is_number, below)) and (is_numeric or len(below) > 1)
+
+    def _is_foreign(self, index: int) -> bool:
+        """A row without an element of the listed types is a header, unless it may be a misspelt one."""
+        filled, types = self._filled(index), self._target.types
+        names = sorted(name for known in types for name in known.names)[:10_000]
+        if any(suggestion(cell, names) or is_missing(cell) for cell in filled):
+            raise self._doubt(index, "a header or misspelt data", "header=yes", "header=no")
+        if sum(known.is_listed for known in types) < 2:
+            message = f"this line has no element that {self._target.name} takes, so it is read as a header"
+            self._target.notices.append(Notice(message, self.place(index), to_add("header=yes")))
+        return True
+
+    def refuse_totals(self, start: int) -> None:
+        last = self._frame.height - 1
+        label = self._filled(last)[0]
+        if last > start and _TOTAL.fullmatch(label) and not self._is_element(label):
+            line = self._lines[last]
+            raise self._doubt(last, "a row of totals or data", f"lines=..{line - 1}", f"lines=..{line}")
