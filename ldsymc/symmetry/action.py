@@ -81,7 +81,8 @@ class Swaps:
     @staticmethod
     def adjacent(subdomains: Sequence[Subdomain]) -> Swaps:
         """Each row with the next, for subdomains whose layers have the same positions and widths."""
-        left, right = {}, {}
+        left: dict[Position, Codes] = {}
+        right: dict[Position, Codes] = {}
         for number, layer in enumerate(subdomains[0].layers):
             matrices = [subdomain.layers[number].elements for subdomain in subdomains]
             left |= dict.fromkeys(layer.positions, np.concatenate([rows[:-1] for rows in matrices]))

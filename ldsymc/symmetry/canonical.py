@@ -68,13 +68,8 @@ class RowForms:
         edges = np.concatenate([[rows[rows >= 0], path], [path[steps > 0] - 1, path[steps > 0]]], axis=1)
         labels = _canonical_labels(colours, edges)
         ends = np.sort(labels[edges], axis=0)
-        parts = [
-            [len(fixed), len(colours)],
-            fixed,
-            colours[np.argsort(labels)],
-            np.sort(ends[0] * len(colours) + ends[1]),
-        ]
-        return np.concatenate(parts).tobytes()
+        graph = colours[np.argsort(labels)], np.sort(ends[0] * len(colours) + ends[1])
+        return np.concatenate([np.array([len(fixed), len(colours)]), fixed, *graph]).tobytes()
 
 
 def _places(subdomains: Sequence[Subdomain]) -> dict[Position, Indices]:

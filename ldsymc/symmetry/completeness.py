@@ -103,7 +103,9 @@ class Completeness:
         swaps = [self._action.moved(swap(s, row, row + 1)) for s in subdomains for row in range(s.size - 1)]
         steps = [*swaps, *map(self._action.moved, generators)]
         support = Domain.of(join_arrays([sources for sources, _ in steps], np.int32).astype(np.int64))
-        nearby = [moved for atom in self._uncut if atom in support for moved in self._uncut[atom]]
+        nearby = [
+            moved for atom in self._uncut.keys() & support.codes.tolist() for moved in self._uncut[atom]
+        ]
         posted = {_name(*moved) for moved in [*swaps, *nearby]}
         atoms = support.codes.astype(np.int32)
         members, seen = [atoms], {_name(atoms[:0], atoms[:0])}

@@ -5,8 +5,6 @@ clique, each gets a value of its own and no symmetry is left among these values.
 ones that the earlier cells constrain most.
 """
 
-import re
-
 import numpy as np
 
 from ldsymc.ir.elements import Domain, Indices, Mask
@@ -16,8 +14,9 @@ _CORE = 4096
 """Only this many cells, those with the most conflicts, get a row in the adjacency matrix."""
 _MAX_PAIRS = 1 << 25
 """Pairs of cells that are entered in the matrix, however many groups of conflicts there are."""
-_CLIQUE_WORK = 30_000
-"""Intersections of neighbourhoods that each kind of search for a clique may take."""
+_GREEDY_WORK = 10_000
+_SEARCH_WORK = 15_000
+"""Steps, each on one vertex, that the two searches for a clique may take."""
 
 
 class ConflictGraph:
@@ -66,35 +65,52 @@ def _adjacency(sizes: Indices, members: Indices, count: int) -> Mask:
 
 
 def _large_clique(adjacent: Mask, enough: int) -> list[int]:
-    """The best of many greedy cliques: a quick one from every vertex, then careful ones while work lasts."""
+    """Sets of vertices are integers here, with a bit for each. Low numbers have the most neighbours."""
     packed = np.packbits(adjacent, axis=1, bitorder="little")
-    neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]  # as sets of bits
+    neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]
+    return sorted(_improve(_greedy_clique(neighbours, enough), neighbours, enough))
+
+
+def _lowest(vertices: int) -> int:
+    return (vertices & -vertices).bit_length() - 1
+
+
+def _greedy_clique(neighbours: list[int], enough: int) -> list[int]:
+    """From each vertex in turn, keep adding the first vertex that fits."""
     best: list[int] = []
-    for greedy in _by_number, _by_candidates_left:
-        work = 0
-        for start in range(len(neighbours)):
-            if len(best) >= enough or work > _CLIQUE_WORK:
-                break
-            clique, candidates = [start], neighbours[start]
-            while candidates and len(clique) + candidates.bit_count() > len(best):
-                vertex, cost = (greedy if work <= _CLIQUE_WORK else _by_number)(candidates, neighbours)
-                clique.append(vertex)
-                candidates &= neighbours[vertex]
-                work += cost
-            if len(clique) > len(best):
-                best = clique
-    return sorted(best)
+    work = 0
+    for start, candidates in enumerate(neighbours):
+        if len(best) >= enough or work > _GREEDY_WORK:
+            break
+        clique = [start]
+        while candidates and len(clique) + candidates.bit_count() > len(best):
+            clique.append(_lowest(candidates))
+            candidates &= neighbours[clique[-1]]
+        work += len(clique)
+        best = max(best, clique, key=len)
+    return best
 
 
-def _by_number(candidates: int, neighbours: list[int]) -> tuple[int, int]:
-    """The first candidate, which has the most conflicts in the whole graph, and the work to find it."""
-    return (candidates & -candidates).bit_length() - 1, 2
-
-
-def _by_candidates_left(candidates: int, neighbours: list[int]) -> tuple[int, int]:
-    """The candidate with the most neighbours among the candidates, and the work to find it."""
-    vertices = [bit.start() for bit in re.finditer("1", f"{candidates:b}"[::-1])]
-    return max(vertices, key=lambda vertex: (neighbours[vertex] & candidates).bit_count()), len(vertices)
+def _improve(best: list[int], neighbours: list[int], enough: int) -> list[int]:
+    """Branch and bound while the work lasts. A clique has at most one vertex of each independent set."""
+    stack: list[tuple[list[int], int, int]] = [([], (1 << len(neighbours)) - 1, len(neighbours))]
+    work = 0
+    while stack and len(best) < enough and work < _SEARCH_WORK:
+        clique, candidates, bound = stack.pop()
+        if bound <= len(best):
+            continue
+        best = max(best, clique, key=len)
+        work += candidates.bit_count()
+        earlier, bound = 0, len(clique)
+        while independent := candidates ^ earlier:
+            bound += 1
+            while independent:
+                vertex = _lowest(independent)
+                if bound > len(best):
+                    stack.append(([*clique, vertex], earlier & neighbours[vertex], bound))
+                earlier |= 1 << vertex
+                independent &= ~(neighbours[vertex] | 1 << vertex)
+    return best
 
 
 def _grow(adjacent: Mask, clique: list[int]) -> Indices:

@@ -40,7 +40,8 @@ class _Values:
     def offsets(self, cells: Indices) -> Indices:
         """Shape (cells, values). A cell is given by the offset of its atom for the first value."""
         indices = self.position.type.domain.index(self.elements)
-        return cells[:, None] + (indices - indices[0]) * stride(self.position)
+        steps: Indices = (indices - indices[0]) * stride(self.position)
+        return cells[:, None] + steps
 
 
 class _Cells:
@@ -145,7 +146,8 @@ class Ordering:
         self._symbols.sort(key=lambda symbol: (symbol not in output, symbol.role is not Role.USER))
 
     def layout(self) -> Layout:
-        columns, elements = {}, {}
+        columns = {}
+        elements: dict[Position, Codes] = {}
         for symbol in self._symbols:
             columns[symbol] = tuple(range(len(symbol.columns)))
             if symbol in self._cells:
