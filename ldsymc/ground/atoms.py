@@ -1,0 +1,145 @@
+"""Grounds atoms and comparisons over unknown terms, each in the encoding that suits its terms."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ldsymc.ground.choices import at_least
+from ldsymc.ground.circuit import Polarity
+from ldsymc.ground.clauses import Bags
+from ldsymc.ground.combinations import combinations, require_support
+from ldsymc.ground.leaves import Route
+from ldsymc.ground.sums import Sum, require_between
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.formulas import Aggregate, Atom, Compare, Comparison, Fold, Member, Not, Term
+from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
+from ldsymc.relational import Rows
+from ldsymc.relational.arithmetic import multiply
+
+if TYPE_CHECKING:
+    from ldsymc.ground.formulas import Grounder
+
+_SATURATION = 1 << 29
+"""Two factors up to this can be multiplied without overflow."""
+
+
+class Atoms:
+    def __init__(self, grounder: Grounder) -> None:
+        self._grounder = grounder
+        self._database, self._shapes, self._circuit = grounder.database, grounder.shapes, grounder.circuit
+        self._narrow = grounder.narrow
+
+    def literal(self, atom: Atom | Member | Compare, rows: Rows, polarity: Polarity) -> Literals:
+        if self._shapes.route(atom) is Route.TABLE:
+            root, leaves = self._shapes.skeleton(self._shapes.as_relation(atom))
+            if len(leaves) == 1 and self._shapes.is_known(root):
+                found = combinations(self._database, self._narrow.choices(leaves, rows), root, rows)
+                return self._circuit.any_of(Bags(found.owners, found.literals()[0], rows.count), polarity)
+        gates = self._circuit.fresh(rows.count)
+        if Polarity.POSITIVE in polarity:
+            self.require(atom, True, rows, [-gates])
+        if Polarity.NEGATIVE in polarity:
+            self.require(atom, False, rows, [gates])
+        return gates
+
+    def require(
+        self, atom: Atom | Member | Compare, positive: bool, rows: Rows, unless: list[Literals]
+    ) -> None:
+        """In each row the atom has this truth value, or one of the `unless` literals is true."""
+        route = self._shapes.route(atom)
+        if route is Route.TABLE:
+            self._by_table(self._shapes.as_relation(atom), positive, rows, unless)
+        elif isinstance(atom, Compare) and route is Route.LEVELS:
+            self._grounder.levels.require(atom, positive, rows, unless)
+        elif isinstance(atom, Compare) and route is Route.LADDERS:
+            self._by_ladders(atom, positive, rows, unless)
+        else:
+            assert not isinstance(atom, Atom)
+            self._by_sum(atom, positive, rows, unless)
+
+    def _by_table(
+        self, atom: Atom | Member | Compare, positive: bool, rows: Rows, unless: list[Literals]
+    ) -> None:
+        """A known relation gets support clauses where it must hold and conflict clauses where it must not."""
+        root, leaves = self._shapes.skeleton(atom)
+        choices = self._narrow.choices(leaves, rows)
+        is_known = self._shapes.is_known(root)
+        for leaf in leaves if positive else ():
+            self._circuit.add(*unless, self._narrow.defined(leaf.term, rows, leaf.within))
+        if is_known and positive and (unless or len(leaves) > 1):
+            allowed = combinations(self._database, choices, root, rows)
+            for leaf in leaves if len(leaves) <= 2 else leaves[-1:]:
+                require_support(self._circuit, allowed, leaf.placeholder, unless)
+            return
+        risky = combinations(self._database, choices, Not(root) if positive else root, rows)
+        columns = [*(column[risky.owners] for column in unless), *risky.denials()]
+        if not is_known:
+            assert isinstance(root, Atom)
+            literals = self._narrow.atom_literals(root.symbol, root.arguments, risky.rows(rows))
+            columns.append(literals if positive else -literals)
+        self._circuit.add(*columns)
+
+    def _when_defined(
+        self, defined: list[Literals], positive: bool, unless: list[Literals]
+    ) -> list[Literals]:
+        """A true atom needs defined terms; a false one is false already where one is undefined."""
+        for literals in defined if positive else ():
+            self._circuit.add(*unless, literals)
+        return [*unless, *(-d for d in defined if (d != TOP).any())] if not positive else unless
+
+    def _by_ladders(self, atom: Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:
+        """`a * x + b * y + known <= 0`: each lower bound on `a * x` gives an upper bound on `b * y`."""
+        difference = self._shapes.difference(atom)
+        known, known_defined = self._database.values(difference.known, rows)
+        defined = [
+            from_truth(known_defined),
+            *(self._narrow.defined(term, rows) for term in difference.unknowns),
+        ]
+        unless = [column[:, None] for column in self._when_defined(defined, positive, unless)]
+        sign, is_strict = (1 if positive else -1), (atom.comparison is Comparison.LESS) == positive
+        slack = (-sign * known - is_strict)[:, None]
+        (last, last_factor), *others = reversed([(t, sign * f) for t, f in difference.unknowns.items()])
+        for term, factor in others:
+            values = self._narrow.choice(term, rows).values
+            if abs(factor) > 1:
+                values = multiply(values.ravel(), np.array([factor])).reshape(values.shape)
+            elif factor < 0:
+                values = -values
+            unless.append(self._is_at_most(term, factor, values - 1, rows))
+            slack = slack - values
+        self._circuit.add(*unless, self._is_at_most(last, last_factor, slack, rows))
+
+    def _is_at_most(self, term: Term, factor: int, bounds: Codes, rows: Rows) -> Literals:
+        """`factor * term <= bounds`, where the term is defined. Shape (rows, bounds)."""
+        steps = self._narrow.steps(term, rows)
+        return -at_least(steps, bounds // factor + 1) if factor > 0 else at_least(steps, -(bounds // -factor))
+
+    def _by_sum(self, atom: Member | Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:
+        low: int | None
+        if isinstance(atom, Member):
+            number = self._grounder.wide.number(atom.term, rows)
+            defined, low, high = [number.defined], atom.type.domain.low, atom.type.domain.high
+        else:
+            left, right = self._operands(atom, rows)
+            number, defined = left.minus(right), [left.defined, right.defined]
+            low = 0 if atom.comparison is Comparison.EQUAL else None
+            high = -1 if atom.comparison is Comparison.LESS else 0
+        unless = self._when_defined(defined, positive, unless)
+        if positive:
+            conditions = -self._circuit.either([constants(rows.count, BOTTOM), *unless], Polarity.POSITIVE)
+            require_between(self._circuit, number, low, high, conditions)
+        else:
+            self._grounder.calculator.require_outside(number, low, high, unless)
+
+    def _operands(self, atom: Compare, rows: Rows) -> tuple[Sum, Sum]:
+        """A product is computed only as far as the other side can tell, since it soon overflows."""
+        wide = self._grounder.wide
+        is_swapped = isinstance(atom.right, Aggregate) and atom.right.fold is Fold.PRODUCT
+        first, second = (atom.right, atom.left) if is_swapped else (atom.left, atom.right)
+        other = wide.number(second, rows)
+        limit = int(max(other.high.max(), -other.low.min())) + 1
+        is_product = isinstance(first, Aggregate) and first.fold is Fold.PRODUCT
+        number = wide.number(first, rows, limit if is_product and limit <= _SATURATION else None)
+        return (other, number) if is_swapped else (number, other)

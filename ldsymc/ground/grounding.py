@@ -1,0 +1,95 @@
+"""A whole problem: the axioms of its functions, its sentences and its objective."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ldsymc.errors import blaming
+from ldsymc.ground.blocks import Block, Clauses, Cost, Linear
+from ldsymc.ground.circuit import Circuit, Emit
+from ldsymc.ground.clauses import Bags
+from ldsymc.ground.formulas import Grounder
+from ldsymc.ground.leaves import Shapes
+from ldsymc.ground.levels import Levels
+from ldsymc.ground.scopes import Scopes
+from ldsymc.ground.sizes import Sizes
+from ldsymc.ground.variables import Variables
+from ldsymc.ir.atoms import AtomTable, SymbolAtoms
+from ldsymc.ir.formulas import Node
+from ldsymc.ir.literals import TOP, constants
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.problem import Objective, Problem, Sentence
+from ldsymc.ir.traversal import symbols_in
+from ldsymc.ir.vocabulary import Role
+from ldsymc.limits import Limits
+from ldsymc.relational import Database, Rows
+from ldsymc.relational.arrays import CHUNK
+from ldsymc.relational.joins import check_size
+
+
+def ground(
+    problem: Problem,
+    atoms: AtomTable,
+    variables: Variables,
+    emit: Emit,
+    limits: Limits,
+    on_sentence: Callable[[Sentence], None] | None = None,
+) -> Cost | None:
+    """Emits constraints whose models, projected on the atoms, are the models of a lowered problem.
+
+    A sentence that is too large is refused before anything is emitted.
+    """
+    assert not problem.definitions, "passes.lower removes definitions"
+    database, circuit = Database(problem.structure, limits), Circuit(variables, emit)
+    sizes, scopes = Sizes(database, Shapes(database)), Scopes(database.is_known)
+    formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
+    for sentence, formula in zip(problem.sentences, formulas, strict=True):
+        with blaming(sentence.place):
+            _measure(formula, sizes, limits)
+    if problem.objective:
+        with blaming(problem.objective.place):
+            _measure(problem.objective.term, sizes, limits)
+
+    grounder = Grounder(database, atoms, circuit, Levels(database, circuit, sizes.level_comparisons))
+    for symbol, symbol_atoms in atoms.symbols.items():
+        if symbol.result is not None:
+            _require_function(circuit, symbol_atoms)
+    for sentence, formula in zip(problem.sentences, formulas, strict=True):
+        if on_sentence:
+            on_sentence(sentence)
+        with blaming(sentence.place):
+            grounder.require(formula, Rows(), [])
+    return _cost(grounder, problem.objective) if problem.objective else None
+
+
+def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
+    if sizes.bound(node) > limits.size or any(symbol.role is Role.LEVEL for symbol in symbols_in(node)):
+        check_size(sizes.estimate(node, Rows(), 1), limits)
+
+
+def _require_function(circuit: Circuit, atoms: SymbolAtoms) -> None:
+    *arguments, values = atoms.symbol.shape
+    cells, step = int(np.prod(arguments)), max(1, 4 * CHUNK // max(values, 1))
+    for first in range(0, cells, step):
+        count = min(step, cells - first)
+        literals = atoms.literals(np.arange(first * values, (first + count) * values))
+        bags = Bags.of_matrix(literals.reshape(count, values))
+        if not atoms.symbol.partial:
+            circuit.add_bags(bags)
+        circuit.at_most_one(bags)
+
+
+def _cost(grounder: Grounder, objective: Objective) -> Cost:
+    sign = -1 if objective.maximize else 1
+    with blaming(objective.place):
+        number = grounder.wide.number(objective.term, Rows()).times(sign).normalised()
+    grounder.circuit.add(number.defined)
+    return Cost(number.literals, number.weights, int(number.constant[0]), sign)
+
+
+def cost_at_most(cost: Cost, weight: int) -> Block:
+    """The true literals of the cost weigh no more than this."""
+    if not 0 <= weight < cost.weights.sum():
+        return Clauses(np.zeros(int(weight < 0), np.int32), int(weight < 0))
+    starts = np.array([0, len(cost.literals)])
+    return Linear(cost.literals, cost.weights, starts, np.array([0]), np.array([weight]), constants(1, TOP))

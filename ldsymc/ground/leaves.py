@@ -1,0 +1,214 @@
+"""Where the unknowns of an atom or term are, and whether their values are few enough to list.
+
+Cutting the unknown subterms out of `abs(f(x) - f(y)) < d(x, y)` leaves the *skeleton* `abs(a - b) < d(x, y)`,
+which the input decides, and the *leaves* `f(x)` and `f(y)`. The database then does the arithmetic.
+"""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from math import prod
+from typing import Generic, NamedTuple, TypeVar
+
+from ldsymc.ground.levels import level_type
+from ldsymc.ir.build import minus
+from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
+from ldsymc.ir.formulas import (
+    Aggregate,
+    Apply,
+    Arithmetic,
+    Atom,
+    Compare,
+    Comparison,
+    Conditional,
+    Fold,
+    Formula,
+    Member,
+    Node,
+    Term,
+    Variable,
+)
+from ldsymc.ir.linear import LinearForm, linear_form
+from ldsymc.ir.traversal import children, map_children
+from ldsymc.ir.vocabulary import Role, Symbol, Type
+from ldsymc.relational import Database
+from ldsymc.relational.guards import as_tuple
+
+_ANYTHING = Type("anything", Domain(-MAX_INTEGER, SYMBOLIC + MAX_INTEGER // 2))
+_PAIRS = 1 << 16
+"""Arithmetic on two unknowns is tabulated up to this many combinations of values..."""
+_TUPLES = 1 << 10
+"""...and on more unknowns up to this many."""
+_SHORT = 8
+"""An inequality on one unknown with at most this many values needs no order literals."""
+
+Root = TypeVar("Root", bound=Atom | Member | Compare | Apply | Arithmetic)
+
+
+class Route(Enum):
+    """How an atom over unknown terms is encoded."""
+
+    TABLE = auto()
+    """By the combinations of its leaves' values."""
+    LADDERS = auto()
+    """An inequality of one or two unknowns, by their order literals."""
+    SUM = auto()
+    """As a linear constraint."""
+    LEVELS = auto()
+
+
+class Leaf(NamedTuple):
+    placeholder: Variable
+    term: Term
+    within: Domain | None = None
+    """For a term with too many values to list: the type of its position, outside which it counts as undefined."""
+
+
+class Skeleton(NamedTuple, Generic[Root]):
+    root: Root
+    leaves: tuple[Leaf, ...]
+
+
+class Difference(NamedTuple):
+    """`left - right` of a comparison: multiples of unknown terms, plus a known one."""
+
+    unknowns: dict[Term, int]
+    known: Term
+
+
+class Shapes:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.is_known = database.is_known
+
+    def is_plain(self, term: Node) -> bool:
+        """Is this an open function on known arguments, whose values are atoms?"""
+        return isinstance(term, Apply) and not self.is_known(term) and all(map(self.is_known, term.arguments))
+
+    def as_open_atom(self, formula: Formula) -> tuple[Symbol, tuple[Term, ...]] | None:
+        """The formula as one atom of the table, if that is all it is."""
+        for symbol, terms in as_tuple(formula):
+            if (
+                not self._database.is_input(symbol)
+                and symbol.role is not Role.LEVEL
+                and all(map(self.is_known, terms))
+            ):
+                return symbol, terms
+        return None
+
+    def width(self, term: Term) -> int:
+        """A bound on the number of values that a narrow term has under one binding, ignoring quantifiers."""
+        if self.is_known(term):
+            return 1
+        match term:
+            case Apply(symbol) if not self._database.is_input(symbol):
+                return symbol.shape[-1]
+            case Conditional(_, then, otherwise):
+                return self.width(then) + self.width(otherwise)
+            case Aggregate(_, sets):
+                return sum(max(self.width(s.weight), 16 if s.variables else 1) for s in sets)
+        combinations = prod(map(self.width, self._unknowns(term)))
+        return min(combinations, term.symbol.shape[-1]) if isinstance(term, Apply) else combinations
+
+    def is_narrow(self, term: Term) -> bool:
+        """Can the term have a literal for each value? Otherwise it is a number, kept as a sum."""
+        if self.is_known(term):
+            return True
+        match term:
+            case Conditional(_, then, otherwise):
+                return self.is_narrow(then) and self.is_narrow(otherwise)
+            case Aggregate(fold, sets):
+                return fold in (Fold.MIN, Fold.MAX) and all(self.is_narrow(s.weight) for s in sets)
+            case Arithmetic():
+                unknowns = self._unknowns(term)
+                if not all(map(self.is_narrow, unknowns)):
+                    return False
+                return len(unknowns) == 1 or self.width(term) <= (_PAIRS if len(unknowns) == 2 else _TUPLES)
+        return True
+
+    def _is_transparent(self, term: Node) -> bool:
+        return isinstance(term, Arithmetic) or (
+            isinstance(term, Apply) and self._database.is_input(term.symbol)
+        )
+
+    def _unknowns(self, node: Node) -> list[Term]:
+        """The outermost subterms that the database cannot compute from their own subterms."""
+        found: dict[Term, None] = {}
+        for child in children(node):
+            assert isinstance(child, Term)
+            if not self.is_known(child):
+                found |= dict.fromkeys(self._unknowns(child) if self._is_transparent(child) else [child])
+        return list(found)
+
+    def difference(self, comparison: Compare) -> Difference:
+        if not isinstance(comparison.left, Arithmetic) and not isinstance(comparison.right, Arithmetic):
+            form = LinearForm({comparison.left: 1}, 0)  # the operands may be named elements: no constants
+            form.coefficients[comparison.right] = form.coefficients.get(comparison.right, 0) - 1
+        else:
+            form = linear_form(minus(comparison.left, comparison.right))
+        known = {term: factor for term, factor in form.coefficients.items() if self.is_known(term)}
+        unknowns = {term: factor for term, factor in form.coefficients.items() if term not in known}
+        return Difference(unknowns, LinearForm(known, form.constant).as_term())
+
+    def route(self, atom: Atom | Member | Compare) -> Route:
+        if isinstance(atom, Atom):
+            return Route.TABLE
+        if isinstance(atom, Member):
+            return (
+                Route.SUM if atom.type.domain.is_interval and not self.is_narrow(atom.term) else Route.TABLE
+            )
+        if level_type(atom):
+            return Route.LEVELS
+        unknowns = self.difference(atom).unknowns
+        is_binary = len(unknowns) <= 2 and all(f and self.is_narrow(term) for term, f in unknowns.items())
+        is_narrow = self.is_narrow(atom.left) and self.is_narrow(atom.right)
+        if atom.comparison is Comparison.EQUAL:
+            return (
+                Route.TABLE if is_narrow or (is_binary and all(map(self.is_plain, unknowns))) else Route.SUM
+            )
+        if is_narrow and len(leaves := self._unknowns(atom)) == 1 and self.width(leaves[0]) <= _SHORT:
+            return Route.TABLE
+        if is_binary:
+            return Route.LADDERS
+        return (
+            Route.SUM
+            if any(isinstance(side, Arithmetic) for side in children(atom)) or not is_narrow
+            else Route.TABLE
+        )
+
+    def as_relation(self, atom: Atom | Member | Compare) -> Atom | Member | Compare:
+        """`f(g(x)) = 3` as an atom of the graph of `f`, which spares grounding its other values."""
+        for symbol, terms in as_tuple(atom) if isinstance(atom, Compare) else ():
+            if not self._database.is_input(symbol) and self.is_known(terms[-1]):
+                return Atom(symbol, terms)
+        return atom
+
+    def skeleton(self, root: Root) -> Skeleton[Root]:
+        """Cuts as deep as leaves at most two unknowns, or else directly below the root."""
+        unknowns = self._unknowns(root)
+        is_deep = len(unknowns) <= 2 and all(map(self.is_narrow, unknowns))
+        if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > _PAIRS:
+            is_deep = isinstance(root, Compare) and all(map(self.is_plain, self.difference(root).unknowns))
+        leaves: dict[tuple[Term, Domain | None], Leaf] = {}
+        columns = iter(_column_domains(root))
+
+        def cut(term: Node, within: Domain | None = None) -> Node:
+            assert isinstance(term, Term)
+            if self.is_known(term):
+                return term
+            if is_deep and self._is_transparent(term):
+                return map_children(term, cut)
+            within = None if self.is_narrow(term) else within
+            return leaves.setdefault(
+                (term, within), Leaf(Variable("leaf", _ANYTHING), term, within)
+            ).placeholder
+
+        return Skeleton(
+            map_children(root, lambda child: cut(child, next(columns, None))), tuple(leaves.values())
+        )
+
+
+def _column_domains(root: Node) -> list[Domain]:
+    if isinstance(root, Atom | Apply):
+        return [type_.domain for type_ in root.symbol.columns]
+    return [root.type.domain] if isinstance(root, Member) else []

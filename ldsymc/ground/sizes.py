@@ -1,0 +1,107 @@
+"""Estimates of how large a grounding gets, to refuse it in time and to cut it into pieces that fit."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import prod
+
+from ldsymc.ground.leaves import Route, Shapes
+from ldsymc.ground.levels import level_type
+from ldsymc.ir.formulas import (
+    Apply,
+    Arithmetic,
+    Atom,
+    Compare,
+    Comparison,
+    Distinct,
+    Exists,
+    Forall,
+    Formula,
+    Member,
+    Node,
+    WeightedSet,
+)
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.traversal import bound_variables, children, free_variables
+from ldsymc.ir.vocabulary import Type
+from ldsymc.relational import Database, Rows
+from ldsymc.relational.joins import binding_space, sample
+
+_LEVEL_COMPARISON = 32
+_CIRCUIT = 256
+
+
+class Sizes:
+    """A size counts instances of atoms: about the literals written."""
+
+    def __init__(self, database: Database, shapes: Shapes) -> None:
+        self._database, self._shapes = database, shapes
+        self.level_comparisons: dict[Type, float] = defaultdict(float)
+        """How many of each type `estimate` has met."""
+
+    def bound(self, node: Node) -> int:
+        """The size under one binding if no guard rules anything out. Costs next to nothing."""
+        if self._shapes.is_known(node):
+            return 0
+        own, below = self._parts(node)
+        return binding_space(bound_variables(node)) * (own + sum(map(self.bound, below)))
+
+    def estimate(self, node: Node, rows: Rows, instances: float) -> float:
+        """The size under `instances` bindings that are like these rows, by sampling the joins."""
+        if self._shapes.is_known(node) or not rows.count:
+            return 0
+        instances = float(min(instances, binding_space(free_variables(node))))  # the rest is shared
+        own, below = self._parts(node)
+        if type_ := level_type(node):
+            self.level_comparisons[type_] += instances
+        if not (variables := bound_variables(node)):
+            return instances * own + sum(self.estimate(child, rows, instances) for child in below)
+        size = 0.0
+        for _, inner, weight in sample(
+            self._database, variables, _condition(node), rows.only(free_variables(node))
+        ):
+            count = instances * inner.count * weight / rows.count
+            size += count + sum(self.estimate(child, inner, count) for child in below)
+        return size
+
+    def _parts(self, node: Node) -> tuple[int, tuple[Node, ...]]:
+        """The size of the node's own encoding, and the nodes that are grounded for it."""
+        shapes = self._shapes
+        if isinstance(node, Atom | Member | Compare):
+            if shapes.as_open_atom(node):
+                return 1, ()
+            route = shapes.route(node)
+            if route is Route.LEVELS:
+                return _LEVEL_COMPARISON, ()
+            if isinstance(node, Compare) and route is not Route.TABLE:
+                unknowns = tuple(shapes.difference(node).unknowns)
+                return 1 + sum(shapes.width(term) for term in unknowns if shapes.is_narrow(term)), unknowns
+            return self._table(shapes.as_relation(node))
+        if isinstance(node, Arithmetic) and not shapes.is_narrow(node):
+            return _CIRCUIT, node.operands
+        if isinstance(node, Apply | Arithmetic):
+            size, leaves = self._table(node)
+            is_open = isinstance(node, Apply) and not self._database.is_input(node.symbol)
+            return size * shapes.width(node) if is_open else size, leaves
+        return 1, children(node)
+
+    def _table(self, node: Atom | Member | Compare | Apply | Arithmetic) -> tuple[int, tuple[Node, ...]]:
+        leaves = self._shapes.skeleton(node).leaves
+        widths = sorted(
+            min(leaf.within.size, _CIRCUIT) if leaf.within else self._shapes.width(leaf.term)
+            for leaf in leaves
+        )
+        size = prod(widths)
+        if isinstance(node, Compare) and node.comparison is Comparison.EQUAL and len(widths) == 2:
+            size = sum(widths)
+        elif isinstance(node, Atom) and self._database.is_input(node.symbol):
+            size = min(size, len(self._database.structure[node.symbol].true) + sum(widths))
+        return size, tuple(leaf.term for leaf in leaves)
+
+
+def _condition(node: Node) -> Formula:
+    """What the bindings satisfy for which a node's body is grounded."""
+    if isinstance(node, Forall):
+        return nnf(node.body, False)
+    assert isinstance(node, Exists | WeightedSet | Distinct)
+    return node.body if isinstance(node, Exists) else node.condition
