@@ -58,8 +58,10 @@ class Calculator:
             require_between(self._circuit, number, None, low - 1, is_below)
             low, unless = None, [*unless, is_below]
         conditions = -self._circuit.either([constants(number.size, BOTTOM), *unless])
-        ends = (None, low - 1) if low is not None else (None if high is None else high + 1, None)
-        require_between(self._circuit, number, *ends, conditions)
+        if low is not None:
+            require_between(self._circuit, number, None, low - 1, conditions)
+        elif high is not None:
+            require_between(self._circuit, number, high + 1, None, conditions)
 
     def is_negative(self, number: Sum) -> Literals:
         if (number.low >= 0).all():

@@ -15,7 +15,7 @@ from ldsymc.relational.arrays import counts_of, group, ranks_of, row_keys
 
 
 class Choice(NamedTuple):
-    """`literals[row, slot]` says that the term has the value `values[row, slot]`; none is true if it has none.
+    """`literals[row, slot]` says that the term has the value `values[row, slot]`. At most one is true.
 
     Values ascend within a row. If all rows have the same ones, `values` has a single row. An unused slot
     has the literal `BOTTOM`.
@@ -71,7 +71,7 @@ class Choice(NamedTuple):
         return self.values[0][slots] if self.is_regular else self.values[rows, slots]
 
     def literal_at(self, rows: Indices, slots: Indices) -> Literals:
-        return self.literals.ravel()[rows * self.width + slots]
+        return self.literals.take(rows * self.width + slots)
 
     def cases(self) -> tuple[Indices, Codes, Literals]:
         """The row, value and literal of each used slot."""

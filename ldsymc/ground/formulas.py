@@ -117,7 +117,7 @@ class Grounder:
                 self.require(rest, inner.slice(start, start + step), [column[some] for column in unless])
 
     def _require_some(self, parts: Sequence[Formula], rows: Rows, unless: list[Literals]) -> None:
-        """A disjunction. If just one disjunct is itself many clauses, the others are added to each of them."""
+        """A disjunction. If just one disjunct is itself many clauses, the others join each of them."""
         if known := [part for part in parts if self._is_known(part)]:
             rows, unless = _select(np.flatnonzero(~self.database.holds(Or(tuple(known)), rows)), rows, unless)
             parts = [part for part in parts if not self._is_known(part)]
@@ -204,7 +204,7 @@ class Grounder:
         rows: Rows,
         polarity: Polarity = Polarity.BOTH,
     ) -> tuple[Indices, Rows, Literals]:
-        """The bindings that can be in a set: the row that each extends, and the literal that says it is in."""
+        """The bindings that can be in a set: the row that each extends, and the literal that puts it in."""
         return self._instances(variables, self.arrange(condition), rows, polarity)
 
 

@@ -61,7 +61,7 @@ class Leaf(NamedTuple):
     placeholder: Variable
     term: Term
     within: Domain | None = None
-    """For a term with too many values to list: the type of its position, outside which it counts as undefined."""
+    """For a term with too many values to list: its position's type, outside which it counts as undefined."""
 
 
 class Skeleton(NamedTuple, Generic[Root]):

@@ -27,14 +27,14 @@ def _shape(part: object, numbers: dict[Variable, int]) -> Hashable:
     if isinstance(part, tuple):
         return tuple([_shape(item, numbers) for item in part])
     if isinstance(part, Node):
-        return type(part), *[_shape(getattr(part, field.name), numbers) for field in fields(part)]
+        return type(part).__name__, *[_shape(getattr(part, field.name), numbers) for field in fields(part)]
     return part
 
 
 class _Entry(NamedTuple):
     bindings: Codes
     """Shape (bindings, free variables + 1): the last column is the binding's row in `results`."""
-    index: Index
+    lookup: Index
     results: Any
 
 
@@ -51,16 +51,16 @@ class Memo:
         take: Callable[[T, Indices], T],
         stack: Callable[[Sequence[T]], T],
     ) -> T:
-        """`compute(rows)`, calling it only for bindings that are new. `take` and `stack` select and join rows."""
+        """`compute(rows)`, called only for new bindings. `take` and `stack` select and join its results."""
         variables = free_variables(node)
         distinct, numbers = rows.distinct(variables)
         key = purpose, _shape(node, {variable: -1 - i for i, variable in enumerate(variables)})
         entry = self._entries.get(key)
         places, is_new = np.zeros(distinct.count, np.int64), np.ones(distinct.count, bool)
         if entry:
-            firsts, counts = entry.index.find([distinct[variable] for variable in variables], distinct.count)
+            firsts, counts = entry.lookup.find([distinct[variable] for variable in variables], distinct.count)
             is_new = counts == 0
-            places[~is_new] = entry.index.tuples[firsts[~is_new], -1]
+            places[~is_new] = entry.lookup.tuples[firsts[~is_new], -1]
             if not is_new.any():
                 return take(entry.results, places[numbers])
         new = distinct.take(np.flatnonzero(is_new))

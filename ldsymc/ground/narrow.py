@@ -78,7 +78,7 @@ class NarrowTerms:
         return from_truth(defined & domain.contains(values))
 
     def steps(self, term: Term, rows: Rows) -> Choice:
-        """The term's ladder: a used slot's literal says that the term has that slot's value or a larger one."""
+        """The term's ladder: a used slot's literal says that the term has that value or a larger one."""
 
         def compute(new: Rows) -> Choice:
             own = self.choice(term, new)

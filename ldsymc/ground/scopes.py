@@ -1,6 +1,6 @@
 """Moves quantifiers to where grounding them is cheapest. Takes and returns negation normal form.
 
-A quantifier is split over the conjuncts of its body, so that each is joined with its own guard, and a variable
+A quantifier is split over the conjuncts of its body, so that each is joined with its own guard. A variable
 is pushed in past the disjuncts that it does not occur in, so that the product of all is never grounded.
 """
 

@@ -93,9 +93,10 @@ class Sum(NamedTuple):
 
     def plus(self, other: Sum) -> Sum:
         """Row by row, and defined where this sum is."""
-        entries = [np.concatenate(pair) for pair in zip(self[:3], other[:3], strict=True)]
+        owners, literals, _ = Bags.union([self.bags, other.bags], self.size)
+        weights = np.concatenate([self.weights, other.weights])
         per_row = add(self.constant, other.constant), add(self.low, other.low), add(self.high, other.high)
-        return Sum(entries[0], entries[1], entries[2], *per_row, self.defined)
+        return Sum(owners, literals, weights, *per_row, self.defined)
 
     def minus(self, other: Sum) -> Sum:
         return self.plus(other.times(-1))

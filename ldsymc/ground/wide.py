@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
 
 _UNARY = 64
-"""A summand with up to this many values is written in unary, which propagates its bounds; others in binary."""
+"""A summand with up to this many values is unary, which propagates its bounds; others are binary."""
 
 
 class WideTerms:
@@ -90,7 +90,8 @@ class WideTerms:
 
     def _power(self, base: Sum, exponent: Choice) -> Sum:
         owners, exponents, literals = exponent.cases()
-        owners, exponents, literals = (part[exponents >= 0] for part in (owners, exponents, literals))
+        natural = exponents >= 0
+        owners, exponents, literals = owners[natural], exponents[natural], literals[natural]
         square, power = self._calculator.compact(base).take(owners), Sum.known(np.ones(len(owners), np.int64))
         while exponents.any():
             factor = self._calculator.choose(

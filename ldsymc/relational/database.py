@@ -87,7 +87,7 @@ class Database:
     def bindings(
         self, variables: Sequence[Variable], condition: Formula, rows: Rows | None = None
     ) -> Iterator[tuple[Indices, Rows]]:
-        """Each row extended in every way that can satisfy the condition, in chunks, with the row it came from.
+        """Each row extended in every way that can satisfy the condition, in chunks, with its parent row.
 
         The conjuncts of the condition that the input decides hold exactly; the others may turn out false.
         Each extension comes once, in no promised order.
