@@ -6,7 +6,14 @@ A pass is imported and run only if the problem has what it removes.
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables
 from ldsymc.limits import Limits
-from ldsymc.passes.rewriting import can_be_fractional, compares_extreme, nodes_of, rules_of
+from ldsymc.passes.rewriting import (
+    can_be_fractional,
+    compares_extreme,
+    counts_values,
+    nodes_of,
+    relates_variables,
+    rules_of,
+)
 
 
 def make_finite(problem: Problem, limits: Limits) -> Problem:
@@ -48,6 +55,10 @@ def lower(problem: Problem, limits: Limits) -> Problem:
         from ldsymc.passes.completion import remove_definitions
 
         problem = _without_compared_extremes(remove_definitions(problem, limits))
+    if any(relates_variables(node) or counts_values(node) for node in nodes_of(problem)):
+        from ldsymc.passes.recognise import recognise
+
+        problem = recognise(problem)
     return problem
 
 

@@ -44,7 +44,7 @@ def _level_mapping(definition: Definition, problem: Problem, limits: Limits) -> 
     defined = definition.defined
     parameters = Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
     loops = find_loops(definition, parameters)
-    return LevelMapping(defined, loops, parameters, Intervals(problem)) if loops.count else None
+    return LevelMapping(defined, loops, parameters, Intervals(problem)) if loops.number else None
 
 
 def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:

@@ -29,7 +29,7 @@ from ldsymc.relational.arrays import counts_of
 class Loops(NamedTuple):
     """The strongly connected components that have an edge."""
 
-    count: int
+    number: int
     largest: int
     members: dict[Symbol, Relation] | None
     """Each atom on a loop, with the number of its component; None if no edge leaves a component."""
@@ -80,7 +80,7 @@ def _members(symbol: Symbol, keys: Keys, numbers: Indices) -> Relation:
 def _occurrences(
     node: Node, variables: tuple[Variable, ...], guards: tuple[Formula, ...], defined: Collection[Symbol]
 ) -> Iterator[_Occurrence]:
-    """A guard reads no defined symbol, so that where it fails the occurrence is idle in Kleene's logic too."""
+    """A guard reads no defined symbol, so where it fails the occurrence is idle in Kleene's logic too."""
     if not reads(node, defined):
         return
     variables += bound_variables(node)

@@ -106,7 +106,7 @@ class _Closure:
                 yield (), formula
 
     def run(self, tuples: Tuples, database: Database) -> Database:
-        """Adds to the tuples until nothing follows. Returns the database with the indices built on the way."""
+        """Adds to the tuples until nothing follows. Returns the database with the indices that it built."""
         for each in tuples.values():
             each.take_latest()
         rules, tables = self.rules, _tables(self._growing, tuples)

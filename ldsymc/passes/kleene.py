@@ -44,7 +44,7 @@ Reader: TypeAlias = Callable[[Symbol, tuple[Term, ...], bool], Formula]
 
 
 def defined_atom(node: Node, defined: Collection[Symbol]) -> tuple[Symbol, tuple[Term, ...]] | None:
-    """The symbol and the tuple, if this is an atom of a defined predicate or of a defined function's graph."""
+    """The symbol and the tuple, if this is an atom of a defined predicate or function's graph."""
     match node:
         case Atom(symbol, arguments) if symbol in defined:
             return symbol, arguments

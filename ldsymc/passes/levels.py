@@ -24,7 +24,7 @@ class LevelMapping:
         self, defined: Sequence[Symbol], loops: Loops, database: Database, intervals: Intervals
     ) -> None:
         self._database, self._intervals = database, intervals
-        level, loop = Type("Level", Domain(1, loops.largest)), Type("Loop", Domain(0, loops.count - 1))
+        level, loop = Type("Level", Domain(1, loops.largest)), Type("Loop", Domain(0, loops.number - 1))
         self._levels = {s: Symbol(f"{s.name}_level", s.columns, level, role=Role.LEVEL) for s in defined}
         members = loops.members or {}
         self._loops = {s: Symbol(f"{s.name}_loop", s.columns, loop, True, Role.HIDDEN) for s in members}

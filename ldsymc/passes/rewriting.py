@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import TypeVar, cast
 
 from ldsymc.errors import Error, Place
-from ldsymc.ir.build import plus
+from ldsymc.ir.build import conjuncts, plus
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
     Arithmetic,
+    Atom,
     Compare,
     Fold,
     Formula,
@@ -20,9 +21,10 @@ from ldsymc.ir.formulas import (
     Term,
     Value,
     Variable,
+    WeightedSet,
 )
 from ldsymc.ir.problem import Definition, Problem, Rule
-from ldsymc.ir.traversal import symbols_in, walk
+from ldsymc.ir.traversal import free_variables, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 
 N = TypeVar("N", bound=Node)
@@ -111,6 +113,18 @@ def is_extreme(node: Node) -> bool:
 
 def compares_extreme(node: Node) -> bool:
     return isinstance(node, Compare) and (is_extreme(node.left) or is_extreme(node.right))
+
+
+def relates_variables(node: Node) -> bool:
+    """True of the comparison or the shifted atom by which a sentence can tell two bindings apart."""
+    if isinstance(node, Atom):
+        return any(isinstance(term, Arithmetic) and len(free_variables(term)) > 1 for term in node.arguments)
+    return isinstance(node, Compare) and len(free_variables(node)) > 1 and not symbols_in(node)
+
+
+def counts_values(node: Node) -> bool:
+    """True of a set such as that in `!v: ?1 x: f(x) = v`."""
+    return isinstance(node, WeightedSet) and any(isinstance(n, Compare) for n in conjuncts(node.condition))
 
 
 def can_be_fractional(node: Node) -> bool:
