@@ -50,12 +50,10 @@ class _Bounds(NamedTuple):
 
 
 class Kleene:
-    """`certain` and `possible` name the two tables of each recursive symbol among the `defined` ones."""
+    """`certain` and `possible` name the two tables of each symbol of one recursive component."""
 
-    def __init__(
-        self, defined: Collection[Symbol], certain: Mapping[Symbol, Symbol], possible: Mapping[Symbol, Symbol]
-    ) -> None:
-        self._defined, self._certain, self._possible = defined, certain, possible
+    def __init__(self, certain: Mapping[Symbol, Symbol], possible: Mapping[Symbol, Symbol]) -> None:
+        self._certain, self._possible = certain, possible
 
     def _is_recursive(self, node: Node) -> bool:
         return any(symbol in self._certain for symbol in symbols_in(node))
@@ -76,7 +74,7 @@ class Kleene:
             case Forall(_, body) | Exists(_, body):
                 return replace(formula, body=self.holds(body, certainly))
             case Atom() | Member() | Compare():
-                graphs = _Graphs(self._defined)
+                graphs = _Graphs(self._certain)
                 atom = graphs.out_of_atom(formula)
                 atoms = [self._atom(part, certainly) for part in (*graphs.atoms, atom)]
                 return exists(graphs.values, conjunction(atoms))
@@ -127,7 +125,7 @@ class Kleene:
             case Arithmetic(Operator.NEGATE, (operand,)):
                 return _scaled(Value(-1), self._linear(operand))
             case Arithmetic(Operator.MULTIPLY, operands):
-                factors = [t for t in operands if not any(s in self._defined for s in symbols_in(t))]
+                factors = [operand for operand in operands if not self._is_recursive(operand)]
                 if len(factors) == len(operands) - 1:
                     scaled = next(filter(self._is_recursive, operands))
                     return _scaled(replace(term, operands=tuple(factors)), self._linear(scaled))
@@ -171,7 +169,7 @@ class Kleene:
         """The sets with two-valued weights, and whether a possible member's weight is undecided."""
         sets, doubts = [], []
         for each in aggregate.sets:
-            graphs = _Graphs(self._defined)
+            graphs = _Graphs(self._certain)
             weight = self._exact(graphs.out_of(each.weight))
             variables = (*each.variables, *graphs.values)
             condition = conjunction([each.condition, *graphs.atoms])

@@ -54,7 +54,7 @@ class WellFounded:
     def __init__(self, meaning: Meaning, definition: Definition, symbols: tuple[Symbol, ...]) -> None:
         self._tables = meaning.tables
         self._certain, self._possible = _copies(meaning, symbols), _copies(meaning, symbols)
-        kleene = Kleene(definition.defined, self._certain, self._possible)
+        kleene = Kleene(self._certain, self._possible)
         rules = [_with_variables_as_head(rule) for rule in definition.rules if rule.symbol in self._certain]
         possibly = [replace(rule, body=kleene.holds(rule.body, False)) for rule in rules]
         certainly = [replace(rule, body=kleene.holds(rule.body, True)) for rule in rules]
