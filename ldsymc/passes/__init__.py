@@ -6,14 +6,7 @@ A pass is imported and run only if the problem has what it removes.
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables
 from ldsymc.limits import Limits
-from ldsymc.passes.rewriting import (
-    can_be_fractional,
-    compares_extreme,
-    counts_values,
-    nodes_of,
-    relates_variables,
-    rules_of,
-)
+from ldsymc.passes.rewriting import can_be_fractional, compares_extreme, may_hide_distinct, nodes_of, rules_of
 
 
 def make_finite(problem: Problem, limits: Limits) -> Problem:
@@ -25,7 +18,7 @@ def make_finite(problem: Problem, limits: Limits) -> Problem:
         return problem
     from ldsymc.passes.bounds import bound_everything
 
-    return bound_everything(problem)
+    return bound_everything(problem, limits)
 
 
 def prepare(problem: Problem, limits: Limits) -> Problem:
@@ -55,7 +48,7 @@ def lower(problem: Problem, limits: Limits) -> Problem:
         from ldsymc.passes.completion import remove_definitions
 
         problem = _without_compared_extremes(remove_definitions(problem, limits))
-    if any(relates_variables(node) or counts_values(node) for node in nodes_of(problem)):
+    if any(map(may_hide_distinct, nodes_of(problem))):
         from ldsymc.passes.recognise import recognise
 
         problem = recognise(problem)

@@ -14,14 +14,15 @@ from ldsymc.ir.formulas import Apply, Atom, Exists, Forall, Formula, Node, Term,
 from ldsymc.ir.problem import Problem, Rule
 from ldsymc.ir.traversal import bound_variables, free_variables, map_children, substitute
 from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.limits import Limits
 from ldsymc.passes.narrowing import NOTHING, Box
 from ldsymc.passes.rewriting import N, map_problem, map_rule
 from ldsymc.passes.symbol_bounds import symbol_bounds
 
 
-def bound_everything(problem: Problem) -> Problem:
+def bound_everything(problem: Problem, limits: Limits) -> Problem:
     types = _Types(problem.types)
-    symbols = {old: _narrowed(old, columns, types) for old, columns in symbol_bounds(problem).items()}
+    symbols = {old: _narrowed(old, columns, types) for old, columns in symbol_bounds(problem, limits).items()}
     if symbols:
         problem = _with_symbols(problem, symbols)
     variables = _Variables(Box(problem, {}), types)

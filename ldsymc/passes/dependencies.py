@@ -21,7 +21,7 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.digraphs import strong_components
 from ldsymc.passes.kleene import defined_atom
 from ldsymc.passes.rewriting import blaming, reads
-from ldsymc.passes.tuple_sets import Keys, distinct, pack, unpack
+from ldsymc.passes.tuple_sets import Keys, distinct, pack_terms, unpack
 from ldsymc.relational import Database
 from ldsymc.relational.arrays import counts_of
 
@@ -115,8 +115,6 @@ def _edges(rule: Rule, occurrence: _Occurrence, database: Database) -> Iterator[
         if isinstance(new, Variable) and new is not old
     ]
     for _, rows in database.bindings((*occurrence.variables, *free), conjunction(occurrence.guards)):
-        columns, fits = database.columns(terms, rows)
-        for type_, codes in zip(types, columns, strict=True):
-            fits &= type_.domain.contains(codes)
-        heads = pack(rule.symbol, columns[: len(rule.head)], rows.count)
-        yield heads[fits], pack(occurrence.symbol, columns[len(rule.head) :], rows.count)[fits]
+        heads, head_fits = pack_terms(rule.symbol, terms[: len(rule.head)], rows, database)
+        bodies, body_fits = pack_terms(occurrence.symbol, terms[len(rule.head) :], rows, database)
+        yield heads[head_fits & body_fits], bodies[head_fits & body_fits]

@@ -20,7 +20,7 @@ from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.kleene import Kleene
 from ldsymc.passes.rewriting import blaming, fresh_copies, reads, symbols_read
-from ldsymc.passes.tuple_sets import TupleSet, pack
+from ldsymc.passes.tuple_sets import TupleSet, pack_terms
 from ldsymc.relational import Database
 
 Tuples: TypeAlias = dict[Symbol, TupleSet]
@@ -125,10 +125,8 @@ class _Closure:
 
 def _derive(rule: Rule, database: Database, tuples: TupleSet) -> None:
     for _, rows in database.bindings(rule.variables, rule.body):
-        columns, fits = database.columns(rule.head, rows)
-        for type_, codes in zip(rule.symbol.columns, columns, strict=True):
-            fits &= type_.domain.contains(codes)
-        tuples.add(pack(rule.symbol, columns, rows.count)[fits])
+        keys, fits = pack_terms(rule.symbol, rule.head, rows, database)
+        tuples.add(keys[fits])
         if tuples.count > database.limits.atoms:
             raise LimitError(
                 f"the definition of {rule.symbol.name} derives more than {database.limits.atoms:,} tuples",

@@ -7,6 +7,7 @@ bindings; as a `Distinct` it is linear in them.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import is_not
 
 from ldsymc.ir.build import conjunction, conjuncts, exists, forall
 from ldsymc.ir.formulas import (
@@ -30,6 +31,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import free_variables, symbols_in, walk
+from ldsymc.passes.cliques import with_cliques
 from ldsymc.passes.conflicts import Conflict
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.pairing import Reading, best_reading
@@ -45,10 +47,9 @@ def recognise(problem: Problem) -> Problem:
     sentences = []
     for sentence in problem.sentences:
         parts = conjuncts(sentence.formula)
-        found = [recogniser.recognised(part) for part in parts]
-        if any(found):
-            formula = conjunction(new or old for new, old in zip(found, parts, strict=True))
-            sentence = replace(sentence, formula=formula)
+        found = with_cliques([recogniser.recognised(part) or part for part in parts], recogniser.is_known)
+        if len(found) != len(parts) or any(map(is_not, found, parts)):
+            sentence = replace(sentence, formula=conjunction(found))
         sentences.append(sentence)
     return replace(problem, sentences=tuple(sentences))
 
@@ -57,11 +58,11 @@ class _Recogniser:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._intervals = problem, Intervals(problem)
 
-    def _is_known(self, formula: Formula) -> bool:
+    def is_known(self, formula: Formula) -> bool:
         return all(map(self._problem.is_input, symbols_in(formula)))
 
     def recognised(self, sentence: Formula) -> Formula | None:
-        if self._is_known(sentence):
+        if self.is_known(sentence):
             return None
         if counted := self._counted(sentence):
             return counted
@@ -103,9 +104,9 @@ class _Recogniser:
 
     def _as_sentence(self, reading: Reading) -> Formula:
         shared, guards, distinct = self._with_keys(reading)
-        searched = [guard for guard in guards if not self._is_known(guard)]
+        searched = [guard for guard in guards if not self.is_known(guard)]
         distinct = replace(distinct, condition=conjunction([*searched, distinct.condition]))
-        return forall(shared, implication(conjunction(filter(self._is_known, guards)), distinct))
+        return forall(shared, implication(conjunction(filter(self.is_known, guards)), distinct))
 
     def _with_keys(self, reading: Reading) -> Reading:
         """A shared variable that only names the value of a searched term gives way to that term as a key."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from math import comb
 from typing import TypeVar, cast
 
 from ldsymc.errors import Error, Place
@@ -10,6 +11,7 @@ from ldsymc.ir.build import conjuncts, plus
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
+    And,
     Arithmetic,
     Atom,
     Compare,
@@ -28,6 +30,9 @@ from ldsymc.ir.traversal import free_variables, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 
 N = TypeVar("N", bound=Node)
+
+SMALLEST_CLIQUE = 8
+"""Fewer ground terms than this are as well off with a disequality for each pair."""
 
 
 def rules_of(problem: Problem) -> Iterator[Rule]:
@@ -122,9 +127,13 @@ def relates_variables(node: Node) -> bool:
     return isinstance(node, Compare) and len(free_variables(node)) > 1 and not symbols_in(node)
 
 
-def counts_values(node: Node) -> bool:
-    """True of a set such as that in `!v: ?1 x: f(x) = v`."""
-    return isinstance(node, WeightedSet) and any(isinstance(n, Compare) for n in conjuncts(node.condition))
+def may_hide_distinct(node: Node) -> bool:
+    """True of some node in each sentence where `recognise` can find anything."""
+    if isinstance(node, And):
+        return len(node.parts) >= comb(SMALLEST_CLIQUE, 2)
+    if isinstance(node, WeightedSet):
+        return any(isinstance(part, Compare) for part in conjuncts(node.condition))
+    return relates_variables(node)
 
 
 def can_be_fractional(node: Node) -> bool:

@@ -7,7 +7,7 @@ that the sentence forbids would vanish and leave a model where there is none.
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from ldsymc.errors import InputError
 from ldsymc.ir.build import at_most, conjunction, equal, forall
@@ -23,16 +23,20 @@ from ldsymc.ir.formulas import (
     Fold,
     Forall,
     Formula,
+    Implies,
     Node,
     Term,
     Value,
     Variable,
 )
 from ldsymc.ir.problem import Definition, Problem
-from ldsymc.ir.traversal import free_variables, map_children, symbols_in, walk
+from ldsymc.ir.traversal import bound_variables, free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.limits import Limits
 from ldsymc.passes.narrowing import NOTHING, Box, join, meet
-from ldsymc.passes.rewriting import N
+from ldsymc.passes.piecewise import Piece, bound_from_pieces
+from ldsymc.passes.rewriting import N, can_be_fractional, compares_extreme, implication, reads
+from ldsymc.relational import Database
 
 Columns: TypeAlias = dict[Symbol, list[Domain]]
 
@@ -40,7 +44,7 @@ _EXACT_STEPS = 4
 """Steps of a recursive definition to follow before a bound that still moves is given up."""
 
 
-def symbol_bounds(problem: Problem) -> Columns:
+def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
     infinite = [s for s in problem.symbols if not all(type_.domain.is_finite for type_ in s.columns)]
     if not infinite:
         return {}
@@ -51,11 +55,17 @@ def symbol_bounds(problem: Problem) -> Columns:
         if symbol not in defined and problem.is_input(symbol):
             _restrict(columns, symbol, _listed(problem, symbol))
     box = Box(problem, columns)
+    database = Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
+    sentences = [s.formula for s in problem.sentences if reads(s.formula, set(searched))]
     for _ in range(len(infinite) + 2):
         before = _sizes(columns)
-        for sentence in problem.sentences:
-            for fact in _facts((), sentence.formula, box):
-                _apply_fact(fact, searched, columns, box)
+        facts = [fact for sentence in sentences for fact in _facts((), TRUE, sentence, box, database)]
+        for fact in facts:
+            _apply_fact(fact, searched, columns, box)
+        for symbol in searched:
+            if symbol.result is not None and not columns[symbol][-1].is_finite:
+                values = bound_from_pieces(symbol, _pieces(symbol, facts, box, database), database)
+                columns[symbol][-1] = meet(columns[symbol][-1], values)
         for symbol, domains in _derivable(problem, columns).items():
             _restrict(columns, symbol, domains)
         if _sizes(columns) == before:
@@ -90,26 +100,48 @@ def _restrict(columns: Columns, symbol: Symbol, domains: Sequence[Domain]) -> No
 
 
 class _Fact(NamedTuple):
-    """A formula that holds for all values of its variables."""
+    """A formula that holds for all values of its variables that satisfy a guard, which the input decides."""
 
     variables: tuple[Variable, ...]
+    guard: Formula
     formula: Formula
 
 
-def _facts(variables: tuple[Variable, ...], formula: Formula, box: Box) -> Iterator[_Fact]:
+def _facts(
+    variables: tuple[Variable, ...], guard: Formula, formula: Formula, box: Box, database: Database
+) -> Iterator[_Fact]:
+    if isinstance(formula, Forall):
+        if all(variable.type.domain.size for variable in formula.variables):
+            yield from _facts(variables + formula.variables, guard, formula.body, box, database)
+        return
+    if not isinstance(formula, And):
+        yield _Fact(variables, guard, formula)
     match formula:
-        case Forall(inner, body):
-            if all(variable.type.domain.size for variable in inner):
-                yield from _facts(variables + inner, body, box)
         case And(parts):
             for part in parts:
-                yield from _facts(variables, part, box)
+                yield from _facts(variables, guard, part, box, database)
+        case Implies(left, right) if _can_evaluate(left, database):
+            yield from _facts(variables, conjunction([guard, left]), right, box, database)
         case Compare(comparison, left, right):
-            yield _Fact(variables, formula)
             for total, limit in [(left, right), (right, left)][: 1 + (comparison is Comparison.EQUAL)]:
-                yield from _facts(variables, _capped_weights(total, limit, box), box)
-        case _:
-            yield _Fact(variables, formula)
+                yield from _facts(variables, guard, _capped_weights(total, limit, box), box, database)
+
+
+def _can_evaluate(node: Node, database: Database) -> bool:
+    """Is the node known, and already as the later passes would leave it?"""
+    nodes = list(walk(node))
+    variables = [*free_variables(node), *(variable for each in nodes for variable in bound_variables(each))]
+    is_plain = not any(can_be_fractional(each) or compares_extreme(each) for each in nodes)
+    return is_plain and database.is_known(node) and all(v.type.domain.is_finite for v in variables)
+
+
+def _pieces(function: Symbol, facts: Sequence[_Fact], box: Box, database: Database) -> Iterator[Piece]:
+    for variables, guard, formula in facts:
+        for use in dict.fromkeys(n for n in walk(formula) if isinstance(n, Apply) and n.symbol is function):
+            is_free = all(variable in variables for variable in free_variables(use))
+            if is_free and all(_can_evaluate(term, database) for term in use.arguments):
+                used = dict.fromkeys((*free_variables(use), *free_variables(guard)))
+                yield Piece(tuple(used), guard, use, _domain(_with_value(use, formula, box), use))
 
 
 def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
@@ -121,21 +153,21 @@ def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
     if not (limits := box.bounds(limit).integers()).size:
         return TRUE
     return conjunction(
-        forall(each.variables, at_most(each.weight, Value(limits.high)))
+        forall(each.variables, implication(each.condition, at_most(each.weight, Value(limits.high))))
         for each in total.sets
-        if each.condition == TRUE and box.is_total(each.weight)
+        if box.is_total(each.weight)
     )
 
 
 def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: Box) -> None:
     """Bounds each symbol that the fact applies to all tuples of its types."""
-    if not any(symbol in searched for symbol in symbols_in(fact.formula)):
+    if fact.guard != TRUE:
         return
     uses = dict.fromkeys(node for node in walk(fact.formula) if isinstance(node, Atom | Apply | Compare))
     for use in uses:
         if isinstance(use, Apply) and use.symbol in searched:
             if _covers(use.arguments, box.columns(use.symbol), fact):
-                inner = box.given(fact.formula, True, _defined(use, box))
+                inner = _with_value(use, fact.formula, box)
                 _restrict(columns, use.symbol, [_domain(inner, term) for term in (*use.arguments, use)])
             continue
         for symbol, terms in _as_atom(use):
@@ -144,8 +176,8 @@ def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: 
                 _restrict(columns, symbol, [_domain(inner, term) for term in terms])
 
 
-def _defined(application: Apply, box: Box) -> list[tuple[Term, Domain]]:
-    return [(application, box.domain(application))]
+def _with_value(application: Apply, formula: Formula, box: Box) -> Box | None:
+    return box.given(formula, True, [(application, box.domain(application))])
 
 
 def _domain(box: Box | None, term: Term) -> Domain:
@@ -168,7 +200,7 @@ def _covers(terms: Sequence[Term], domains: Sequence[Domain], fact: _Fact) -> bo
 
 def _taken_as_true(node: N, atom: Node) -> N:
     if node == atom:
-        return TRUE  # type: ignore[return-value]
+        return cast(N, TRUE)
     is_affected = set(free_variables(atom)) <= set(free_variables(node))
     return map_children(node, lambda child: _taken_as_true(child, atom)) if is_affected else node
 

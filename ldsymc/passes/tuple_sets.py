@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Mask
+from ldsymc.ir.formulas import Term
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.relational import Database, Rows
 from ldsymc.relational.arrays import is_first
 
 Keys: TypeAlias = NDArray[Any]
@@ -27,6 +29,14 @@ def pack(symbol: Symbol, columns: Sequence[Codes], count: int) -> Keys:
     for type_, codes in zip(symbol.columns, columns, strict=True):
         keys = keys * type_.domain.size + type_.domain.index(codes)
     return keys
+
+
+def pack_terms(symbol: Symbol, terms: Sequence[Term], rows: Rows, database: Database) -> tuple[Keys, Mask]:
+    """The key of the terms' values in each row, and where they are defined and fit the symbol's types."""
+    columns, fits = database.columns(terms, rows)
+    for type_, codes in zip(symbol.columns, columns, strict=True):
+        fits &= type_.domain.contains(codes)
+    return pack(symbol, columns, rows.count), fits
 
 
 def unpack(symbol: Symbol, keys: Keys) -> Codes:
