@@ -9,6 +9,8 @@ from math import prod
 from typing import Any
 
 import numpy as np
+from ldsymc_backends.minizinc.names import Names
+from ldsymc_backends.numbering import Numbering
 
 from ldsymc import frontends
 from ldsymc.backend import Answer, Assignment, Status
@@ -17,9 +19,6 @@ from ldsymc.errors import InputError, SolverError
 from ldsymc.ir.elements import Indices
 from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.ir.vocabulary import Role, Symbol
-from ldsymc_backends.answers import cut_short
-from ldsymc_backends.minizinc.names import Names
-from ldsymc_backends.numbering import Numbering
 
 _END_OF_SOLUTION, _COMPLETE = "-" * 10, "=" * 10
 _STATUS_LINE = re.compile(r"=====(\w+)=====")
@@ -123,14 +122,15 @@ def _parsed(text: str) -> dict[str, Any]:
     try:
         content = json.loads(text)
     except ValueError:
-        raise cut_short() from None
+        raise SolverError("MiniZinc's output is cut short, or is not JSON") from None
     if not isinstance(content, dict):
         raise SolverError("MiniZinc's output is not a JSON object")
     return content
 
 
 def _from_text(output: str) -> tuple[str | None, str | None]:
-    solution, status, pending = None, None, []
+    solution, status = None, None
+    pending: list[str] = []
     for line in output.split("\n"):
         line = line.strip()
         if line == _END_OF_SOLUTION:
@@ -140,7 +140,7 @@ def _from_text(output: str) -> tuple[str | None, str | None]:
         elif line and not line.startswith("%"):
             pending.append(line)
     if pending and status != "ERROR":
-        raise cut_short()
+        raise SolverError("MiniZinc's output is cut short: no line of dashes ends its last solution")
     return solution, status
 
 

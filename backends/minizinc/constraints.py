@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ldsymc.ir import build
-from ldsymc.ir.formulas import Apply, Atom, Formula, Implies, Not, Variable
-from ldsymc.ir.structure import Relation
-from ldsymc.ir.vocabulary import Symbol
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+
+from ldsymc.ir import build
+from ldsymc.ir.formulas import Apply, Atom, Formula, Implies, Not, Variable
+from ldsymc.ir.structure import Relation
+from ldsymc.ir.vocabulary import Symbol
 
 
 @dataclass(frozen=True)

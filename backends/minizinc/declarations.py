@@ -14,6 +14,10 @@ from itertools import pairwise
 from math import prod
 
 import numpy as np
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.names import Names
+from ldsymc_backends.minizinc.syntax import Code, word
+from ldsymc_backends.numbering import Numbering, Sort, has_names
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain, Indices
@@ -22,10 +26,6 @@ from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational.arrays import counts_of, starts_of
-from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.names import Names
-from ldsymc_backends.minizinc.syntax import Code, word
-from ldsymc_backends.numbering import Numbering, Sort, has_names
 
 MAX_DIMENSIONS = 6
 """Of an array in MiniZinc. An open symbol with more arguments is an array of one dimension."""
@@ -234,7 +234,7 @@ class Declarations:
             return
         if (cells := prod(symbol.shape[: len(symbol.arguments)])) > limits.atoms:
             raise LimitError(
-                f"{symbol.name} would be an array of {cells:,} variables, which passes the limit of {limits.atoms:,}",
+                f"{symbol.name} would be an array of {cells:,} variables; the limit is {limits.atoms:,}",
                 symbol.place,
                 "give it smaller types, choose another target, or raise the limit with --max-atoms",
             )

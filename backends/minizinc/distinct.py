@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.loops import Scope
+from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code
+
 from ldsymc.ir import build
 from ldsymc.ir.formulas import Distinct, Formula, Implies, Term, Value, Variable
 from ldsymc.ir.traversal import substitute
 from ldsymc.ir.vocabulary import Type
-from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.loops import Scope
-from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code
 
 if TYPE_CHECKING:
     from ldsymc_backends.minizinc.formulas import Translator

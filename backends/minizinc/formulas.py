@@ -11,6 +11,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.declarations import Declarations
+from ldsymc_backends.minizinc.distinct import distinct
+from ldsymc_backends.minizinc.loops import Loop, Scope
+from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+from ldsymc_backends.numbering import has_names
+
 from ldsymc.ir import build
 from ldsymc.ir.elements import SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
@@ -41,19 +48,13 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Symbol, Type
-from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.declarations import Declarations
-from ldsymc_backends.minizinc.distinct import distinct
-from ldsymc_backends.minizinc.loops import Loop, Scope
-from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
-from ldsymc_backends.numbering import has_names
 
 _OPERATORS = {  # as it is, negated, with its sides exchanged, and both
     Comparison.EQUAL: ("=", "!=", "=", "!="),
     Comparison.LESS: ("<", ">=", ">", "<="),
     Comparison.AT_MOST: ("<=", ">", ">=", "<"),
 }
-_DIVISIONS = {  # MiniZinc's operator, which agrees on natural numbers, and the template's function for all others
+_DIVISIONS = {  # MiniZinc's operator, which agrees if the dividend is natural, and the template's function
     Operator.QUOTIENT: ("div", "euclidean_div"),
     Operator.REMAINDER: ("mod", "euclidean_mod"),
     Operator.MODULO: ("mod", "idp_mod"),

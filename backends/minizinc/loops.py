@@ -10,11 +10,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ldsymc.ir.formulas import Atom, Formula, Node, Variable
-from ldsymc.ir.traversal import free_variables
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.declarations import Layout
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+
+from ldsymc.ir.formulas import Atom, Formula, Node, Variable
+from ldsymc.ir.traversal import free_variables
 
 if TYPE_CHECKING:
     from ldsymc_backends.minizinc.formulas import Translator

@@ -7,9 +7,6 @@ from dataclasses import replace
 from importlib.resources import files
 
 import jinja2
-
-from ldsymc.compilation import Compilation
-from ldsymc.ir.problem import Sentence
 from ldsymc_backends.minizinc import constraints
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.constraints import Constraint
@@ -17,6 +14,9 @@ from ldsymc_backends.minizinc.declarations import Declarations
 from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.output import Output
+
+from ldsymc.compilation import Compilation
+from ldsymc.ir.problem import Sentence
 
 
 class Model:

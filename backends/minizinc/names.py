@@ -7,11 +7,12 @@ broken, so that a solver's output can be read back without the model.
 import re
 from collections.abc import Container
 
+from ldsymc_backends.identifiers import Identifiers, plain
+from ldsymc_backends.minizinc.syntax import LIBRARY_PREFIXES, RESERVED
+
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Role, Symbol, Type
-from ldsymc_backends.identifiers import Identifiers, plain
-from ldsymc_backends.minizinc.syntax import LIBRARY_PREFIXES, RESERVED
 
 _BARE = re.compile(r"_?[A-Za-z]\w*", re.ASCII)
 _QUOTABLE = re.compile(r"[^\W\d][\w ,.()-]*")
@@ -33,9 +34,8 @@ class Names:
         self._identifiers = Identifiers(RESERVED.__contains__)
         user = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
         made_up = [symbol for symbol in problem.symbols if symbol.role is not Role.USER]
-        self._names: dict[Type | Symbol, str] = {}
-        for named in (*problem.types, *user):
-            self._names[named] = self.fresh(named.name)
+        first: list[Type | Symbol] = [*problem.types, *user]
+        self._names = {named: self.fresh(named.name) for named in first}
         self.elements = {
             SYMBOLIC + i: self.fresh(str(element)) for i, element in enumerate(problem.universe.symbolic)
         }

@@ -5,12 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ldsymc.frontends.printing import symbol_label
-from ldsymc.frontends.spelling import spell
-from ldsymc.ir import build
-from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import Apply, Atom
-from ldsymc.ir.problem import Problem
-from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.constraints import variables_of
 from ldsymc_backends.minizinc.declarations import Declaration
@@ -18,6 +12,13 @@ from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Break, Code, Level, word
 from ldsymc_backends.numbering import Sort, has_names
+
+from ldsymc.frontends.spelling import spell
+from ldsymc.ir import build
+from ldsymc.ir.elements import Domain
+from ldsymc.ir.formulas import Apply, Atom
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.vocabulary import Role, Symbol
 
 
 class _Shown(str):

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from ldsymc_backends.minizinc.answers import Reader
+from ldsymc_backends.minizinc.model import Model
 
 from ldsymc.backend import Assignment, GaveUp, Goal, Status
 from ldsymc.compilation import Compilation
@@ -23,8 +25,6 @@ from ldsymc.ir.formulas import Formula, Value
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Role
 from ldsymc.programs import Program, Run, find_command, printable
-from ldsymc_backends.minizinc.answers import Reader
-from ldsymc_backends.minizinc.model import Model
 
 _INSTALL = "apt install minizinc"
 _NARROW_SOLVERS, _NARROW_INTEGER = ("gecode", "chuffed"), 2**31 - 2
@@ -110,7 +110,7 @@ def _trust(model: Model, solver: str) -> None:
     """Called before a search counts as complete."""
     if model.largest_product > _NARROW_INTEGER and any(name in solver for name in _NARROW_SOLVERS):
         raise GaveUp(
-            f"a product here can reach {model.largest_product:,}, and the solver searches 32-bit integers only",
+            f"a product here can reach {model.largest_product:,}, but the solver's integers have 32 bits",
             hint="use a solver with wider integers, or another target",
         )
 

@@ -1,7 +1,7 @@
 """A plan's lex-leader constraints, over the user's own arrays where that says exactly the same.
 
 The swaps of a subdomain become value precedence, or `lex_lesseq` on rows, if the atoms that these compare are
-the plan's chains link for link. Everything else is `lex_lesseq` over an array of atoms, with the links as data.
+the plan's chains link for link. All else is `lex_lesseq` over an array of atoms, with the links as data.
 """
 
 from __future__ import annotations
@@ -10,6 +10,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.constraints import Constraint, restrictions
+from ldsymc_backends.minizinc.declarations import Declaration
+from ldsymc_backends.minizinc.formulas import Translator
+from ldsymc_backends.minizinc.syntax import Code, word
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Indices
@@ -20,11 +25,6 @@ from ldsymc.symmetry.action import Action, stride
 from ldsymc.symmetry.chains import chains, ranks_in
 from ldsymc.symmetry.group import Generator, Subdomain
 from ldsymc.symmetry.plan import Plan
-from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.constraints import Constraint, restrictions
-from ldsymc_backends.minizinc.declarations import Declaration
-from ldsymc_backends.minizinc.formulas import Translator
-from ldsymc_backends.minizinc.syntax import Code, word
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Breaking:
     # Subdomains, on the user's arrays
 
     def _places(self, subdomains: Sequence[Subdomain]) -> list[_Place]:
-        """In the turn of their symbols. None at all unless a row is one element at one position per symbol."""
+        """In the turn of their symbols. Empty unless a row is one element at one position per symbol."""
         turns = {symbol: turn for turn, symbol in enumerate(self._plan.layout.columns)}
         places = []
         for number, layer in enumerate(subdomains[0].layers):
@@ -279,7 +279,7 @@ class Breaking:
                 yield Constraint("" if number else f"What that order decides about {symbol.name}.", code)
 
     def _search(self) -> Code | None:
-        """Of cells with equally few values left, the plan's first is tried first, and with its first value."""
+        """Of cells with equally few values left, the plan's first is tried first, with its first value."""
         first, last = (
             ("indomain_max", "indomain_min") if self._plan.preferred else ("indomain_min", "indomain_max")
         )

@@ -1,4 +1,4 @@
-"""MiniZinc expressions as text, with only the parentheses that they need and places where a line may break."""
+"""MiniZinc expressions as text, with only the parentheses that they need and places to break a line."""
 
 from __future__ import annotations
 

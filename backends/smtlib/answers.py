@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
+
 from ldsymc.backend import Status
 from ldsymc.errors import SolverError
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.programs import printable
-from ldsymc_backends.answers import cut_short
 
 Response: TypeAlias = "str | list[Response]"
 
@@ -25,7 +25,7 @@ class Reply(NamedTuple):
 
 
 def responses(lines: Iterable[str]) -> Iterator[Response]:
-    """Each S-expression as soon as its last line has come. An error message may span lines, so it ends all."""
+    """Each S-expression as soon as its last line has come. An error may span lines, so it ends all."""
     stack: list[list[Response]] = []
     for line in lines:
         if line.lstrip().startswith("(error"):
@@ -43,7 +43,7 @@ def responses(lines: Iterable[str]) -> Iterator[Response]:
                 elif done != "success":
                     yield done
     if stack:
-        raise cut_short()
+        raise SolverError("the solver's output is cut short")
 
 
 def verdict(said: Iterator[Response]) -> Status:

@@ -11,6 +11,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from ldsymc_backends.numbering import Numbering, has_names, integers_of
+from ldsymc_backends.smtlib.expressions import Expression, Script
+from ldsymc_backends.smtlib.symbols import Symbols
 
 from ldsymc.errors import LimitError
 from ldsymc.ir import build
@@ -42,9 +45,6 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import free_variables
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database, Rows
-from ldsymc_backends.numbering import Numbering, has_names, integers_of
-from ldsymc_backends.smtlib.expressions import Expression, Script
-from ldsymc_backends.smtlib.symbols import Symbols
 
 _COST = 100
 """A binding takes about this many times the memory of a literal in a clause, which the size limit counts."""
@@ -286,7 +286,7 @@ class Translator:
         return found
 
     def _in_table(self, symbol: Symbol, arguments: Sequence[Term], rows: Rows) -> list[Guarded]:
-        """An input symbol with arguments that the search decides: a choice among the tuples that fit the others."""
+        """An input symbol with open arguments: a choice among the tuples that fit the other arguments."""
         script, numbering = self._script, self._numbering
         columns = numbering.columns(symbol)
         searched = {i: a for i, a in enumerate(arguments) if not self._database.is_known(a)}

@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from ldsymc_backends.numbering import Numbering, has_names
+from ldsymc_backends.smtlib.expressions import Expression, Script
+from ldsymc_backends.smtlib.formulas import Translator
+from ldsymc_backends.smtlib.symbols import Symbols
 
 from ldsymc.compilation import Compilation
 from ldsymc.errors import LimitError, Place
@@ -14,10 +18,6 @@ from ldsymc.ground.blocks import Block, Clauses
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.problem import Problem
 from ldsymc.relational import Database, Rows
-from ldsymc_backends.numbering import Numbering, has_names
-from ldsymc_backends.smtlib.expressions import Expression, Script
-from ldsymc_backends.smtlib.formulas import Translator
-from ldsymc_backends.smtlib.symbols import Symbols
 
 OBJECTIVE = "objective"
 

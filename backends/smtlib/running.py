@@ -13,14 +13,15 @@ from pathlib import Path
 from threading import Thread
 from typing import TypeAlias
 
-from ldsymc.backend import Assignment, GaveUp, Goal, Status
-from ldsymc.compilation import Compilation
-from ldsymc.errors import SolverError
-from ldsymc.programs import Run, describe_signal
 from ldsymc_backends.smtlib import answers
 from ldsymc_backends.smtlib.answers import Reply
 from ldsymc_backends.smtlib.problem import OBJECTIVE, SmtProblem
 from ldsymc_backends.smtlib.symbols import assignment
+
+from ldsymc.backend import Assignment, GaveUp, Goal, Status
+from ldsymc.compilation import Compilation
+from ldsymc.errors import SolverError
+from ldsymc.programs import Run, describe_signal
 
 _DIALOGUES = {"z3": ("-in", "-smt2"), "cvc5": ("--incremental", "--lang=smt2")}
 """The options that make a solver answer commands from its standard input."""
@@ -62,8 +63,8 @@ def _improving(ask: Ask, sign: int) -> Iterator[list[int]]:
     """Steps double while they succeed, and then bisect, so a wide range takes few questions."""
 
     def bound(cost: int) -> str:
-        value = sign * cost
-        return f"(assert ({'<=' if sign > 0 else '>='} {OBJECTIVE} {value if value >= 0 else f'(- {-value})'}))\n"
+        numeral = f"{abs(cost)}" if sign * cost >= 0 else f"(- {abs(cost)})"
+        return f"(assert ({'<=' if sign > 0 else '>='} {OBJECTIVE} {numeral}))\n"
 
     if (values := _model(ask("", ""))) is None:
         return

@@ -12,6 +12,9 @@ from itertools import pairwise
 from math import prod
 
 import numpy as np
+from ldsymc_backends.identifiers import Identifiers, plain
+from ldsymc_backends.numbering import Numbering
+from ldsymc_backends.smtlib.expressions import Expression, Script
 
 from ldsymc.backend import Assignment
 from ldsymc.errors import SolverError
@@ -23,9 +26,6 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.relational.arrays import is_first
-from ldsymc_backends.identifiers import Identifiers, plain
-from ldsymc_backends.numbering import Numbering
-from ldsymc_backends.smtlib.expressions import Expression, Script
 
 
 def _width(symbol: Symbol) -> int:
