@@ -1,17 +1,16 @@
 """Tells the kinds of input apart and hands each to its reader, which is imported only if it is needed."""
 
-import re
 from collections.abc import Sequence
 
 from ldsymc.errors import InputError, LimitError, UsageError
 from ldsymc.frontends.choices import Choices
+from ldsymc.frontends.dialects import is_fodot, is_smtlib
 from ldsymc.frontends.text import Source
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 
 _DATA_SUFFIXES = (".lp", ".asp", ".json")
 _TABLE_SUFFIXES = (".col", ".csv", ".tsv")
-_SMTLIB = re.compile(r"(?:\s|;.*)*+\(")
 
 
 def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
@@ -35,6 +34,14 @@ def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem
 
 
 def _read(sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
+    if any(map(is_smtlib, sources)):
+        from ldsymc.frontends.smtlib import read_smtlib
+
+        return read_smtlib(sources, data, choices, limits)
+    if any(map(is_fodot, sources)):
+        from ldsymc.frontends.fodot.reader import read_fodot
+
+        return read_fodot(sources, data, choices, limits)
     from ldsymc.frontends.idp3.reader import read_idp3
 
     return read_idp3(sources, data, choices, limits)
