@@ -47,6 +47,8 @@ class Definition:
     of its operands and a `MIN` or `MAX`, or is a `SUM` that it reaches through `ADD`, `NEGATE` and
     multiplication by terms without defined symbols. `=` is then `=<` both ways. An atom with any other
     aggregate, weight or `Conditional` in it that is undecided is itself undecided.
+
+    "Defined" here means defined in the rule's own recursive component: earlier ones are two-valued by then.
     """
 
     rules: tuple[Rule, ...]

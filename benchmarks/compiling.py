@@ -1,0 +1,89 @@
+"""Time to compile: whole processes, one after another, each writing its output to a file."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from benchmarks.answers import detection_seconds
+from benchmarks.instances import EXAMPLES, MODELS, Instance, colouring, corpus, to_compile
+from benchmarks.measuring import LDSYMC, Result, Run, run, table
+
+_LIMIT = 300
+
+
+def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
+    runs = [run(command, _LIMIT, output) for _ in range(repeats)]
+    if runs[0].status:
+        raise SystemExit(
+            f"{' '.join(map(str, command))} failed with status {runs[0].status}:\n{runs[0].errors}"
+        )
+    return min(runs, key=lambda done: done.seconds)
+
+
+def _figures(done: Run) -> list[float]:
+    return [round(done.seconds, 3), round(done.megabytes)]
+
+
+def _ldsymc(instance: Instance, scratch: Path, repeats: int) -> Result:
+    done = _best([LDSYMC, *instance.arguments, "--stats"], scratch / "out", repeats)
+    with (scratch / "out").open("rb") as file:
+        clauses = int(next(line for line in file if line.startswith(b"p cnf")).split()[3])
+    return {"clauses": clauses, "ldsymc": _figures(done), "detection": detection_seconds(done)}
+
+
+def _compare(instance: Instance, scratch: Path) -> Result:
+    repeats, output = 1 if instance.is_large else 3, scratch / "out"
+    (scratch / "facts.lp").write_text(instance.facts)
+    script = Path(__file__).with_name("pysat_script.py")
+    return {
+        "name": f"{instance.family} {instance.name}",
+        **_ldsymc(instance, scratch, repeats),
+        "none": _figures(_best([LDSYMC, *instance.arguments, "--symmetry=none"], output, repeats)),
+        "gringo": _figures(
+            _best(["gringo", MODELS / f"{instance.family}.lp", scratch / "facts.lp"], output, repeats)
+        ),
+        "pysat": _figures(_best([sys.executable, script, instance.family, *instance.script], output, 1)),
+    }
+
+
+def _start_up(scratch: Path) -> Result:
+    commands = {
+        "ldsymc": [LDSYMC, EXAMPLES / "colouring.idp"],
+        "numpy": [sys.executable, "-c", "import numpy"],
+    }
+    return {name: _figures(_best(command, scratch / "out", 10)) for name, command in commands.items()}
+
+
+def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
+    yield "start-up", partial(_start_up, scratch)
+    for instance in to_compile(scratch):
+        yield f"{instance.family} {instance.name}", partial(_compare, instance, scratch)
+    yield "memory", partial(_ldsymc, colouring(corpus("colouring") / "wap05a.col", 1100), scratch, 1)
+
+
+def report(results: Sequence[Result]) -> str:
+    def cell(figures: list[float]) -> str:
+        return f"{figures[0]:.2f} s, {figures[1]:.0f} MB"
+
+    rows = [
+        [
+            result["name"],
+            f"{result['clauses'] / 1e6:.1f} M",
+            cell(result["ldsymc"]),
+            f"{result['detection'] / result['ldsymc'][0]:.0%}",
+            *(cell(result[tool]) for tool in ("none", "gringo", "pysat")),
+            *(f"{result[tool][0] / result['ldsymc'][0]:.1f}" for tool in ("gringo", "pysat")),
+        ]
+        for result in results
+        if "gringo" in result
+    ]
+    tools = ["ldsymc", "of which detection", "`--symmetry none`", "gringo", "PySAT"]
+    text = table(["instance", "clauses", *tools, "gringo / ldsymc", "PySAT / ldsymc"], rows)
+    for result in results:
+        if result["key"] == "start-up":
+            ours, theirs = result["ldsymc"][0], result["numpy"][0]
+            text += f"\nA small specification takes {ours:.2f} s, {ours / theirs:.1f} times `import numpy`.\n"
+        elif result["key"] == "memory":
+            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {cell(result['ldsymc'])}.\n"
+    return text
