@@ -2,6 +2,8 @@
 
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.loading import load
+from ldsymc.frontends.models import read_model, read_models
+from ldsymc.frontends.printing import format_model
 from ldsymc.frontends.text import Source
 
-__all__ = ["Choices", "Source", "load"]
+__all__ = ["Choices", "Source", "format_model", "load", "read_model", "read_models"]

@@ -34,7 +34,7 @@ from ldsymc.limits import Limits
 
 
 class Assembly:
-    """The user's types and symbols in order of declaration, without constructors, and what is given of them."""
+    """The user's types and symbols (no constructors) in order of declaration, and what is given of them."""
 
     def __init__(
         self, types: Iterable[TypeDeclaration], symbols: Iterable[SymbolDeclaration], limits: Limits
@@ -55,8 +55,7 @@ class Assembly:
     def give(self, declaration: Declaration, tuples: Tuples, truth: Truth = Truth.EXACT) -> None:
         """A type keeps its last listing. A symbol takes one, or one for each of two tags."""
         name, width = declaration.name, len(declaration.columns)
-        if not len(tuples.codes) and not tuples.intervals:
-            tuples = tuples._replace(codes=np.empty((0, width), np.int64))
+        tuples = tuples.with_width(width)
         if tuples.codes.shape[1] != width:
             found = tuples.codes.shape[1]
             raise InputError(f"{name} needs {counted(width, 'element')} per tuple, not {found}", tuples.place)

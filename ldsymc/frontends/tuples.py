@@ -44,6 +44,11 @@ class Tuples(NamedTuple):
         domain = Domain(checked_integer(low, place), checked_integer(high, place))
         return Tuples(np.empty((0, 1), np.int64), intervals=(domain,), place=place)
 
+    def with_width(self, width: int) -> Tuples:
+        """An empty table fits any symbol."""
+        is_empty = not len(self.codes) and not self.intervals
+        return self._replace(codes=np.empty((0, width), np.int64)) if is_empty else self
+
     def element(self, code: int) -> Element:
         return self.names[code - SYMBOLIC] if code >= SYMBOLIC else int(code)
 
@@ -114,7 +119,7 @@ def check_listing(name: str, count: int, place: Place | None, limits: Limits, co
     """Refuse before the memory is taken."""
     if count * cost > limits.atoms:
         raise LimitError(
-            f"{name} would have to list {count:,} entries, which passes the limit of {limits.atoms // cost:,}",
+            f"{name} would list {count:,} entries, which passes the limit of {limits.atoms // cost:,}",
             place,
             f"make it smaller, or raise the limit with --max-atoms {count * cost}",
         )

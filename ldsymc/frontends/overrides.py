@@ -1,0 +1,127 @@
+"""Data from outside the specification. Data files override the structure, and `-D` overrides both."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from ldsymc.errors import InputError, UsageError
+from ldsymc.frontends.assembly import Assembly
+from ldsymc.frontends.choices import Choices
+from ldsymc.frontends.declarations import BUILT_IN, FLOAT, Declaration, TypeDeclaration
+from ldsymc.frontends.idp3.lexer import Lexer
+from ldsymc.frontends.idp3.listings import Listing, Rows, parse_listing, parse_table
+from ldsymc.frontends.idp3.scopes import is_function
+from ldsymc.frontends.tables import Truth
+from ldsymc.frontends.text import Source, suggestion
+from ldsymc.frontends.tokens import END
+from ldsymc.frontends.tuples import Tuples, parse_integer
+
+_TAGS = {f"<{truth.value}>": truth for truth in Truth if truth.value}
+
+
+def supply(assembly: Assembly, data_files: Sequence[Source], choices: Choices) -> None:
+    if data_files:
+        from ldsymc.frontends.data import give_files
+
+        give_files(data_files, assembly)
+    values = [(*_target(assembly, name), value) for name, value in choices.data.items()]
+    chosen = [declaration for declaration, _, _ in values]
+    for declaration in chosen:
+        assembly.forget(declaration)
+    graphs_first = sorted(
+        values, key=lambda v: (not isinstance(v[0], TypeDeclaration), not _graph_path(v[2]))
+    )
+    for declaration, truth, value in graphs_first:  # the readers of other files look at the listed types
+        if path := _graph_path(value):
+            tuples = _graph(Source.read(path), declaration, assembly, chosen)
+        else:
+            tuples = _tuples(value, declaration, assembly)
+        assembly.give(declaration, tuples, truth)
+
+
+def _target(assembly: Assembly, key: str) -> tuple[Declaration, Truth]:
+    """The key is a name or a signature, perhaps with a tag as in a structure."""
+    tag = next((tag for tag in _TAGS if key.endswith(tag)), "")
+    name = key.removesuffix(tag).strip()
+    found = assembly.named(name) or [d for d in assembly.declarations if d.signature == name.replace(" ", "")]
+    if not found:
+        names = list(dict.fromkeys(declaration.name for declaration in assembly.declarations))
+        hint = suggestion(name, names) or f"it has {', '.join(names[:20]) or 'nothing'}"
+        raise UsageError(f"-D {name}: the vocabulary has no such type or symbol", hint=hint)
+    types = [declaration for declaration in found if isinstance(declaration, TypeDeclaration)]
+    if len(found) > 1 and len(types) != 1:
+        hint = f"write {' or '.join(declaration.signature for declaration in found)}"
+        raise UsageError(f"-D {name}: this name is overloaded", hint=hint)
+    return (types or found)[0], _TAGS.get(tag, Truth.EXACT)
+
+
+def _reference(value: object) -> str | None:
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    return value[1:] if isinstance(value, str) and value.startswith("@") else None
+
+
+def _graph_path(value: object) -> str | None:
+    reference = _reference(value)
+    return reference if reference and reference.lower().endswith((".col", ".clq", ".dimacs")) else None
+
+
+def _graph(source: Source, declaration: Declaration, assembly: Assembly, fixed: list[Declaration]) -> Tuples:
+    """The edges. The vertices go to their type, unless it is `fixed` by `-D` or by another graph."""
+    from ldsymc.frontends.graphs import read_graph
+
+    graph = read_graph(source)
+    if isinstance(declaration, TypeDeclaration):
+        return graph.vertices
+    if len(declaration.columns) != 2 or is_function(declaration):
+        message = f"{source.name} is a graph, but {declaration.signature} is not a predicate of two vertices"
+        raise InputError(message, declaration.place)
+    for type_ in declaration.columns:
+        if type_ not in fixed and type_ not in BUILT_IN:
+            assembly.give(type_, graph.vertices)
+            fixed.append(type_)
+    assembly.notices += graph.notices
+    return graph.edges
+
+
+def _tuples(value: object, declaration: Declaration, assembly: Assembly) -> Tuples:
+    if isinstance(value, str) and not value.startswith("@"):
+        return _parse(Source(f"-D {declaration.name}", value), declaration, assembly)
+    from ldsymc.frontends.data import from_python, read_table
+
+    if isinstance(value, os.PathLike):
+        return read_table(value, declaration, assembly)
+    if isinstance(value, str):
+        return read_table(value[1:], declaration, assembly)
+    return from_python(value, declaration, assembly)
+
+
+def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> Tuples:
+    """As in a structure, but braces are optional, commas may separate elements, and a type takes a size."""
+    text, place, width = source.text.strip(), source.place(0), len(declaration.columns)
+    is_constant = width == 1 and is_function(declaration)
+    if isinstance(declaration, TypeDeclaration) and re.fullmatch("[-+]?[0-9]+", text):
+        if (size := parse_integer(text, place)) < 0:
+            raise InputError(f"the size of {declaration.name} cannot be negative", place)
+        return Tuples.interval(1, size, place)
+    if (
+        is_constant
+        and not declaration.columns[0].isa(FLOAT)
+        and re.fullmatch(r"""[^{"'(]*[^\w{"'(][^"(]*""", text)
+    ):
+        return Tuples.of([[parse_integer(text, place) if re.fullmatch("-[0-9]+", text) else text]], 1, place)
+    if re.fullmatch(r"[^\"']*\w\.(?i:col|csv|tsv|json|txt|lp|asp)", text):
+        raise InputError("this looks like a file", place, f"to read it, write -D {declaration.name}=@{text}")
+    tokens = Lexer([source], assembly.limits)
+    listing: Listing
+    if tokens.at("{"):
+        listing = parse_table(tokens, commas=width != 1)
+    elif is_constant or not width:
+        listing = parse_listing(tokens)
+    else:
+        rows = Rows(tokens.next)
+        rows.parse_row(tokens, commas=width != 1)
+        rows.parse_rows(tokens, END, commas=width != 1)
+        listing = rows.listing()
+    tokens.expect(END, "the end of the value")
+    return listing.for_declaration(declaration)
