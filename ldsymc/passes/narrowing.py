@@ -16,6 +16,7 @@ import numpy as np
 from ldsymc.ir.build import plus, times
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
+    FALSE,
     And,
     Apply,
     Arithmetic,
@@ -38,6 +39,7 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
+from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import free_variables, symbols_in
 from ldsymc.ir.vocabulary import Symbol
@@ -121,8 +123,7 @@ class Box(Intervals):
 
     def assuming(self, formula: Formula, truth: bool) -> Box | None:
         if not self._is_relevant(formula):
-            is_constant = isinstance(formula, And | Or) and not formula.parts
-            return None if is_constant and isinstance(formula, And) != truth else self
+            return None if nnf(formula, truth) == FALSE else self
         match formula:
             case Not(body):
                 return self.assuming(body, not truth)
