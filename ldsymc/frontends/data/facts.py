@@ -153,8 +153,11 @@ class Facts:
         if not tokens.at("NAME"):
             raise tokens.unexpected("a fact", _ONLY_FACTS)
         name = tokens.take()
-        for arity, rows in self._pool() if tokens.accept("(") else [(0, [()])]:
-            self._add(name, rows, arity)
+        if tokens.accept("("):
+            for arity, rows in self._pool():
+                self._add(name, rows, arity)
+        else:
+            self._add(name, [()], 0)
         if tokens.at(":-"):
             raise InputError("this is a rule, not a fact", name.place, _ONLY_FACTS)
         tokens.expect(".")

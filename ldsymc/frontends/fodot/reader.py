@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ldsymc.errors import InputError, UsageError
-from ldsymc.frontends.assembly import Assembly
+from ldsymc.errors import InputError, Notice, Place, UsageError
+from ldsymc.frontends.assembly import Assembly, Interpretation
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.fodot.blocks import BlockParser
 from ldsymc.frontends.fodot.expressions import Context, ExpressionParser
@@ -11,9 +11,11 @@ from ldsymc.frontends.fodot.structures import Structures
 from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, name_of
 from ldsymc.frontends.fodot.translation import Translator
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
+from ldsymc.frontends.idp3.definedness import unguarded_terms
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.text import Source, suggestion
 from ldsymc.frontends.tokens import END, Tokens
+from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.limits import Limits
 
@@ -46,10 +48,13 @@ def read_fodot(
         for sentence in theory.sentences:
             assert sentence.body
             sentences.append(Sentence(translator.formula(sentence.body), sentence.first.place, sentence.text))
+            _warn_of_undefined(sentences[-1].formula, sentences[-1].place, interpretation)
         for rules, first, text in theory.definitions:
             definitions += (
                 [Definition(tuple(map(translator.rule, rules)), first.place, text)] if rules else []
             )
+    for rule in (rule for definition in definitions for rule in definition.rules):
+        _warn_of_undefined(rule.body, rule.place, interpretation)
     objective = goal and Objective(
         translator.number(goal).term, choices.maximize is not None, goal.token.place, goal.token.source.text
     )
@@ -59,6 +64,13 @@ def read_fodot(
         names = {name_of(symbol.name) for block in shown for symbol in block.symbols}
         output = [symbol for symbol in vocabulary.symbols if symbol.name in names]
     return interpretation.problem(sentences, definitions, objective, output, vocabularies[-1].name)
+
+
+def _warn_of_undefined(formula: Formula, place: Place | None, interpretation: Interpretation) -> None:
+    """IDP-Z3 and SLI refuse such a formula, unless they can prove that it is always defined."""
+    for reason in dict.fromkeys(reason for _, reason in unguarded_terms(formula, interpretation.structure)):
+        hint = "an atom with an undefined term is false; guard it, as in <<...>> or [[...]]"
+        interpretation.notices.append(Notice(f"{reason}, which leaves the term undefined", place, hint))
 
 
 def _goal(choices: Choices, context: Context, limits: Limits) -> Expression | None:

@@ -16,6 +16,7 @@ from ldsymc.frontends.smtlib.graph import Graph
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
 from ldsymc.frontends.smtlib.translation import Translation
 from ldsymc.frontends.text import Source
+from ldsymc.frontends.tuples import Tuples
 from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.limits import Limits
@@ -98,8 +99,13 @@ def _problem(
     types = [type_ for type_ in sorts.values() if type_ is not INTEGER]
     assembly = Assembly(types, map(symbols.__getitem__, script.symbols), limits)
     assembly.notices += script.notices
+    for type_ in types:
+        if (
+            choices.size is not None and type_.constructors is None
+        ):  # data about symbols does not shrink a sort
+            assembly.give(type_, Tuples.interval(1, choices.size))
     supply(assembly, data, choices)
-    interpretation = assembly.finish(choices.size)
+    interpretation = assembly.finish(None)
     for type_ in types:
         if not interpretation.types[type_].domain.size:
             hint = (
@@ -110,7 +116,7 @@ def _problem(
     translation = Translation(script, graph, sorts, symbols, interpretation, limits)
     sentences = [Sentence(translation.tree(s), s.place, s.text) for s in script.assertions]
     for sentence in sentences:
-        if not isinstance(sentence.formula, Formula):  # type: ignore[misc,arg-type]
+        if not isinstance(sentence.formula, Formula):
             raise InputError(f"{sentence.text} is a term, not a formula")
     goal = script.objective
     objective = goal and Objective(translation.tree(goal), script.maximize, goal.place, goal.text)
