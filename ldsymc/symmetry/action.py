@@ -18,20 +18,36 @@ from ldsymc.ir.literals import TOP, Literals
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.arrays import join_arrays, owners_of, spans, stable_order
 from ldsymc.relational.index import Index
-from ldsymc.symmetry.group import Generator, Move, Subdomain
+from ldsymc.symmetry.group import Generator, Group, Move, Subdomain
 
 _SPARSE = 8
 """A symbol with fewer than one atom in this many undecided is searched by an index, not by arithmetic."""
 
 
-def swap(subdomain: Subdomain, first: int, second: int) -> Generator:
-    """The exchange of two rows."""
+def moved_rows(subdomain: Subdomain, rows: Indices, targets: Indices) -> Generator:
+    """Takes each of `rows` to its place in `targets`, which lists the same rows."""
     moves = []
     for layer in subdomain.layers:
-        elements, images = layer.elements[[first, second]].ravel(), layer.elements[[second, first]].ravel()
+        elements, images = layer.elements[rows].ravel(), layer.elements[targets].ravel()
         ascending = np.argsort(elements)
         moves.append(Move(layer.positions, elements[ascending], images[ascending]))
     return Generator(tuple(moves))
+
+
+def swap(subdomain: Subdomain, first: int, second: int) -> Generator:
+    """The exchange of two rows."""
+    return moved_rows(subdomain, np.array([first, second]), np.array([second, first]))
+
+
+def few_generators(group: Group) -> list[Generator]:
+    """The group's generators, with a swap and a rotation for each subdomain."""
+    generators = list(group.generators)
+    for subdomain in group.subdomains:
+        generators.append(swap(subdomain, 0, 1))
+        if subdomain.size > 2:
+            rows = np.arange(subdomain.size)
+            generators.append(moved_rows(subdomain, rows, np.roll(rows, 1)))
+    return generators
 
 
 def moved_elements(move: Move, codes: Codes) -> Codes:

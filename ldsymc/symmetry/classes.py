@@ -16,9 +16,9 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Indices, Mask
 from ldsymc.ir.problem import Problem
 from ldsymc.relational.arrays import unique_rows
-from ldsymc.symmetry.action import Action, swap
+from ldsymc.symmetry.action import Action, few_generators, moved_rows
 from ldsymc.symmetry.canonical import RowForms, disjoint_subdomains
-from ldsymc.symmetry.constraint_set import Hashes, mix
+from ldsymc.symmetry.detection.coloured import Hashes, scramble
 from ldsymc.symmetry.group import Generator, Group, Move, Subdomain
 from ldsymc.symmetry.layout import input_layout
 from ldsymc.symmetry.points import Points
@@ -42,7 +42,7 @@ class Classes:
         self._images: _CanonicalImages | None = None
         if len(disjoint) == len(group.subdomains) and not group.generators:
             return
-        generators = [*group.generators, *(g for s in group.subdomains for g in _swap_and_cycle(s))]
+        generators = few_generators(group)
         points = Points(generators, input_layout(atoms), action, problem.output)
         if len(generators) * points.count > _MAX_ENTRIES:
             raise _too_large()
@@ -69,24 +69,6 @@ def _too_large() -> LimitError:
     )
 
 
-def _permuted_rows(subdomain: Subdomain, targets: Indices) -> tuple[Move, ...]:
-    """Row `i` goes to row `targets[i]`."""
-    moves = []
-    for layer in subdomain.layers:
-        ascending = np.argsort(layer.elements.ravel())
-        moves.append(
-            Move(
-                layer.positions, layer.elements.ravel()[ascending], layer.elements[targets].ravel()[ascending]
-            )
-        )
-    return tuple(moves)
-
-
-def _swap_and_cycle(subdomain: Subdomain) -> list[Generator]:
-    cycle = Generator(_permuted_rows(subdomain, np.roll(np.arange(subdomain.size), 1)))
-    return [swap(subdomain, 0, 1), cycle] if subdomain.size > 2 else [cycle]
-
-
 def _cosets(subdomains: Sequence[Subdomain], generators: Sequence[Indices], points: Points) -> Indices | None:
     """Members of the group, such that each member is one of them followed by permutations of rows.
 
@@ -96,8 +78,9 @@ def _cosets(subdomains: Sequence[Subdomain], generators: Sequence[Indices], poin
 
     def standard(member: Indices) -> Indices:
         sources = inverse(member)
-        turns = [inverse(np.argsort(sources[rows])) for rows in leaders]
-        moves = [move for pair in zip(subdomains, turns, strict=True) for move in _permuted_rows(*pair)]
+        moves: list[Move] = []
+        for subdomain, rows in zip(subdomains, leaders, strict=True):
+            moves += moved_rows(subdomain, np.argsort(sources[rows]), np.arange(subdomain.size)).moves
         return points.permutation(Generator(tuple(moves)))[member]
 
     found = [standard(np.arange(points.count))]
@@ -164,4 +147,4 @@ def _orbit_hashes(levels: Sequence[Level], output: slice) -> Hashes:
             least = np.minimum(least, least[generator])
         least = least[least]
         if (least == previous).all():
-            return mix(least)
+            return scramble(least)

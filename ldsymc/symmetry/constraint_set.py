@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldsymc.ground.blocks import AtMostOne, Block, Clauses, Cost, Linear
 from ldsymc.ir.elements import Indices, Mask
@@ -29,8 +28,8 @@ from ldsymc.relational.arrays import (
     starts_of,
     sums_by,
 )
+from ldsymc.symmetry.detection.coloured import Hashes, scramble
 
-Hashes: TypeAlias = NDArray[np.uint64]
 Spend: TypeAlias = Callable[[int], bool]
 """Takes an amount of work, and says whether the budget allows it."""
 
@@ -39,15 +38,6 @@ _CONDITION = -1
 """The weight that marks the condition of a linear constraint among its literals."""
 _OVERHEAD = 2_000
 """The work that a round of refinement costs however small it is."""
-
-
-def mix(values: NDArray[np.uint64] | Indices) -> Hashes:
-    """Scrambles 64-bit numbers, so that a sum of results identifies a multiset."""
-    mixed = (values.view(np.uint64) + np.uint64(0x9E3779B97F4A7C15)) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed ^= mixed >> np.uint64(29)
-    mixed *= np.uint64(0x94D049BB133111EB)
-    mixed ^= mixed >> np.uint64(32)
-    return mixed
 
 
 class _Piece(NamedTuple):
@@ -108,21 +98,21 @@ class _Constraints:
 
     @cached_property
     def factors(self) -> Hashes | np.uint64:
-        return mix(self.weights) | np.uint64(1) if self.weight_bits else np.uint64(1)
+        return scramble(self.weights) | np.uint64(1) if self.weight_bits else np.uint64(1)
 
     def hashes(self, colours: Hashes) -> Hashes:
         """One hash per constraint, from the colours of its nodes."""
         totals = np.zeros(len(self.entries) + 1, np.uint64)
         np.cumsum(colours[self.nodes] * self.factors, out=totals[1:])
-        return mix(np.diff(totals[self.starts]) + self.kinds.view(np.uint64))
+        return scramble(np.diff(totals[self.starts]) + self.kinds.view(np.uint64))
 
     def refine(self, colours: Hashes) -> Hashes:
         """Each node's colour, joined with those of its constraints and its negation."""
         around = sums_by(
             self.nodes, np.repeat(self.hashes(colours), self.counts) * self.factors, len(colours)
         )
-        own = mix(colours + around)
-        return mix(own * np.uint64(3) + own.reshape(-1, 2)[:, ::-1].ravel())
+        own = scramble(colours + around)
+        return scramble(own * np.uint64(3) + own.reshape(-1, 2)[:, ::-1].ravel())
 
     def take(self, chosen: Indices) -> "_Constraints":
         entries = self.entries[spans(self.starts[chosen], self.counts[chosen])]
@@ -179,7 +169,7 @@ class ConstraintSet:
     """The constraints and the cost of a grounding over `variables` variables, each constraint once."""
 
     def __init__(self, blocks: Sequence[Block], cost: Cost | None, variables: int) -> None:
-        self._identities = mix(np.arange(2 * variables + 2))
+        self._identities = scramble(np.arange(2 * variables + 2))
         constraints = _without_trivia(_gather(blocks, cost))
         hashes = constraints.hashes(self._identities)
         order = np.argsort(hashes)
@@ -261,7 +251,7 @@ class ConstraintSet:
 
 def _ways_to_match(node: int, before: Hashes, after: Hashes) -> Iterator[tuple[Hashes, Hashes]]:
     """The colourings in which `node` and one of its possible images have a colour of their own."""
-    colour = mix(before[[node]] + np.uint64(node))[0]
+    colour = scramble(before[[node]] + np.uint64(node))[0]
     for image in np.flatnonzero(after == before[node]):
         marked = before.copy(), after.copy()
         marked[0][node] = marked[1][image] = colour

@@ -15,7 +15,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.build import conjunction, conjuncts, equal
+from ldsymc.ir.build import at_most, conjunction, conjuncts, equal
 from ldsymc.ir.elements import Indices, Mask
 from ldsymc.ir.formulas import (
     Aggregate,
@@ -34,6 +34,7 @@ from ldsymc.ir.formulas import (
     Term,
     Value,
     Variable,
+    WeightedSet,
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
@@ -123,6 +124,7 @@ class Exclusions:
     def _groups(self, clause: _Clause, position: Position, values: Sequence[int]) -> Iterator[Groups]:
         symbol = position.symbol
         is_result = symbol.result is not None and position.column == len(symbol.arguments)
+        clause = self._counting_to_one(clause) or clause
         match clause.parts:
             case (Distinct() as distinct,):
                 yield from self._distinct(clause, distinct, position, values, is_result)
@@ -137,6 +139,28 @@ class Exclusions:
                     assert first and second
                     fixed = equal(first[position.column], Value(a)), equal(second[position.column], Value(b))
                     yield self._pairs(clause.variables, (*fixed, *clause.guards), symbol, first, second)
+
+    def _counting_to_one(self, clause: _Clause) -> _Clause | None:
+        """A bound on a cardinality is a `Distinct` wherever the input makes it 1."""
+        count: Term
+        match clause.parts:
+            case (Compare(Comparison.EQUAL, bound, Aggregate() as count),) | (
+                Not(Compare(Comparison.LESS, bound, count)),
+            ):
+                most = 1
+            case (Compare(comparison, count, bound),):
+                most = 2 if comparison is Comparison.LESS else 1
+            case (Not(Compare(Comparison.AT_MOST, bound, count)),):
+                most = 2
+            case _:
+                return None
+        match count:
+            case Aggregate(Fold.SUM, (WeightedSet(own, condition, Value(1)),)) if self._database.is_known(
+                bound
+            ):
+                guards = (*clause.guards, at_most(bound, Value(most)))
+                return _Clause(clause.variables, guards, (Distinct(own, (), condition, ()),))
+        return None
 
     def _pairs(
         self, variables: Sequence[Variable], guards: Sequence[Formula], symbol: Symbol, *pair: Terms
