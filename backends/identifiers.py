@@ -11,7 +11,7 @@ def plain(name: str) -> str:
     if re.fullmatch(r"[A-Za-z]\w*", letters, re.ASCII):
         return letters
     words = re.sub(r"\W+", "_", letters, flags=re.ASCII).strip("_")
-    return words if words[:1].isalpha() else f"x{words}"
+    return words if words[:1].isalpha() else f"x{words}" if words else "unnamed"
 
 
 class Identifiers:

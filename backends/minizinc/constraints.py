@@ -26,10 +26,11 @@ class Constraint:
 def theory(translator: Translator) -> Iterator[Constraint]:
     previous = None
     for sentence in translator.declarations.problem.sentences:
-        code = translator.formula(sentence.formula, Scope())
-        is_new = (sentence.place, sentence.text) != previous
-        if is_new or code != TRUE:
-            yield Constraint((sentence.text or "Implied by the theory.") if is_new else "", code)
+        codes = [translator.formula(part, Scope()) for part in build.conjuncts(sentence.formula)]
+        codes = [code for code in codes if code != TRUE]
+        if (sentence.place, sentence.text) != previous:
+            yield Constraint(sentence.text or "Implied by the theory.", codes.pop(0) if codes else TRUE)
+        yield from (Constraint("", code) for code in codes)
         previous = sentence.place, sentence.text
 
 

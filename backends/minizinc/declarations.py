@@ -91,6 +91,11 @@ class Declarations:
         self._tuples[symbol] = tuples
         return symbol
 
+    def take_inputs(self) -> list[Declaration]:
+        """The data since the last call."""
+        taken, self.inputs = self.inputs, []
+        return taken
+
     def is_input(self, symbol: Symbol) -> bool:
         return symbol in self._tuples
 
@@ -285,7 +290,7 @@ class Declarations:
         ]
 
     def _values_of(self, symbol: Symbol, column: int) -> str:
-        if symbol.columns[column].domain.is_finite:
+        if symbol.columns[column].domain.is_finite and symbol.columns[column] in self.problem.types:
             return self.set_of(symbol.columns[column])
         return self.enum_of(self.numbering.columns(symbol)[column].domain) or "int"
 

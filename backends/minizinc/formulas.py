@@ -210,7 +210,10 @@ class Translator:
                 return Guarded(mzn.added([("+", s) for s in sums if s != _ZERO] or [("+", _ZERO)]))
             case Aggregate(Fold.PRODUCT, sets):
                 self._note_product(term)
-                return Guarded(_product([self._folded("product", _ONE, s, scope) for s in sets] or [_ONE]))
+                name = "product" if self.is_known(term) else "product_of"
+                if any(weighted.variables for weighted in sets):
+                    self.declarations.helpers[name] = None
+                return Guarded(_product([self._folded(name, _ONE, s, scope) for s in sets] or [_ONE]))
             case Aggregate():
                 return self._extreme(term, scope)
 

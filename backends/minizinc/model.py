@@ -34,12 +34,16 @@ class Model:
             self.objective_value = value.code
             if value.guard != mzn.TRUE:
                 self.constraints.append(Constraint("The objective has a value.", value.guard))
+        self.inputs = self.declarations.take_inputs()
         self.breaking = None
         if compilation.breaks_symmetry:
             from ldsymc_backends.minizinc.symmetry import Breaking
 
             self.breaking = Breaking(compilation.plan, compilation.atoms, translator)
+        self.breaking_data = self.declarations.take_inputs()
         self.output = mzn.array([*Output(translator, compilation.source).lines()]) if prints else None
+        self.output_data = self.declarations.take_inputs()
+        self.data_items = [*self.declarations.types, *self.inputs, *self.breaking_data, *self.output_data]
         self.largest_product = translator.largest_product
 
     def text(self, *, with_data: bool = True) -> str:

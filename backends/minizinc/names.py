@@ -15,7 +15,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 
 _BARE = re.compile(r"_?[A-Za-z]\w*", re.ASCII)
-_QUOTABLE = re.compile(r"[^\W\d][\w ,.()-]*")
+_QUOTABLE = re.compile(r"\w[\w ,.()-]*")
 
 
 def quoted(name: str) -> str:
@@ -60,7 +60,8 @@ class Names:
 
     def index(self, type_: Type, enclosing: Container[str]) -> str:
         """A local name for an element of the type, where the user has given none."""
-        for name in plain(type_.name)[0].lower(), *"xyzuvw":
+        initial = plain(type_.name)[0].lower()
+        for name in initial, f"{initial}2", f"{initial}3":
             if self._identifiers.is_free(name) and name not in enclosing:
                 return name
-        return self.local("x", enclosing)
+        return self.local(initial, enclosing)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ldsymc.frontends.printing import symbol_label
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.constraints import variables_of
 from ldsymc_backends.minizinc.declarations import Declaration
@@ -13,6 +12,7 @@ from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Break, Code, Level, word
 from ldsymc_backends.numbering import Sort, has_names
 
+from ldsymc.frontends.printing import symbol_label
 from ldsymc.frontends.spelling import spell
 from ldsymc.ir import build
 from ldsymc.ir.elements import Domain
@@ -93,7 +93,9 @@ class Output:
                 indices = (
                     declarations.enum_of(Domain.of(codes)) or f"{sort.first}..{sort.first + len(codes) - 1}"
                 )
-                name = declarations.names.fresh("name" if sort.has_integers else indices.strip("'") + "_name")
+                name = declarations.names.fresh(
+                    "element_name" if sort.has_integers else indices.strip("'") + "_name"
+                )
                 data = f"array1d({indices}, {mzn.listed(map(mzn.string, spelt))})"
                 declarations.inputs.append(Declaration(f"array[{indices}] of string", name, data))
                 self._spellings[sort] = name

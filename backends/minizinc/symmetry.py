@@ -13,6 +13,7 @@ import numpy as np
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.constraints import Constraint, restrictions
 from ldsymc_backends.minizinc.declarations import Declaration
+from ldsymc_backends.minizinc.descriptions import described_generator, described_subdomain
 from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.syntax import Code, word
 
@@ -23,7 +24,7 @@ from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.arrays import is_first, join_arrays
 from ldsymc.symmetry.action import Action, stride
 from ldsymc.symmetry.chains import chains, ranks_in
-from ldsymc.symmetry.group import Generator, Subdomain
+from ldsymc.symmetry.group import Subdomain
 from ldsymc.symmetry.plan import Plan
 
 
@@ -39,6 +40,16 @@ class _Place:
     def is_value(self) -> bool:
         return self.position.column == len(self.position.symbol.arguments)
 
+    @property
+    def is_whole_type(self) -> bool:
+        """Whether the rows are all of the type's elements, ascending."""
+        rows = self.elements[0]
+        return (
+            len(rows) == self.position.type.domain.size
+            and bool((np.diff(rows) > 0).all())
+            and len(self.elements) == 1
+        )
+
 
 class Breaking:
     def __init__(self, plan: Plan, atoms: AtomTable, translator: Translator) -> None:
@@ -50,7 +61,7 @@ class Breaking:
         self.atom_array: tuple[str, Code] | None = None
         """Its name and its items, if a constraint needs one."""
         self.constraints = [
-            replace(constraint, code=mzn.call("symmetry_breaking_constraint", constraint.code))
+            replace(constraint, code=mzn.block("symmetry_breaking_constraint", constraint.code))
             for constraint in self._constraints()
         ]
         self.search = self._search()
@@ -65,7 +76,9 @@ class Breaking:
             places = self._places(subdomains)
             if places and self._is_the_chain(places):
                 self._compared.update(place.position.symbol for place in places)
-                yield Constraint(f"Interchangeable: {_described(subdomains[0])}.", self._sorted(places))
+                yield Constraint(
+                    f"Interchangeable: {described_subdomain(subdomains[0])}.", self._sorted(places)
+                )
             else:
                 others += subdomains
         yield from self._on_atoms(replace(self._plan, subdomains=tuple(others)))
@@ -115,28 +128,32 @@ class Breaking:
         return self._atoms[symbol].literals(offsets).reshape(sum(map(len, place.elements)), -1)
 
     def _sorted(self, places: Sequence[_Place]) -> Code:
-        symbols = [place.position.symbol for place in places]
+        symbols, first = [place.position.symbol for place in places], places[0]
         are_cells = all(map(self._is_cell_by_cell, symbols))
-        is_precedence = are_cells and all(p.is_value and p.layer == places[0].layer for p in places)
-        if is_precedence and len(places[0].elements) == 1:
-            values = places[0].elements[0][:: 1 if self._plan.preferred else -1]
-            chain = self._sequence(places[0].position, values, "chain")
-            return self._global("value_precede_chain", word(chain), self._cells(symbols))
-        index = self._names.local("i", ())
+        is_precedence = are_cells and all(p.is_value and p.layer == first.layer for p in places)
+        index = (
+            self._names.index(first.position.type, ()) if first.is_whole_type else self._names.local("i", ())
+        )
+        if is_precedence and len(first.elements) == 1:
+            if first.is_whole_type and self._plan.preferred:
+                whole = mzn.generator(index, self._declarations.set_of(first.position.type))
+                values = mzn.comprehension(word(index), [whole])
+            else:
+                turn = 1 if self._plan.preferred else -1
+                values = word(self._sequence(first.position, first.elements[0][::turn], "alike"))
+            return self._global("value_precede_chain", values, self._cells(symbols))
         swaps, earlier, later = self._adjacent(places, index)
         if not self._plan.preferred:
             earlier, later = later, earlier
         if is_precedence:
             constraint = self._global("value_precede", earlier[0], later[0], self._cells(symbols))
-        elif are_cells and self._are_ascending_values(places):
-            constraint = self._global(
-                "lex_lesseq", *(self._row(places, e, index, False) for e in (earlier, later))
-            )
         else:
+            as_atoms = not (are_cells and self._are_ascending_values(places))
+            sides = (later, earlier) if as_atoms else (earlier, later)  # true is more than false
             constraint = self._global(
-                "lex_lesseq", *(self._row(places, e, index, True) for e in (later, earlier))
+                "lex_lesseq", *(self._row(places, side, index, as_atoms) for side in sides)
             )
-        return mzn.iterated("forall", [mzn.generator(index, swaps)], constraint)
+        return mzn.iterated("forall", [swaps], constraint)
 
     def _is_cell_by_cell(self, symbol: Symbol) -> bool:
         """Whether the order compares a total function one value after the other."""
@@ -150,12 +167,25 @@ class Breaking:
         is_reordered = any(value in self._plan.layout.elements for value in values)
         return len(sorts) == 1 and not is_reordered and not any(place.is_value for place in places)
 
-    def _adjacent(self, places: Sequence[_Place], index: str) -> tuple[str, list[Code], list[Code]]:
-        """The set that numbers the swaps, and at each place the two elements of swap `index`."""
+    def _adjacent(self, places: Sequence[_Place], index: str) -> tuple[Code, list[Code], list[Code]]:
+        """A generator of the swaps, and at each place the two elements that one of them exchanges."""
+        type_ = places[0].position.type
+        is_one_range = self._declarations.numbering.numbered(type_.domain).is_interval and all(
+            place.is_whole_type and place.position.type is type_ for place in places
+        )
+        if is_one_range:
+            name, enum = self._declarations.set_of(type_), self._declarations.enum_of(type_.domain)
+            following = (
+                word(f"enum_next({enum}, {index})")
+                if enum
+                else mzn.added([("+", word(index)), ("+", word("1"))])
+            )
+            swaps = mzn.generator(index, name, [word(f"{index} < max({name})")])
+            return swaps, [word(index)] * len(places), [following] * len(places)
         if len(places[0].elements) == 1:
-            rows = [self._sequence(place.position, place.elements[0], "chain") for place in places]
+            rows = [self._sequence(place.position, place.elements[0], "alike") for place in places]
             earlier, later = ([word(f"{name}[{i}]") for name in rows] for i in (index, f"{index} + 1"))
-            return f"1..length({rows[0]}) - 1", earlier, later
+            return mzn.generator(index, f"1..length({rows[0]}) - 1"), earlier, later
         firsts, seconds = (
             [
                 self._sequence(p.position, np.concatenate([e[part] for e in p.elements]), suffix)
@@ -164,7 +194,7 @@ class Breaking:
             for part, suffix in ((slice(-1), "earlier"), (slice(1, None), "later"))
         )
         earlier, later = ([word(f"{name}[{index}]") for name in side] for side in (firsts, seconds))
-        return f"index_set({firsts[0]})", earlier, later
+        return mzn.generator(index, f"index_set({firsts[0]})"), earlier, later
 
     def _row(self, places: Sequence[_Place], elements: Sequence[Code], index: str, as_atoms: bool) -> Code:
         return mzn.concatenation(
@@ -245,8 +275,8 @@ class Breaking:
             mzn.comprehension(word(f"{atom}[{side}[{link}]]"), [mzn.generator(link, span)])
             for side in ((image, own) if plan.preferred else (own, image))
         ]
-        kinds = dict.fromkeys(f"  swapping {_described(subdomain)}" for subdomain in plan.subdomains)
-        kinds |= dict.fromkeys(f"  {_described_generator(generator)}" for generator in plan.generators)
+        kinds = dict.fromkeys(f"  swapping {described_subdomain(subdomain)}" for subdomain in plan.subdomains)
+        kinds |= dict.fromkeys(f"  {described_generator(generator)}" for generator in plan.generators)
         lines = ["A model comes no later than its image, on the atoms that move, under:", *kinds]
         code = mzn.iterated("forall", [mzn.generator(span, links)], self._global("lex_lesseq", *compared))
         yield Constraint("\n".join(lines), code)
@@ -293,29 +323,3 @@ class Breaking:
                     mzn.call("int_search", self._listed(symbol, False), word("first_fail"), word(last))
                 )
         return mzn.call("seq_search", mzn.array(phases)) if len(phases) > 1 else next(iter(phases), None)
-
-
-def _described_positions(positions: Sequence[Position]) -> str:
-    types = " and ".join(dict.fromkeys(position.type.name for position in positions))
-    places = [
-        f"argument {column + 1} of {symbol.name}"
-        if column < len(symbol.arguments)
-        else f"the value of {symbol.name}"
-        for symbol, column in positions
-    ]
-    return f"of {types}, as {', '.join(places)}"
-
-
-def _described(subdomain: Subdomain) -> str:
-    return ", together with ".join(
-        f"{'blocks' if layer.elements.shape[1] > 1 else 'elements'} {_described_positions(layer.positions)}"
-        for layer in subdomain.layers
-    )
-
-
-def _described_generator(generator: Generator) -> str:
-    parts = [f"permuting elements {_described_positions(move.positions)}" for move in generator.moves]
-    parts += [f"reordering the arguments of {symbol.name}" for symbol in generator.columns]
-    parts += [f"taking {symbol.name} to {image.name}" for symbol, image in generator.symbols.items()]
-    parts += dict.fromkeys(f"turning pairs of {flip.symbol.name} round" for flip in generator.flips)
-    return " and ".join(parts)

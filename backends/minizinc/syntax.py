@@ -105,6 +105,11 @@ def _separated(items: Iterable[Code], *separator: str | Break) -> list[str | Bre
 def call(name: str, *arguments: Code) -> Code:
     if len(arguments) == 1:
         return Code((f"{name}(", arguments[0], ")"))
+    return block(name, *arguments)
+
+
+def block(name: str, *arguments: Code) -> Code:
+    """A call whose arguments get lines of their own if it is long."""
     return Code((f"{name}(", _INSIDE, *_separated(arguments, ",", Break(" ", 2)), _CLOSING, ")"))
 
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-
 from ldsymc.backend import Status
 from ldsymc.errors import SolverError
 from ldsymc.ir.elements import SYMBOLIC

@@ -1,0 +1,182 @@
+"""A MiniZinc model reads as one written by hand, runs on its own, and its output comes back as a model."""
+
+import json
+import re
+
+import pytest
+
+from tests.support.problems import specification
+from tests.support.programs import cli, needs, run
+
+COLOURING = specification(
+    "type Vertex; type Colour; Edge(Vertex, Vertex); Colouring(Vertex) : Colour",
+    "!x y: Edge(x, y) => Colouring(x) ~= Colouring(y).",
+    "Vertex = {1..5} Colour = {red; green; blue} Edge = {1,2; 2,3; 3,1; 3,4; 4,5}",
+)
+PIGEONS = specification(
+    "type Pigeon; type Hole; In(Pigeon, Hole)",
+    "!p: ?h: In(p, h).\n!h p q: In(p, h) & In(q, h) => p = q.",
+)
+QUEENS = specification(
+    "type N isa int; q(N) : N",
+    "!x[N] y[N]: x ~= y => q(x) ~= q(y).\n!x[N] y[N]: x < y => q(x) + x ~= q(y) + y & q(x) - x ~= q(y) - y.",
+)
+AWKWARD = specification(
+    "type int2; type domain; type Té; type M constructed from { stay, go(Té) }; output : domain; "
+    "partial t'(Té) : M; objective(int2); in; partial none : domain; f(int2) : domain; f(Té) : int2",
+    "in. ~(?x[domain]: none = x). ?x[Té] y[Té]: t'(x) = go(y) & x ~= y. !x[int2]: objective(x).",
+    r'int2 = {3; x} domain = {"a b"; "+"; "\(1)"; domain; "%"; "1st"} Té = {été; "int"}',
+)
+
+
+def model(write, text, *options):
+    compiled = cli(write(text), "-t", "minizinc", *options)
+    assert compiled.status == 0, compiled.stderr
+    return compiled.stdout
+
+
+def gecode(*arguments):
+    needs("minizinc")
+    done = run("minizinc", "--solver", "gecode", *arguments)
+    assert done.status == 0, done.stderr
+    return done.stdout
+
+
+def test_a_sentence_keeps_its_shape_and_names_under_its_source(write):
+    text = model(write, COLOURING)
+    assert "enum Colour = {blue, green, red};\n" in text
+    assert "array[Vertex] of var Colour: Colouring;\n" in text
+    assert (
+        "% !x y: Edge(x, y) => Colouring(x) ~= Colouring(y).\n"
+        "constraint forall(x in Vertex, y in Edge[x])(Colouring[x] != Colouring[y]);\n"
+    ) in text
+
+
+def test_interchangeable_values_are_broken_by_precedence_with_a_search_to_match(write):
+    text = model(write, COLOURING)
+    assert re.search(r"symmetry_breaking_constraint\(\s*value_precede_chain\(", text)
+    assert re.search(r"solve ::\s+int_search\(\s*\[Colouring\[v\] \| v in Vertex", text)
+    assert "symmetry" not in model(write, COLOURING, "--symmetry", "none").partition("\n")[2]
+
+
+def test_all_different_is_the_global_constraint(write):
+    assert "alldifferent([q[x] + x | x in N])" in model(write, QUEENS, "-D", "N=8")
+
+
+def test_there_is_a_guard_only_where_a_term_can_be_undefined(write):
+    text = specification(
+        "type N isa int; f(N) : N", "!x[N]: x =< f(f(x)).\n!x[N]: f(x + 1) > 0 | x = 3.", "N = {1..3}"
+    )
+    constraints = re.findall(r"^constraint (.*);", model(write, text, "--symmetry", "none"), re.MULTILINE)
+    assert constraints == [
+        "forall(x in N)(x <= f[f[x]])",
+        "forall(x in N where x != 3)(x + 1 in N /\\ f[x + 1] > 0)",
+    ]
+
+
+@pytest.mark.parametrize("text", [PIGEONS, QUEENS], ids=["pigeons", "queens"])
+def test_apart_from_its_data_a_model_does_not_grow_with_the_domain(write, tmp_path, text):
+    for size in 6, 20:
+        assert cli(write(text), "--size", size, "-o", tmp_path / f"{size}.mzp").status == 0
+    assert (tmp_path / "6.mzn").read_text() == (tmp_path / "20.mzn").read_text()
+
+
+def test_a_sparse_relation_costs_its_tuples(write):
+    tuples = "; ".join(f"{i},{i + 1},{i * 7 % 3000 + 1}" for i in range(1, 100))
+    text = specification(
+        "type N; R(N, N, N); P(N)", "!x y z: R(x, y, z) => P(x) | P(z).", f"N = {{1..3000}} R = {{{tuples}}}"
+    )
+    written = model(write, text, "--symmetry", "none")
+    assert "forall(t in R_rows)(P[R_1[t]] \\/ P[R_3[t]])" in written
+    assert len(written) < 4000
+
+
+def test_gecode_refutes_thirty_pigeons_in_a_relation_with_little_search(write):
+    text = model(write, PIGEONS, "-D", "Pigeon=30", "-D", "Hole=29")
+    assert "lex_lesseq(" in text
+    assert "=====UNSATISFIABLE=====" in gecode("--fzn-flags", "-node 5000", write(text, "pigeons.mzn"))
+
+
+def test_without_its_breaking_a_model_has_every_solution(write):
+    path = write(model(write, COLOURING), "colouring.mzn")
+    assert gecode("-a", path).count("-" * 10) == 4
+    assert gecode("-a", "-D", "mzn_ignore_symmetry_breaking_constraints=true", path).count("-" * 10) == 24
+
+
+def test_a_project_has_model_and_data_apart(write, tmp_path):
+    assert cli(write(COLOURING), "-o", tmp_path / "map.mzp").status == 0
+    assert json.loads((tmp_path / "map.mzp").read_text())["projectFiles"] == ["map.mzn", "map.dzn"]
+    assert "green" not in (tmp_path / "map.mzn").read_text()
+    assert "Colouring = { 1->" in gecode(tmp_path / "map.mzn", tmp_path / "map.dzn")
+
+
+@pytest.mark.parametrize("text", [COLOURING, AWKWARD], ids=["plain", "awkward"])
+def test_the_output_item_prints_a_structure_that_check_accepts(write, text):
+    printed = gecode(write(model(write, text), "regular.mzn")).partition("-" * 10)[0]
+    checked = cli("check", write(text), "--model", write(printed, "model.idp"))
+    assert checked.status == 0, checked.stderr
+
+
+@pytest.mark.parametrize(
+    "options", [(), ("--output-mode", "json"), ("--json-stream",), ("--output-mode", "json", "--json-stream")]
+)
+def test_decode_reads_each_form_of_output(write, options):
+    output = gecode(write(model(write, AWKWARD), "awkward.mzn"), *options)
+    decoded = cli("decode", write(AWKWARD), "-t", "minizinc", "--json", stdin=output)
+    assert json.loads(decoded.stdout)["status"] == "sat", decoded.stderr
+
+
+def test_decode_calls_a_model_optimal_only_after_a_complete_search(write):
+    options = ("-t", "minizinc", "-D", "N=4", "--maximize", "q(1)")
+    output = gecode(write(model(write, QUEENS, *options), "queens.mzn"))
+    for text, status in (output, "optimal"), (output.replace("=" * 10, ""), "sat"):
+        answer = json.loads(cli("decode", write(QUEENS), *options, "--json", stdin=text).stdout)
+        assert (answer["status"], answer["objective"]) == (status, 3)
+
+
+SOLUTION = "structure m : V {\n  Colouring = { 1->red; 2->green; 3->blue; 4->red; 5->blue }\n}\n"
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        "",
+        SOLUTION,
+        SOLUTION[:40] + "\n----------\n",
+        "structure m : V { }\n----------\n",
+        SOLUTION + "----------\n=====UNSATISFIABLE=====\n",
+        "=====UNKNOWN=====\n=====UNSATISFIABLE=====\n",
+        "=====ERROR=====\n",
+        '{"Colouring": [{"e": "red"}]}\n----------\n',
+        '{"Colouring": [1, 2, 3, 1, 9]}\n----------\n',
+        '{"type": "solution", "output": {"json": {"Colouring": [',
+    ],
+)
+def test_output_that_is_cut_or_contradicts_itself_is_an_error(write, output):
+    decoded = cli("decode", write(COLOURING), "-t", "minizinc", stdin=output)
+    assert (decoded.status, decoded.stdout) == (3, "")
+    assert "error" in decoded.stderr
+
+
+def test_a_command_can_stand_in_for_the_package(write):
+    needs("minizinc")
+    counted = cli(
+        "count", write(QUEENS), "-D", "N=4", "-t", "minizinc", "--solver", "minizinc --solver gecode"
+    )
+    assert counted.stdout == "2\n", counted.stderr
+
+
+def test_an_unknown_solver_is_answered_with_the_known_ones(write):
+    needs("minizinc")
+    failed = cli("solve", write(COLOURING), "-t", "minizinc", "--solver", "gecoed")
+    assert failed.status == 3
+    assert "no solver `gecoed`" in failed.stderr
+    assert "gecode" in failed.stderr
+
+
+def test_products_beyond_gecodes_integers_never_give_unsatisfiable(write):
+    needs("minizinc")
+    text = specification("type N isa int; a : N; b : N", "a * a * a > b * b * b.", "N = {2000..2001}")
+    solved = cli("solve", write(text), "-t", "minizinc")
+    assert solved.status == 3
+    assert "unsat" not in solved.stdout.lower()
