@@ -6,8 +6,9 @@ are compared by their shape, which forgets only what makes no difference to thei
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
-from typing import Any, TypeAlias, TypeVar
+from itertools import islice, permutations
+from math import factorial
+from typing import NamedTuple, TypeAlias
 
 from ldsymc.ir.build import minus
 from ldsymc.ir.formulas import (
@@ -28,12 +29,13 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.linear import linear_form
-from ldsymc.ir.traversal import bound_variables, children
-from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.traversal import bound_variables, children, walk
+from ldsymc.ir.vocabulary import Type
 
 Renaming: TypeAlias = Mapping[Variable, Variable]
-R = TypeVar("R", Renaming, Mapping[Symbol, Symbol])
 
+_ORDERS = 24
 _TRIES = 80
 """Enough for all exchanges among six variables of one type."""
 
@@ -60,68 +62,94 @@ def _matchings(variables: Sequence[Variable], pairs: int) -> Iterator[dict[Varia
                     yield {first: second, second: first, **rest}
 
 
-def preserving(renamings: Sequence[R], nodes: Sequence[Node]) -> list[R]:
+def preserving(renamings: Sequence[Renaming], nodes: Sequence[Node]) -> list[Renaming]:
     """The renamings that map these nodes, in some order, onto themselves."""
     if not renamings:
         return []
-    plain = _bag(_shape(node, {}) for node in nodes)
-    return [names for names in renamings if _bag(_shape(node, names) for node in nodes) == plain]
+    plain = _bag(map(_Shapes({}).of, nodes))
+    return [names for names in renamings if _bag(map(_Shapes(names).of, nodes)) == plain]
+
+
+def closed_shape(node: Node) -> Hashable:
+    """Equal only for sentences, or closed terms, that mean the same."""
+    return _Shapes({}, orders=_ORDERS).of(node)
 
 
 def _bag(shapes: Iterable[Hashable]) -> Hashable:
     return frozenset(Counter(shapes).items())
 
 
-def _shape(node: Node, names: Mapping[Any, Hashable], depth: int = 0) -> Hashable:
-    bound = bound_variables(node)
-    if bound:
-        names = {**names, **{variable: (depth, i) for i, variable in enumerate(bound)}}
-        depth += 1
+class _Shapes(NamedTuple):
+    names: Mapping[Variable, Hashable]
+    depth: int = 0
+    orders: int = 1
+    """In how many orders the variables that are bound from here on may be listed."""
 
-    def below() -> list[Hashable]:
-        return [_shape(child, names, depth) for child in children(node)]
+    def of(self, node: Node) -> Hashable:
+        if not (bound := bound_variables(node)):
+            return self._without_binding(node)
+        count = factorial(len(bound)) if factorial(len(bound)) <= self.orders else 1
+        shapes = set()
+        for order in islice(permutations(bound), count):
+            names = {**self.names, **{variable: (self.depth, i) for i, variable in enumerate(order)}}
+            inner = _Shapes(names, self.depth + 1, self.orders // count)
+            shapes.add((tuple(_range(variable.type) for variable in order), inner._without_binding(node)))
+        return frozenset(shapes)
 
-    def linear(term: Term, sign: int) -> Hashable:
+    def _without_binding(self, node: Node) -> Hashable:
+        below = map(self.of, children(node))
+        match node:
+            case Variable():
+                return self.names.get(node, node)
+            case Value(code):
+                return _bag(()), code
+            case Compare(Comparison.EQUAL, left, right):
+                return "zero", self._up_to_sign(minus(left, right))
+            case Compare(comparison, left, right):
+                summands, constant = self._linear(minus(left, right))
+                return "at most zero", _bag(summands), constant + (comparison is Comparison.LESS)
+            case Arithmetic(Operator.ABS, (operand,)):
+                return Operator.ABS, self._up_to_sign(operand)
+            case Arithmetic(operator, operands):
+                if operator is Operator.MULTIPLY and not any(isinstance(o, Value) for o in operands):
+                    return operator, _bag(below)
+                if operator not in (Operator.ADD, Operator.NEGATE, Operator.MULTIPLY):
+                    return operator, *below
+                summands, constant = self._linear(node)
+                is_lone = not constant and [factor for _, factor in summands] == [1]
+                return summands[0][0] if is_lone else (_bag(summands), constant)
+            case Iff(one, other) if not any(isinstance(n, Iff) for side in (one, other) for n in walk(side)):
+                ways = ([nnf(one, truth), nnf(other, truth)] for truth in (True, False))
+                return "same", _bag(_bag(map(self.of, sides)) for sides in ways)
+            case And() | Or() | Iff():
+                return type(node).__name__, _bag(below)
+            case Aggregate(fold):
+                return fold, _bag(below)
+            case Apply(symbol) | Atom(symbol):
+                return symbol, *below
+            case Member(type_):
+                return type_, *below
+        return type(node).__name__, *below
+
+    def _linear(self, term: Term) -> tuple[list[tuple[Hashable, int]], int]:
         form = linear_form(term)
-        summands = ((_shape(t, names, depth), sign * factor) for t, factor in form.coefficients.items())
-        return _bag(summands), sign * form.constant
+        return [(self.of(summand), factor) for summand, factor in form.coefficients.items()], form.constant
 
-    match node:
-        case Variable():
-            return names.get(node, node)
-        case Value():
-            return node
-        case Compare(Comparison.EQUAL, left, right) if Arithmetic in (type(left), type(right)):
-            return "zero", _bag(linear(minus(left, right), sign) for sign in (1, -1))
-        case Compare(Comparison.EQUAL) | And() | Or() | Iff():
-            return type(node).__name__, _bag(below())
-        case Compare(comparison):
-            return comparison, *below()
-        case Arithmetic(Operator.ABS, (operand,)):
-            return Operator.ABS, _bag(linear(operand, sign) for sign in (1, -1))
-        case Arithmetic(Operator.ADD | Operator.MULTIPLY as operator):
-            return operator, _bag(below())
-        case Arithmetic(operator):
-            return operator, *below()
-        case Aggregate(fold):
-            return fold, _bag(below())
-        case Apply(symbol) | Atom(symbol):
-            return names.get(symbol, symbol), *below()
-        case Member(type_):
-            return type_, *below()
-    return type(node).__name__, tuple(variable.type for variable in bound), *below()
+    def _up_to_sign(self, term: Term) -> Hashable:
+        summands, constant = self._linear(term)
+        return _bag((_bag((s, sign * factor) for s, factor in summands), sign * constant) for sign in (1, -1))
 
 
-def generated(permutations: Sequence[tuple[int, ...]], limit: int) -> list[tuple[int, ...]] | None:
+def _range(type_: Type) -> Hashable:
+    return (type_.domain.low, type_.domain.high) if type_.domain.is_interval else type_
+
+
+def generated(generators: Sequence[tuple[int, ...]], limit: int) -> list[tuple[int, ...]] | None:
     """All members of the group that some permutations generate, unless they are more than the limit."""
-    members = [tuple(range(len(permutations[0])))]
-    seen = set(members)
+    members = [tuple(range(len(generators[0])))]
     for member in members:
-        for permutation in permutations:
-            product = tuple(member[i] for i in permutation)
-            if product not in seen:
-                seen.add(product)
-                members.append(product)
+        products = dict.fromkeys(tuple(member[i] for i in generator) for generator in generators)
+        members += [product for product in products if product not in members]
         if len(members) > limit:
             return None
     return members

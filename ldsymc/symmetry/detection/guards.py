@@ -32,7 +32,7 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.traversal import free_variables, symbols_in, walk
+from ldsymc.ir.traversal import bound_variables, free_variables, symbols_in, walk
 from ldsymc.symmetry.detection.alike import Renaming, exchanges, generated, preserving
 from ldsymc.symmetry.detection.decomposition import Scope, Slot, operation_of
 from ldsymc.symmetry.detection.derived import Query
@@ -76,17 +76,17 @@ class GuardDecomposer(TabulatingDecomposer):
 
     def _some(self, variables: tuple[Variable, ...], body: Formula, scope: Scope) -> None:
         """`?variables: body`, distributed over a disjunction and merged with a quantifier just inside."""
-        known = [part for part in conjuncts(body) if self.is_evaluated(part)]
-        match [part for part in conjuncts(body) if not self.is_evaluated(part)]:
-            case [Or(alternatives)] if not known:
-                others = [a for a in alternatives if not self.is_evaluated(a)]
-                decided = [a for a in alternatives if self.is_evaluated(a)]
-                for alternative in (*others, *([Or(tuple(decided))] if decided else [])):
-                    self._some(variables, alternative, scope)
-            case [Exists(inner, inner_body)]:
-                self._some(variables + inner, conjunction([*known, inner_body]), scope)
-            case _:
-                self._parts(variables, conjuncts(body), self.bind(variables, scope))
+        parts = conjuncts(body)
+        nested = [part for part in parts if isinstance(part, Exists) and not self.is_evaluated(part)]
+        if isinstance(body, Or) and not self.is_evaluated(body):
+            decided = tuple(filter(self.is_evaluated, body.parts))
+            for alternative in (*(a for a in body.parts if not self.is_evaluated(a)), Or(decided)):
+                self._some(variables, alternative, scope)
+        elif len(nested) == 1 and not _binds_again(parts, nested[0]):
+            merged = conjunction(nested[0].body if part is nested[0] else part for part in parts)
+            self._some(variables + nested[0].variables, merged, scope)
+        else:
+            self._parts(variables, parts, self.bind(variables, scope))
 
     def _parts(
         self, bound: Sequence[Variable], parts: Sequence[Formula], scope: Scope, weight: Term | None = None
@@ -150,6 +150,12 @@ class GuardDecomposer(TabulatingDecomposer):
 
 def _variables(nodes: Sequence[Node]) -> tuple[Variable, ...]:
     return tuple(dict.fromkeys(variable for node in nodes for variable in free_variables(node)))
+
+
+def _binds_again(parts: Sequence[Formula], quantifier: Exists) -> bool:
+    """Would the quantifier, moved outwards, enclose another that binds one of its variables?"""
+    others = (node for part in parts if part is not quantifier for node in walk(part))
+    return any(variable in quantifier.variables for node in others for variable in bound_variables(node))
 
 
 def _linked(nodes: Sequence[Node]) -> list[list[Node]]:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from itertools import takewhile
 
 from ldsymc.limits import Limits
+from ldsymc.symmetry.action import Action
 from ldsymc.symmetry.detection import edges
 from ldsymc.symmetry.detection.analysis import Analysis, product
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.reflections import Guesser
+from ldsymc.symmetry.detection.restating import Theory
 from ldsymc.symmetry.detection.sampling import Samples
 from ldsymc.symmetry.group import Generator, Group
 
@@ -18,20 +20,27 @@ _WORK_PER_ATOM = 100
 def with_guesses(
     parts: Sequence[Group], analysis: Analysis, invariant: Callable[[Generator], bool], limits: Limits
 ) -> Group:
-    """The local symmetries, and the guesses that hold. Each guess has to pass the cheap test first."""
+    """The local symmetries, and the guesses that hold. Grounding is the last resort."""
     budget = Budget.of(analysis.problem, _WORK_PER_ATOM * analysis.atoms.count)
     samples = Samples(analysis.problem, analysis.atoms, limits, budget)
+    action, theory = Action(analysis.atoms), Theory(analysis.problem)
 
-    def holds(guess: Generator, is_syntactic: bool = False) -> bool:
-        return (
-            samples.keeps_decided_atoms(guess) if is_syntactic else samples.allow(guess) and invariant(guess)
-        )
+    def moves_atoms(guess: Generator) -> bool:
+        return bool(guess.symbols) or len(action.moved(guess)[0]) > 0
+
+    def is_ground_symmetry(guess: Generator) -> bool:
+        return samples.allow(guess) and moves_atoms(guess) and invariant(guess)
+
+    def holds(guess: Generator) -> bool:
+        if theory.is_preserved_by(guess, budget):
+            return samples.keeps_decided_atoms(guess) and moves_atoms(guess)
+        return is_ground_symmetry(guess)
 
     local = product(parts)
     found = Guesser(analysis, local, holds).symmetries()
     for member in analysis.classes:
         if not member.pins and edges.labelled_symbols(member):
-            found += takewhile(holds, edges.guesses(analysis, member, limits, budget))
+            found += takewhile(is_ground_symmetry, edges.guesses(analysis, member, limits, budget))
     ran_out = local.out_of_budget or budget.ran_out or getattr(invariant, "out_of_budget", False)
     group = replace(local, generators=(*local.generators, *found), out_of_budget=ran_out)
     if not found:

@@ -12,7 +12,7 @@ from math import factorial, prod
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.elements import Domain, Indices
+from ldsymc.ir.elements import Codes, Domain, Indices
 from ldsymc.relational.arrays import join_arrays, owners_of, spans, stable_order, starts_of
 from ldsymc.symmetry.detection.automorphisms import Automorphisms, Search
 from ldsymc.symmetry.detection.budget import Budget
@@ -29,22 +29,27 @@ class Layers:
 
     def __init__(self, classes: Sequence[PositionClass], facts: Sequence[Fact], atoms: AtomTable) -> None:
         self.classes = classes
-        self._active = [_union([undecided_elements(p, atoms) for p in c.positions]) for c in classes]
-        self._domains = []
-        for member, active in zip(classes, self._active, strict=True):
-            columns = [f.tuples[:, i] for f in facts for i, c in enumerate(f.classes) if c is member]
-            self._domains.append(_union([active, *(Domain.of(c[~active.contains(c)]) for c in columns)]))
+        self._numbers = {member: number for number, member in enumerate(classes)}
+        columns: dict[PositionClass, list[Codes]] = {member: [] for member in classes}
+        for fact in facts:
+            for member, codes in zip(fact.classes, fact.tuples.T, strict=True):
+                columns.get(member, []).append(codes)
+        self._domains, is_active, is_shown = [], [], []
+        for member in classes:
+            active = _union([undecided_elements(position, atoms) for position in member.positions])
+            domain = _union([active, *(Domain.of(c[~active.contains(c)]) for c in columns[member])])
+            self._domains.append(domain)
+            is_active.append(active.contains(domain.codes))
+            in_types = [position.type.domain.contains(domain.codes) for position in member.positions]
+            is_shown.append(np.any([is_active[-1], *in_types], axis=0))
         sizes = np.array([domain.size for domain in self._domains])
         self._starts = starts_of(sizes)
         self.layer = owners_of(sizes)
         self.codes = join_arrays([domain.codes for domain in self._domains], np.int64)
-        self.is_active = np.concatenate(
-            [
-                active.contains(domain.codes)
-                for active, domain in zip(self._active, self._domains, strict=True)
-            ]
-        )
-        """Does the vertex stand in an undecided atom?"""
+        self.is_active = np.concatenate(is_active)
+        """Does the vertex stand in an undecided atom? A symmetry that moves no such vertex is left out."""
+        self._shown_in = np.where(np.concatenate(is_shown), self.layer, -1)
+        """The layer, or -1 for an element that stands in no atom at all."""
 
     def structure(self, facts: Sequence[Fact]) -> Coloured:
         """Its automorphisms preserve these facts, and the types and named elements of the classes."""
@@ -62,30 +67,29 @@ class Layers:
         """What stands in the columns of other classes stays in place, so it is part of the label."""
         fixed, moving = [np.zeros(len(fact.tuples), np.int64)], []
         for member, codes in zip(fact.classes, fact.tuples.T, strict=True):
-            if member in self.classes:
-                layer = self.classes.index(member)
+            if (layer := self._numbers.get(member)) is not None:
                 moving.append(self._starts[layer] + self._domains[layer].index(codes))
             else:
                 fixed.append(codes)
         return Tuples(ranks(fixed) if len(fixed) > 1 else fixed[0], np.column_stack(moving))
 
     def subdomain(self, rows: Indices) -> Subdomain | None:
-        layers = np.where(self.is_active[rows[0]], self.layer[rows[0]], -1)
+        layers = self._shown_in[rows[0]]
         found = [
             Layer(self.classes[layer].positions, self.codes[rows[:, layers == layer]])
             for layer in sorted(set(layers.tolist()) - {-1})
         ]
-        return Subdomain(tuple(found)) if found else None
+        return Subdomain(tuple(found)) if self.is_active[rows[0]].any() else None
 
     def generator(self, moved: Indices, images: Indices) -> Generator | None:
         order = np.argsort(moved)
         moved, images = moved[order], images[order]
-        layers = np.where(self.is_active[moved], self.layer[moved], -1)
+        layers = self._shown_in[moved]
         moves = []
         for layer in sorted(set(layers.tolist()) - {-1}):
             elements, targets = self.codes[moved[layers == layer]], self.codes[images[layers == layer]]
             moves.append(Move(self.classes[layer].positions, elements, targets))
-        return Generator(tuple(moves)) if moves else None
+        return Generator(tuple(moves)) if self.is_active[moved].any() else None
 
 
 def _union(domains: Sequence[Domain]) -> Domain:

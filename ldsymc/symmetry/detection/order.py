@@ -12,10 +12,10 @@ import numpy as np
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Indices
 from ldsymc.relational.arrays import group as distinct
-from ldsymc.symmetry.action import Action, swap
+from ldsymc.symmetry.action import Action, few_generators
 from ldsymc.symmetry.detection.analysis import is_plain, product
-from ldsymc.symmetry.detection.sampling import changes
-from ldsymc.symmetry.group import Generator, Group, Move, Subdomain
+from ldsymc.symmetry.detection.restating import changed_symbols
+from ldsymc.symmetry.group import Generator, Group, Subdomain
 from ldsymc.symmetry.layout import input_layout
 from ldsymc.symmetry.points import Points
 from ldsymc.symmetry.stabilisers import StabiliserChain
@@ -24,10 +24,10 @@ _WORK = 400_000_000
 
 
 def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], atoms: AtomTable) -> int | None:
-    touched = [symbol for symbol in atoms.symbols if any(changes(guess, symbol) for guess in guesses)]
-    near = [part for part in parts if any(changes(g, s) for g in _generators(part) for s in touched)]
+    touched = {symbol for guess in guesses for symbol in changed_symbols(guess)}
+    near = [p for p in parts if any(touched.intersection(changed_symbols(g)) for g in few_generators(p))]
     apart, local = product([part for part in parts if part not in near]).order(), product(near)
-    action, generators = Action(atoms), [*guesses, *_generators(local)]
+    action, generators = Action(atoms), [*guesses, *few_generators(local)]
     if any(atoms[symbol].count < symbol.atom_count for symbol in touched):
         factor, degree = 1, atoms.count
         permutations = (action.permutation(generator).astype(np.int64) for generator in generators)
@@ -48,19 +48,6 @@ def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], ato
     return apart * factor * chain.order if chain.is_complete else None
 
 
-def _generators(group: Group) -> list[Generator]:
-    """Two for each subdomain: a swap and a rotation."""
-    return [*group.generators, *(g for s in group.subdomains for g in (swap(s, 0, 1), _rotation(s)))]
-
-
-def _rotation(subdomain: Subdomain) -> Generator:
-    moves = []
-    for layer in subdomain.layers:
-        elements, images = layer.elements.ravel(), np.roll(layer.elements, 1, axis=0).ravel()
-        moves.append(Move(layer.positions, np.sort(elements), images[np.argsort(elements)]))
-    return Generator(tuple(moves))
-
-
 def _points(subdomain: Subdomain, points: Points) -> Indices:
     """Shape (positions, elements), for a plain subdomain."""
     (layer,) = subdomain.layers
@@ -76,7 +63,7 @@ def _moved_as_wholes(local: Group, guesses: Sequence[Generator], points: Points)
         return bytes(len(matrix)) + matrix[:, np.argsort(matrix[0])].tobytes()
 
     blocks = tuple(subdomain for subdomain in local.subdomains if not is_plain(subdomain))
-    others = [points.permutation(g) for g in (*guesses, *_generators(Group(blocks, local.generators)))]
+    others = [points.permutation(g) for g in (*guesses, *few_generators(Group(blocks, local.generators)))]
     kept = {subdomain: _points(subdomain, points) for subdomain in filter(is_plain, local.subdomains)}
     while True:
         names = {name(matrix) for matrix in kept.values()}

@@ -79,10 +79,11 @@ class Facts:
 
     def linked_to(self, first: PositionClass) -> list[PositionClass]:
         """The classes whose elements may have to move together with this one's, itself included."""
-        found = [first]
+        found, seen = [first], {first}
         for member in found:
             for fact in self.on(member) if not member.pins else ():
-                found += [other for other in dict.fromkeys(fact.classes) if other not in found]
+                found += [other for other in dict.fromkeys(fact.classes) if other not in seen]
+                seen.update(fact.classes)
         return [member for member in found if not member.pins]
 
 

@@ -15,10 +15,9 @@ import numpy as np
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Apply, Atom, Node
-from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import walk
 from ldsymc.ir.vocabulary import Position, Symbol
-from ldsymc.symmetry.detection.alike import preserving, same_elements
+from ldsymc.symmetry.detection.alike import same_elements
 from ldsymc.symmetry.detection.analysis import Analysis
 from ldsymc.symmetry.group import Generator, Group, Move
 
@@ -33,8 +32,7 @@ _PARTNERS = 8
 class Guesser:
     """A set of positions to reverse is a number, with a bit for each position whose elements are ordered."""
 
-    def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator, bool], bool]) -> None:
-        """`holds` is told whether the guess is already known to map the sentences onto themselves."""
+    def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator], bool]) -> None:
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
         ordered = _ordered_classes(analysis, local)
@@ -59,9 +57,9 @@ class Guesser:
         self._exchange_symbols()
         return self._found
 
-    def _try(self, guess: Generator, is_syntactic: bool = False) -> bool:
-        holds = self._holds(guess, is_syntactic)
-        self._found += [guess] * holds
+    def _try(self, guess: Generator) -> bool:
+        if holds := self._holds(guess):
+            self._found.append(guess)
         return holds
 
     def _try_with_reversals(self, exchange: Generator) -> bool:
@@ -113,64 +111,42 @@ class Guesser:
         return list(gathered.values())
 
     def _exchange_symbols(self) -> None:
-        occurrences = _Occurrences(self._analysis)
+        def swap(first: Symbol, second: Symbol) -> bool:
+            return self._try_with_reversals(Generator(symbols={first: second, second: first}))
+
         lone_pairs: dict[Symbol, Symbol] = {}
-        for alike in occurrences.alike(self._symbols):
+        for alike in _alike_symbols(self._analysis, self._symbols):
             lasts: list[Symbol] = []
             for symbol in alike:
-                partner = next((s for s in lasts[-_PARTNERS:] if self._swaps(s, symbol, occurrences)), None)
+                partner = next((last for last in lasts[-_PARTNERS:] if swap(last, symbol)), None)
                 lasts = [*(last for last in lasts if last is not partner), symbol]
             if len(alike) == len(lasts) == 2:
                 lone_pairs |= {alike[0]: alike[1], alike[1]: alike[0]}
         if len(lone_pairs) > 2:
             self._try_with_reversals(Generator(symbols=lone_pairs))
 
-    def _swaps(self, first: Symbol, second: Symbol, occurrences: _Occurrences) -> bool:
-        exchange = Generator(symbols={first: second, second: first})
-        if occurrences.are_symmetric(first, second):
-            return self._try(exchange, is_syntactic=True)
-        return self._try_with_reversals(exchange)
 
-
-class _Occurrences:
-    """Where each symbol occurs."""
-
-    def __init__(self, analysis: Analysis) -> None:
-        self._problem, self._atoms = analysis.problem, analysis.atoms
-        self._sentences = [nnf(sentence.formula) for sentence in self._problem.sentences]
-        rules = [rule for definition in self._problem.definitions for rule in definition.rules]
-        objective = [self._problem.objective.term] if self._problem.objective else []
-        texts: list[list[Node]] = [[node] for node in (*self._sentences, *objective)]
-        texts += [[Atom(rule.symbol, rule.head), rule.body] for rule in rules]
-        self._texts_of: dict[Symbol, list[int]] = {}
-        self._sizes = []
-        for number, text in enumerate(texts):
-            applied = [node.symbol for root in text for node in walk(root) if isinstance(node, Atom | Apply)]
-            self._sizes.append(len(applied))
-            for symbol in applied:
-                self._texts_of.setdefault(symbol, []).append(number)
-        self._objective = objective
-
-    def alike(self, symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
-        """Sets of symbols with the same types and role, which occur equally often in equally long texts."""
-        found: dict[Hashable, list[Symbol]] = {}
-        output = set(self._problem.output)
-        for symbol in symbols:
-            ranges = tuple((t.domain.low, t.domain.high, t.domain.size) for t in symbol.columns)
-            kind = len(symbol.arguments), symbol.partial, symbol.role, symbol in output
-            sizes = tuple(sorted(self._sizes[number] for number in self._texts_of.get(symbol, ())))
-            found.setdefault((ranges, kind, self._atoms[symbol].count, sizes), []).append(symbol)
-        for first, *others in found.values():
-            yield [first, *(s for s in others if all(map(same_elements, s.columns, first.columns)))]
-
-    def are_symmetric(self, first: Symbol, second: Symbol) -> bool:
-        """Does exchanging two symbols that no definition mentions preserve the sentences and objective?"""
-        numbers = dict.fromkeys(number for s in (first, second) for number in self._texts_of.get(s, ()))
-        if any(number >= len(self._sentences) + len(self._objective) for number in numbers):
-            return False
-        sentences = [self._sentences[number] for number in numbers if number < len(self._sentences)]
-        exchange = {first: second, second: first}
-        return all(preserving([exchange], nodes) for nodes in (sentences, self._objective))
+def _alike_symbols(analysis: Analysis, symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
+    """Sets of symbols with the same types and role, which occur equally often in equally long texts."""
+    problem = analysis.problem
+    texts: list[list[Node]] = [[sentence.formula] for sentence in problem.sentences]
+    texts += [
+        [Atom(r.symbol, r.head), r.body] for definition in problem.definitions for r in definition.rules
+    ]
+    lengths: dict[Symbol, list[int]] = {}
+    for text in texts:
+        applied = [node.symbol for root in text for node in walk(root) if isinstance(node, Atom | Apply)]
+        for symbol in applied:
+            lengths.setdefault(symbol, []).append(len(applied))
+    found: dict[Hashable, list[Symbol]] = {}
+    output = set(problem.output)
+    for symbol in symbols:
+        ranges = tuple((t.domain.low, t.domain.high, t.domain.size) for t in symbol.columns)
+        kind = len(symbol.arguments), symbol.partial, symbol.role, symbol in output
+        occurrences = tuple(sorted(lengths.get(symbol, ())))
+        found.setdefault((ranges, kind, analysis.atoms[symbol].count, occurrences), []).append(symbol)
+    for first, *others in found.values():
+        yield [first, *(s for s in others if all(map(same_elements, s.columns, first.columns)))]
 
 
 def _ordered_classes(analysis: Analysis, local: Group) -> list[list[Position]]:

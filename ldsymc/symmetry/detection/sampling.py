@@ -18,7 +18,6 @@ from ldsymc.ir.formulas import Exists, Formula, Not, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Table, relation
-from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
@@ -27,6 +26,7 @@ from ldsymc.symmetry.action import Action, moved_tuples
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.coloured import scramble
 from ldsymc.symmetry.detection.derived import Query, work_of
+from ldsymc.symmetry.detection.restating import changed_symbols, mentioning
 from ldsymc.symmetry.group import Generator
 
 _STRUCTURES = 2
@@ -44,7 +44,7 @@ class Samples:
 
     def allow(self, generator: Generator) -> bool:
         """False if the generator is very likely no symmetry, or if the budget is spent."""
-        moved = [symbol for symbol in self._atoms.symbols if changes(generator, symbol)]
+        moved = changed_symbols(generator)
         try:
             return self.keeps_decided_atoms(generator) and all(
                 self._agrees(number, generator, moved) for number in range(_STRUCTURES)
@@ -55,8 +55,8 @@ class Samples:
     def keeps_decided_atoms(self, generator: Generator) -> bool:
         """Exactly: do true atoms go to true ones, and undecided atoms to undecided ones?"""
         action = Action(self._atoms)
-        for symbol, atoms in self._atoms.symbols.items():
-            if changes(generator, symbol) and atoms.count < symbol.atom_count:
+        for symbol in changed_symbols(generator):
+            if (atoms := self._atoms[symbol]).count < symbol.atom_count:
                 if not self._budget.spend(atoms.count + atoms.true.size):
                     return False
                 target = self._atoms[generator.symbols.get(symbol, symbol)]
@@ -120,20 +120,7 @@ class Samples:
 
     @cached_property
     def _mentioning(self) -> dict[Symbol, list[int]]:
-        mentioning: dict[Symbol, list[int]] = {}
-        for i, (query, _) in enumerate(self._queries):
-            for symbol in symbols_in(query.condition):
-                mentioning.setdefault(symbol, []).append(i)
-        return mentioning
-
-
-def changes(generator: Generator, symbol: Symbol) -> bool:
-    return (
-        symbol in generator.symbols
-        or symbol in generator.columns
-        or any(position.symbol is symbol for move in generator.moves for position in move.positions)
-        or any(flip.symbol is symbol for flip in generator.flips)
-    )
+        return mentioning([query.condition for query, _ in self._queries])
 
 
 def _ways(variables: tuple[Variable, ...], violation: Formula) -> Iterator[Query]:

@@ -76,7 +76,7 @@ def _graph(
         vertices[classes[layer], code] = f"{prefix}_e{number}"
         yield _node(f"{prefix}_e{number}", element_name(universe, code), "triangle")
     drawn = set()
-    for number, (fact, row) in enumerate((fact, row) for fact in facts for row in fact.tuples.tolist()):
+    for number, (fact, row) in enumerate((f, row) for f in facts for row in f.tuples.tolist()):
         names = [str(element_name(universe, code)) for code in row]
         symbols = ", ".join(symbol.name for symbol in fact.cause.symbols)
         yield _node(f"{prefix}_t{number}", f"{symbols}({', '.join(names)})", "box")
