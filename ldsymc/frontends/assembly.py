@@ -65,7 +65,8 @@ class Assembly:
                 raise InputError(f"{name} is a type, so it cannot be partly known", tuples.place)
         elif given and (truth in given or Truth.EXACT in (truth, *given)):
             earlier = next(iter(given.values())).place
-            raise InputError(f"{name} is given twice", tuples.place, earlier and f"it is also at {earlier}")
+            hint = f"it is also at {earlier}" if earlier else None
+            raise InputError(f"{name} is given twice", tuples.place, hint)
         given[truth] = read_as(tuples, declaration.columns, self.limits)
 
     def forget(self, declaration: Declaration) -> None:
@@ -138,7 +139,7 @@ class Interpretation:
 
     def _symbol(self, declaration: SymbolDeclaration) -> Symbol:
         arguments = tuple(self.types[argument] for argument in declaration.arguments)
-        result = declaration.result and self.types[declaration.result]
+        result = self.types[declaration.result] if declaration.result else None
         return Symbol(declaration.name, arguments, result, declaration.partial, place=declaration.place)
 
     def _add_table(self, declaration: SymbolDeclaration) -> None:

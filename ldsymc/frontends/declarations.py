@@ -59,7 +59,8 @@ class SymbolDeclaration:
 
     @property
     def signature(self) -> str:
-        return signature(self.name, [t.name for t in self.arguments], self.result and self.result.name)
+        result = self.result.name if self.result else None
+        return signature(self.name, [argument.name for argument in self.arguments], result)
 
     @property
     def is_constructor(self) -> bool:

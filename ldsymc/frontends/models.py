@@ -81,7 +81,7 @@ class _ModelReader:
         for symbol in problem.symbols:
             if symbol.role is Role.USER:
                 arguments = [TypeDeclaration(argument.name) for argument in symbol.arguments]
-                result = symbol.result and TypeDeclaration(symbol.result.name)
+                result = TypeDeclaration(symbol.result.name) if symbol.result else None
                 self._targets[SymbolDeclaration(symbol.name, arguments, result)] = symbol
 
     def model(self, entries: Sequence[Entry], limits: Limits) -> Structure:

@@ -40,7 +40,7 @@ def symbol_label(problem: Problem, symbol: Symbol) -> str:
     if names.count(symbol.name) < 2:
         return _path(symbol.name)
     arguments = [_path(argument.name) for argument in symbol.arguments]
-    return signature(_path(symbol.name), arguments, symbol.result and _path(symbol.result.name))
+    return signature(_path(symbol.name), arguments, _path(symbol.result.name) if symbol.result else None)
 
 
 def _path(name: str) -> str:

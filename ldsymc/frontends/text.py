@@ -73,7 +73,7 @@ def _decode(content: bytes) -> str | None:
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        return None if encoding else "\n".join(map(_decode_line, content.splitlines()))
+        return None if encoding else "".join(map(_decode_line, content.splitlines(keepends=True)))
 
 
 def _decode_line(line: bytes) -> str:

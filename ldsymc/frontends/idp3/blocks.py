@@ -226,8 +226,9 @@ class _BlockParser:
         """Whatever a fact list leaves out is false, even if that leaves a total function without a value."""
         facts, nothing = Facts(self._tokens), Tuples.of([], 0, block.place)
         self._body(facts.parse)
-        listed = dict(self._choose(entry, block.vocabulary) for entry in facts.entries())
-        for declaration, tuples in {**dict.fromkeys(block.vocabulary.symbols, nothing), **listed}.items():
+        listed: dict[Declaration, Tuples] = dict.fromkeys(block.vocabulary.symbols, nothing)
+        listed.update(self._choose(entry, block.vocabulary) for entry in facts.entries())
+        for declaration, tuples in listed.items():
             if is_function(declaration):
                 block.tables += [(declaration, tuples, Truth.TRUE), (declaration, nothing, Truth.UNKNOWN)]
             else:

@@ -21,7 +21,7 @@ from ldsymc.frontends.idp3.translation import Translation
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.spelling import spell
 from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tokens import END
+from ldsymc.frontends.tokens import END, Token
 from ldsymc.ir.build import conjuncts, forall
 from ldsymc.ir.formulas import Formula, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
@@ -65,7 +65,7 @@ def read_idp3(sources: Sequence[Source], data: Sequence[Source], choices: Choice
         [builder.sentence(sentence) for sentence in sentences],
         [builder.definition(rule_set, rules) for rule_set, rules in definitions],
         cost and builder.objective(cost.statement, selection.maximize),
-        selection.output and selection.output.symbols,
+        selection.output.symbols if selection.output else None,
         vocabulary.name,
     )
 
@@ -217,7 +217,8 @@ class _Builder:
         return name in universe and universe.code(name) in self._interpretation.types[binder.type].domain
 
     def _warn_undefined(self, nodes: Sequence[Node], guards: tuple[Formula, ...] = ()) -> None:
-        structure, first_places = self._interpretation.structure, {}
+        structure = self._interpretation.structure
+        first_places: dict[str, Token] = {}
         for node in nodes:
             for term, reason in unguarded_terms(node, structure, guards):
                 first_places.setdefault(reason, self._translation.tokens[id(term)])

@@ -109,8 +109,7 @@ class Scope(NamedTuple):
         for home in self.homes(name, current):
             found = [d for d in home.named(name.last) if isinstance(d, TypeDeclaration)]
             if len(found) > 1:
-                hint = f"put its vocabulary before it, as in V::{name.last}"
-                raise InputError(f"several types are called {name}", name.token.place, hint)
+                raise ambiguous(name, found)
             if found:
                 return found[0]
         if built_in := next((type_ for type_ in BUILT_IN if type_.name == name.last), None):
