@@ -5,6 +5,7 @@ values meet the largest clique of conflicting cells, and lists that clique first
 true.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +17,10 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational.arrays import any_by, counts_of, group, is_first, join_arrays, row_keys
-from ldsymc.symmetry.action import Action, indices_at, stride
+from ldsymc.symmetry.action import Action, indices_at, moved_rows, moved_tuples, stride
 from ldsymc.symmetry.conflict_graph import ConflictGraph
 from ldsymc.symmetry.exclusions import Exclusions, Groups
-from ldsymc.symmetry.group import Group, Subdomain
+from ldsymc.symmetry.group import Generator, Group, Subdomain
 from ldsymc.symmetry.layout import LISTED_ELEMENTS
 from ldsymc.symmetry.plan import Layout
 
@@ -121,6 +122,28 @@ class _Cells:
         is_false = ((cell < narrow) & (value > cell)) | ((cell < needy) & (value < cell))
         return np.concatenate([atoms.diagonal()[: min(needy, max(narrow, 1))], -atoms[is_false]])
 
+    def keeping(self, generator: Generator, true: Literals) -> Generator | None:
+        """The generator with values renamed so that it keeps some true units, if it permutes their cells."""
+        (symbol, column), subdomain = self.values.position, self.values.subdomain
+        variables = true[(true >= self._atoms.first) & (true < self._atoms.first + self._atoms.count)]
+        if (
+            subdomain is None
+            or len(variables) < 2
+            or generator.columns
+            or generator.symbols
+            or generator.flips
+        ):
+            return None
+        tuples = self._atoms.tuples(self._atoms.undecided.at(variables.astype(np.int64) - self._atoms.first))
+        images = np.column_stack(moved_tuples(generator, symbol, tuples)[1])
+        cells = row_keys(list(np.delete(np.vstack([tuples, images]), column, axis=1).T), 2 * len(tuples))
+        before, after = np.argsort(cells.reshape(2, -1), axis=1)
+        is_permuted = (cells[before] == cells[len(tuples) + after]).all()
+        if not is_permuted or (images[:, column] != tuples[:, column]).any() or (before == after).all():
+            return None
+        rows = (tuples[:, column, None] == self.values.elements).argmax(axis=1)
+        return Generator(generator.moves + moved_rows(subdomain, rows[after], rows[before]).moves)
+
 
 def _prefix(holds: Mask) -> int:
     return int(np.append(holds, False).argmin())
@@ -164,6 +187,15 @@ class Ordering:
                 if symbol is next(s for s in self._symbols if s in moved and self._atoms[s].count):
                     units.append(cells.units(ranks))
         return join_arrays(units, np.int32)
+
+    def keeping_units(self, generators: Sequence[Generator], units: Literals) -> Iterator[Generator]:
+        """Products of generators with permutations of values, for those that permute a clique's cells.
+
+        Alone, such a generator is decided at the first unit. The product is compared on the open cells.
+        """
+        true = units[units > 0]
+        for cells in self._cells.values():
+            yield from filter(None, (cells.keeping(generator, true) for generator in generators))
 
 
 def _candidates(atoms: AtomTable, group: Group) -> list[_Values]:

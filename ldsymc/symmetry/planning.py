@@ -27,4 +27,6 @@ def make_plan(problem: Problem, atoms: AtomTable, group: Group, mode: Mode, limi
     layout, subdomains = align(ordering.layout(), group.subdomains)
     order = atom_order(layout, atoms)
     generators, cut = select_generators(subdomains, group.generators, layout, Action(atoms), mode)
-    return Plan(order, True, subdomains, generators, ordering.units(ranks_in(order)), layout, cut)
+    units = ordering.units(ranks_in(order))
+    generators += tuple(ordering.keeping_units(generators, units))
+    return Plan(order, True, subdomains, generators, units, layout, cut)

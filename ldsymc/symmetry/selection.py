@@ -27,6 +27,8 @@ _SHORTEST_CUT = 50
 _REACH_PER_LINK = 50
 """A chain that is cut is still computed whole. This bounds that work."""
 _MAX_DERIVED = 200
+_SMALL_GROUP = 16
+"""A group up to this order is posted whole even if its chains have to be cut."""
 _MAX_MULTIPLIED_ROWS = 12
 """The swaps of a larger subdomain are not multiplied with the generators."""
 _MAX_REFLECTIONS = 3
@@ -84,9 +86,8 @@ def _derived(
         return [*generators, *_transpositions(subdomains, action, budget)]
     permutations = [points.permutation(generator) for generator in known]
     chain = StabiliserChain(permutations, _CHAIN_WORK)
-    is_whole = (
-        chain.is_complete and 1 < chain.order <= _MAX_DERIVED and chain.order * action.atoms.count <= budget
-    )
+    affordable = min(_MAX_DERIVED, max(_SMALL_GROUP, budget // max(1, action.atoms.count)))
+    is_whole = chain.is_complete and 1 < chain.order <= affordable
     seen = {np.arange(points.count).tobytes(), *(permutation.tobytes() for permutation in permutations)}
     derived = list(generators)
     for member in chain.members() if is_whole else _transversals(chain, points.first_value):

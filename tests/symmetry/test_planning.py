@@ -129,6 +129,14 @@ def test_the_order_starts_with_a_clique_and_grows_by_connectivity():
     assert plan.order.tolist() == [3 * (vertex - 1) + colour for vertex in vertices for colour in (1, 2, 3)]
 
 
+def test_a_generator_that_turns_the_clique_is_joined_with_a_renaming_of_its_values():
+    triangle_with_legs = [(1, 2), (2, 3), (3, 1), (1, 4), (2, 5), (3, 6)]
+    case = colouring("f(X) : C", DIFFERENT, 6, triangle_with_legs, 3)
+    group = Group((case.subdomain("f.1"),), (Generator((case.move("f.0", [2, 3, 1, 5, 6, 4]),)),))
+    assert_sound_and_honest(case, group, Mode.AUTO)
+    assert len(case.models(case.plan(group))) == len(group_orbits(case.models(), group)) == 4
+
+
 def test_a_latin_square_is_reduced():
     theory = "!r c d: c ~= d => L(r, c) ~= L(r, d). !c r s: r ~= s => L(r, c) ~= L(s, c)."
     case = Case.of("type N = {1..4} isa int; L(N, N) : N", theory)
