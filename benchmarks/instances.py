@@ -139,7 +139,7 @@ def crew_rota(members: int, seed: int, scratch: Path) -> Instance:
 
 
 def latin(n: int) -> Instance:
-    return Instance("latin", str(n), [EXAMPLES / "latin.idp", f"--size={n}"], _constants(n=n), script=[n])
+    return Instance("latin", str(n), [EXAMPLES / "latin.idp", *_defines(Row=n, Column=n, Symbol=n)], _constants(n=n), script=[n])
 
 
 def sudoku(k: int) -> Instance:

@@ -56,7 +56,7 @@ class Grounder:
         self.narrow = NarrowTerms(self)
         self.wide = WideTerms(self)
         self._atoms, self._sizes = Atoms(self), Sizes(database, self.shapes)
-        self._scopes, self._is_known = Scopes(database.is_known), database.is_known
+        self._scopes, self._is_known = Scopes(self.shapes), database.is_known
 
     def require(self, formula: Formula, rows: Rows, unless: list[Literals]) -> None:
         """In each row, the formula or one of the `unless` literals is true."""

@@ -41,7 +41,8 @@ def ground(
     """
     assert not problem.definitions, "passes.lower removes definitions"
     database, circuit = Database(problem.structure, limits), Circuit(variables, emit)
-    sizes, scopes = Sizes(database, Shapes(database)), Scopes(database.is_known)
+    shapes = Shapes(database)
+    sizes, scopes = Sizes(database, shapes), Scopes(shapes)
     formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         with blaming(sentence.place):

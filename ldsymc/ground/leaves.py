@@ -29,7 +29,7 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.linear import LinearForm, linear_form
-from ldsymc.ir.traversal import children, map_children
+from ldsymc.ir.traversal import children, free_variables, map_children
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
@@ -183,10 +183,18 @@ class Shapes:
                 return Atom(symbol, terms)
         return atom
 
+    def names_a_value(self, atom: Node) -> bool:
+        """Is this `f(x) - f(y) = d`, with a `d` of its own? All values of `d` then share one choice."""
+        if not (isinstance(atom, Compare) and atom.comparison is Comparison.EQUAL):
+            return False
+        term, value = (atom.right, atom.left) if self.is_known(atom.left) else (atom.left, atom.right)
+        is_shared = self.is_known(value) and not set(free_variables(value)) <= set(free_variables(term))
+        return is_shared and self.is_narrow(term) and len(self._unknowns(atom)) == 2
+
     def skeleton(self, root: Root) -> Skeleton[Root]:
         """Cuts as deep as leaves at most two unknowns, or else directly below the root."""
         unknowns = self._unknowns(root)
-        is_deep = len(unknowns) <= 2 and all(map(self.is_narrow, unknowns))
+        is_deep = len(unknowns) <= 2 and all(map(self.is_narrow, unknowns)) and not self.names_a_value(root)
         if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > _PAIRS:
             is_deep = isinstance(root, Compare) and all(map(self.is_plain, self.difference(root).unknowns))
         leaves: dict[tuple[Term, Domain | None], Leaf] = {}

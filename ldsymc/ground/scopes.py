@@ -4,8 +4,7 @@ A quantifier is split over the conjuncts of its body, so that each is joined wit
 is pushed in past the disjuncts that it does not occur in, so that the product of all is never grounded.
 """
 
-from collections.abc import Callable
-
+from ldsymc.ground.leaves import Shapes
 from ldsymc.ir.build import at_most, conjunction, disjunction, disjuncts, equal, forall, negative
 from ldsymc.ir.formulas import (
     TRUE,
@@ -18,7 +17,6 @@ from ldsymc.ir.formulas import (
     Forall,
     Formula,
     Iff,
-    Node,
     Not,
     Operator,
     Or,
@@ -30,8 +28,8 @@ from ldsymc.ir.traversal import free_variables, walk
 
 
 class Scopes:
-    def __init__(self, is_known: Callable[[Node], bool]) -> None:
-        self._is_known = is_known
+    def __init__(self, shapes: Shapes) -> None:
+        self._shapes, self._is_known = shapes, shapes.is_known
 
     def arrange(self, formula: Formula) -> Formula:
         if self._is_known(formula):
@@ -49,7 +47,7 @@ class Scopes:
                 return nnf(self.arrange(nnf(formula, False)), False)
             case Not(body):
                 return nnf(self.arrange(body), False)
-            case Compare():
+            case Compare() if not self._shapes.names_a_value(formula):
                 return self._without_abs(formula)
         return formula
 
