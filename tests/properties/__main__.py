@@ -34,6 +34,7 @@ def main():
                         error, limit=0 if type(error) is AssertionError else -3
                     )
                     print(f"=== {name}, theme {theme}, seed {seed}\n{draft}\n{''.join(trace)}", flush=True)
+        print(f"seed {seed}: {runs} runs", end="\r", file=sys.stderr, flush=True)
     print(f"{failures.total()} failures in {runs} runs", *failures.items(), sep="\n")
     return bool(failures)
 

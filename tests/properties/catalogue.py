@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ldsymc.symmetry.group import Mode
 from tests.properties import checks
-from tests.properties.drawing import THEMES, draw
+from tests.properties.drawing import LARGE, THEMES, draw
 from tests.properties.shrinking import failure, shrunk
 from tests.support.programs import EMBEDDED, SOLVERS
 
@@ -26,6 +26,7 @@ class Property(NamedTuple):
 PROPERTIES = {
     "evaluator": Property(checks.evaluators_agree, 100),
     "models": Property(checks.same_models),
+    "large": Property(checks.same_verdicts, LARGE, tuple(theme for theme in THEMES if theme != "unbounded")),
     "paper": Property(partial(checks.breaking_is_sound, mode=Mode.PAPER), 600),
     "auto": Property(partial(checks.breaking_is_sound, mode=Mode.AUTO), 600),
     "up-to-symmetry": Property(partial(checks.one_model_per_class, up_to="symmetry")),

@@ -1,16 +1,22 @@
 """What has to be true of every problem. Each check compares the product with brute force on a draft."""
 
 from collections import Counter
-from itertools import permutations, product
+from dataclasses import replace
+from itertools import islice, permutations, product
+from random import Random
+
+from pysat.solvers import Solver
 
 import ldsymc
+from ldsymc.errors import LimitError
 from ldsymc.ir.evaluator import Evaluator
+from ldsymc.ir.formulas import Not
 from ldsymc.limits import Limits
 from ldsymc.models import Values
 from ldsymc.symmetry.group import Mode
 from tests.properties.reference import judge
 from tests.support import brute_force, orbits
-from tests.support.compiled import compilation, compiled_models
+from tests.support.compiled import as_mask, cnf, compilation, compiled_models
 
 
 def _shown(models):
@@ -41,6 +47,61 @@ def same_models(draft):
     problem, reference = draft.problem(), draft.problem(wide=True)
     expected = _named(reference, brute_force.models(reference))
     _assert_same(_named(problem, compiled_models(compilation(problem))), expected)
+
+
+def same_verdicts(draft):
+    """For a problem too large to enumerate: the CNF and the evaluator agree on solutions and near them.
+
+    The solutions of the negated sentence are there to find the models that the CNF loses.
+    """
+    problem, random = draft.problem(), Random(0)
+    opposite = replace(
+        problem, sentences=tuple(replace(s, formula=Not(s.formula)) for s in problem.sentences)
+    )
+    try:
+        sides = [_Verdicts(problem), _Verdicts(opposite)]
+    except LimitError as error:
+        assert "integer" in str(error), f"a small problem is refused\n{error}"
+        return
+    for solution in [solution for side in sides for solution in side.solutions(random)]:
+        for structure in (solution, *islice(brute_force.neighbours(problem, solution, random), 4)):
+            for side in sides:
+                side.compare(structure)
+
+
+class _Verdicts:
+    def __init__(self, problem):
+        self._problem, self._compiled = problem, compilation(problem)
+        self._solver = Solver("minisat22")
+        self._solver.append_formula(cnf(self._compiled)[0])
+
+    def solutions(self, random):
+        atoms = self._compiled.atoms
+        for density in (0.1, 0.5, 0.9):
+            self._solver.set_phases(
+                [v if random.random() < density else -v for v in range(1, atoms.count + 1)]
+            )
+            self._solver.conf_budget(300)
+            if self._solver.solve_limited():
+                yield atoms.model(as_mask(self._solver.get_model(), atoms.count))
+
+    def compare(self, structure):
+        atoms = self._compiled.atoms
+        true = [
+            atoms[s].literals(atoms[s].offsets(list(t.T), len(t)))
+            for s in atoms.symbols
+            for t in [structure[s].true]
+        ]
+        mask = as_mask([literal for literals in true for literal in literals.tolist()], atoms.count)
+        is_stated = brute_force.true_atoms(atoms.model(mask), self._problem.open_symbols) == (
+            everything := brute_force.true_atoms(structure, self._problem.open_symbols)
+        )
+        is_solution = is_stated and self._solver.solve(
+            [v if mask[v] else -v for v in range(1, atoms.count + 1)]
+        )
+        fault = self._compiled.evaluator.violation(structure)
+        assert not (is_solution and fault), f"a structure is wrongly a model\n{fault}\n{_shown([everything])}"
+        assert is_solution or fault, f"a model is lost for no reason\n{_shown([everything])}"
 
 
 def breaking_is_sound(draft, mode):

@@ -26,14 +26,21 @@ THEMES = {
 }
 """The features that a theme always has, and those that it sometimes has."""
 
+LARGE = 2**300
 _CANDIDATES, _SAMPLES = 6, 12
+_WITH_DEFINITIONS = 100
+"""A smaller budget, as each structure then costs a well-founded model."""
 
 
 def draw(theme, seed, budget=300):
-    """The draft of a problem with at most `budget` structures."""
+    """The draft of a problem with at most `budget` structures. With `LARGE`, its types are larger too."""
     random = Random(f"{theme} {seed}")
     always, sometimes = THEMES[theme]
     features = {*always, *(feature for feature in sometimes if random.random() < 0.25)}
+    if budget == LARGE:
+        features.add("large")
+    elif "definitions" in features:
+        budget = min(budget, _WITH_DEFINITIONS)
     signature = Signature(random, features, budget)
     grammar = Grammar(random, features, signature)
     declarations = [item.declaration for item in signature.types + signature.symbols]
@@ -46,10 +53,15 @@ def draw(theme, seed, budget=300):
         draft = replace(draft, output=tuple(symbol.extern for symbol in shown))
     if "objective" in features:
         draft = replace(draft, objective=_objective(grammar), maximize=grammar.chance(0.4))
+    if budget == LARGE:
+        return replace(draft, sentences=(_sentence(grammar),))
     return _with_sentences(draft, grammar)
 
 
 def _objective(grammar):
+    """Without fractions, as an objective that can be one is refused."""
+    grammar = Grammar(grammar.random, grammar.features, grammar.signature)
+    grammar.has_fractions = False
     term = grammar.aggregate((), 1) if grammar.chance(0.7) else grammar.term(NUMBER, (), 2)
     return phrase(NUMBER, "(@ + @)", term, grammar.aggregate((), 0)) if grammar.chance(0.3) else term
 
@@ -60,7 +72,11 @@ def _with_definitions(draft, grammar):
         defined = replace(
             draft, definitions=tuple(_definition(grammar) for _ in range(1 + grammar.chance(0.12)))
         )
-        if grammar.chance(0.2) or brute_force.models(defined.problem(wide=True)):
+        if (
+            "large" in grammar.features
+            or grammar.chance(0.2)
+            or brute_force.models(defined.problem(wide=True))
+        ):
             return defined
 
 
@@ -79,7 +95,7 @@ def _definition(grammar):
 
 
 def _sentence(grammar):
-    if grammar.chance(0.8, "idioms"):
+    if grammar.chance(0.85 if grammar.features.isdisjoint(_NUMERIC[1:]) else 0.3, "idioms"):
         idiom = grammar.random.choice((idioms.pairwise,) * 3 + (idioms.counting, idioms.diagonal))
         if found := idiom(grammar) or idioms.pairwise(grammar):
             return found

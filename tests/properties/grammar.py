@@ -6,6 +6,8 @@ from tests.properties.drafts import FORMULA, IF_THEN_ELSE, NUMBER, OPERATOR_MARK
 from tests.properties.signatures import Type
 
 _ORDERS = ("<", "=<", ">", ">=")
+_ON_INTEGERS = ("+", "+", "-", "-", "*", "*", "%", "abs", "negate")
+_WITH_FRACTIONS = ("/", "/", "^", "decimal")
 _INT = Type("int", NUMBER, (), "")
 
 
@@ -14,6 +16,7 @@ class Grammar:
         self.random, self.features, self.signature = random, features, signature
         self.favoured = signature.open
         """Symbols that are drawn more often than the others."""
+        self.has_fractions = True
         self._numbers = count()
 
     def chance(self, probability, feature=None):
@@ -79,7 +82,7 @@ class Grammar:
         left, right = self.term(NUMBER, scope, depth), self.term(NUMBER, scope, depth)
         if self.chance(0.3, "other dialects"):
             return phrase(NUMBER, f"max(@, @, {self.random.choice(list(OPERATOR_MARKS))})", left, right)
-        match self.random.choice(["+", "+", "-", "-", "*", "*", "/", "%", "^", "abs", "negate", "decimal"]):
+        match self.random.choice(_ON_INTEGERS + _WITH_FRACTIONS * self.has_fractions):
             case "abs":
                 return phrase(NUMBER, "abs(@)", left)
             case "negate":

@@ -19,6 +19,12 @@ _INTEGER_SETS = (
     "-2 -1 1 2",
     "2",
 )
+_LARGE_INTEGER_SETS = (
+    "1 2 3 4 5 6 7 8",
+    "-4 -3 -2 -1 0 1 2 3 4 5 6 7",
+    "-31 -7 0 2 3 12 40 97",
+    "-900 -13 1 5 250 1001 4096",
+)
 
 
 class Type(NamedTuple):
@@ -96,10 +102,13 @@ class Signature:
     def _types(self):
         def plain(name, sizes):
             size = 0 if "empty" in self._features and self._chance(0.4) else self._random.choice(sizes)
+            size += self._random.randint(2, 6) if size and "large" in self._features else 0
             return Type(name, name, tuple(f"{name.lower()}{i}" for i in range(size)), f"type {name}")
 
         def integers(name):
-            elements = self._random.choice(_INTEGER_SETS).split()
+            elements = self._random.choice(
+                _LARGE_INTEGER_SETS if "large" in self._features else _INTEGER_SETS
+            ).split()
             is_empty = "empty" in self._features and self._chance(0.15)
             return Type(name, NUMBER, () if is_empty else tuple(elements), f"type {name} isa int")
 

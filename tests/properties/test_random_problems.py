@@ -39,6 +39,11 @@ class TestEachTheme:
         assert_holds(f"up-to-{kind}", theme, range(40, 46))
 
 
+@pytest.mark.parametrize("theme", PROPERTIES["large"].themes)
+def test_the_encodings_of_larger_problems_agree_with_the_evaluator(theme):
+    assert_holds("large", theme, range(10))
+
+
 def test_isomorphism_classes_are_those_of_all_permutations_that_keep_the_input():
     assert_holds("isomorphism-count", "plain", range(40))
 

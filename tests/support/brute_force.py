@@ -35,15 +35,24 @@ def search_space(problem):
     return prod(len(options) for symbol in problem.open_symbols for options in _choices(problem, symbol))
 
 
+def _table(symbol, chosen):
+    return Table(relation([row for rows in chosen for row in rows], len(symbol.columns)))
+
+
+def neighbours(problem, structure, random):
+    """Endless structures that differ from one at a single tuple of arguments, or not at all."""
+    places = [
+        (s, options) for s in problem.open_symbols for options in _choices(problem, s) if len(options) > 1
+    ]
+    while places:
+        symbol, options = random.choice(places)
+        others = _rows(structure[symbol].true).difference(*options)
+        yield {**structure, symbol: _table(symbol, [others, random.choice(options)])}
+
+
 def structures(problem):
     """Every two-valued expansion of the problem's structure in which functions are functions."""
-    tables = [
-        [
-            Table(relation([row for rows in chosen for row in rows], len(symbol.columns)))
-            for chosen in product(*_choices(problem, symbol))
-        ]
-        for symbol in problem.open_symbols
-    ]
+    tables = [[_table(s, chosen) for chosen in product(*_choices(problem, s))] for s in problem.open_symbols]
     for chosen in product(*tables):
         yield {**problem.structure, **dict(zip(problem.open_symbols, chosen, strict=True))}
 

@@ -27,13 +27,18 @@ def cnf(compiled):
     return clauses, grounding
 
 
+def as_mask(literals, count):
+    mask = np.zeros(count + 1, bool)
+    mask[[literal for literal in literals if 0 < literal <= count]] = True
+    return mask
+
+
 def assignments(clauses, count):
-    """Each assignment to the variables `1..count` that extends to a solution, as a mask without index 0."""
+    """Each assignment to the variables `1..count` that extends to a solution, as a mask."""
     with Solver("minisat22") as solver:
         solver.append_formula(clauses)
         while solver.solve():
-            assignment = np.zeros(count + 1, bool)
-            assignment[[literal for literal in solver.get_model() if 0 < literal <= count]] = True
+            assignment = as_mask(solver.get_model(), count)
             yield assignment
             solver.add_clause([-v if assignment[v] else v for v in range(1, count + 1)])
 
