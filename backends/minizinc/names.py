@@ -9,6 +9,7 @@ from collections.abc import Container
 
 from ldsymc_backends.identifiers import Identifiers, plain
 from ldsymc_backends.minizinc.syntax import LIBRARY_PREFIXES, RESERVED
+from ldsymc_backends.numbering import has_names
 
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.problem import Problem
@@ -16,6 +17,8 @@ from ldsymc.ir.vocabulary import Role, Symbol, Type
 
 _BARE = re.compile(r"_?[A-Za-z]\w*", re.ASCII)
 _QUOTABLE = re.compile(r"\w[\w ,.()-]*")
+_NO_ENUMS = ("b", "json", "x")
+"""The parameters of the function that MiniZinc 2.6 makes to show an enum. One of the same name crashes it."""
 
 
 def quoted(name: str) -> str:
@@ -34,8 +37,11 @@ class Names:
         self._identifiers = Identifiers(RESERVED.__contains__)
         user = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
         made_up = [symbol for symbol in problem.symbols if symbol.role is not Role.USER]
-        first: list[Type | Symbol] = [*problem.types, *user]
-        self._names = {named: self.fresh(named.name) for named in first}
+        self._names: dict[Type | Symbol, str] = {
+            type_: self.fresh(type_.name + "_" * (type_.name in _NO_ENUMS and has_names(type_.domain)))
+            for type_ in problem.types
+        }
+        self._names |= {symbol: self.fresh(symbol.name) for symbol in user}
         self.elements = {
             SYMBOLIC + i: self.fresh(str(element)) for i, element in enumerate(problem.universe.symbolic)
         }

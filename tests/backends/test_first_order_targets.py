@@ -94,6 +94,7 @@ MEANINGS = {
         "!x[T]: P(x, u, u, u, u, u, c) <=> x = c.",
         "T = {a; b} U = {z}",
     ),
+    "types named as MiniZinc's parameters": ("type x; type b; f(x) : b", "", "x = {u; v} b = {i; json}"),
     "recursion": (
         "type T; E(T, T); R(T); s : T",
         "{ R(s). !x y: R(y) <- R(x) & E(x, y). } !x: ~E(x, x) & ~E(x, s).",
