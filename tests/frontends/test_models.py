@@ -53,7 +53,7 @@ def test_types_come_first_and_solved_symbols_last():
 
 
 def test_what_a_solver_prints_around_its_models_is_skipped():
-    text = "% structure {\nModel 1\n=======\nstructure : V { p = {1} }\n----------\nstructure M {p={}}\n=========="
+    text = "% structure {\nModel 1\n====\nstructure : V { p = {1} }\n----------\nstructure M {p={}}\n===="
     models = read_models(Source("output", text), load(SMALL))
     assert [[len(table.true) for table in model.values()] for model in models] == [[1], [0]]
 

@@ -5,12 +5,14 @@ depend on its options. The search only decides about warnings, so it may be roug
 variables of an argument counts as a test of its range.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from math import prod
 
 from ldsymc.ir.build import conjuncts, disjuncts, negation
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
+    TRUE,
     And,
     Apply,
     Arithmetic,
@@ -36,31 +38,55 @@ from ldsymc.ir.structure import Structure
 from ldsymc.ir.traversal import children, walk
 from ldsymc.ir.vocabulary import INT, Role
 
-Guards = tuple[Formula, ...]
 Finding = tuple[Term, str]
 
 
-def unguarded_terms(node: Node, structure: Structure, guards: Guards = ()) -> Iterator[Finding]:
-    """Each such term, with the reason. `guards` are the formulas without which `node` does not matter."""
-    below: list[tuple[Node, Guards]]
-    if isinstance(node, And | Or):
-        siblings = node.parts if isinstance(node, And) else tuple(map(negation, node.parts))
-        inside = guards + siblings
-        below = [(part, inside) for part in node.parts]
-    elif isinstance(node, Implies):
-        below = [(node.left, guards), (node.right, guards + conjuncts(node.left))]
-    elif isinstance(node, WeightedSet):
-        below = [(node.condition, guards), (node.weight, guards + conjuncts(node.condition))]
-    elif isinstance(node, Conditional):  # IDP3 has none, so it is ours and tests for itself
-        below = []
-    elif tested := _tested_term(node):
-        below = [(child, guards) for child in children(tested)]
-    else:
+class _Guard:
+    """Formulas without which a node does not matter, indexed once for all the terms that they guard."""
+
+    def __init__(self, formulas: Iterable[Formula]) -> None:
+        self._formulas = tuple(formulas)
+
+    @cached_property
+    def tested(self) -> set[Term]:
+        """The terms that they say are defined."""
+        return {term for formula in self._formulas for term in _defined_terms(formula)}
+
+    @cached_property
+    def about(self) -> dict[Node, list[set[Node]]]:
+        """For each variable and application, the nodes of each literal that mentions it."""
+        index: dict[Node, list[set[Node]]] = {}
+        for formula in self._formulas:
+            atom = formula.body if isinstance(formula, Not) else formula
+            if isinstance(atom, Atom | Member | Compare | Exists):
+                nodes = set(walk(atom))
+                for unknown in _unknowns(atom):
+                    index.setdefault(unknown, []).append(nodes)
+        return index
+
+
+Guards = tuple[_Guard, ...]
+
+
+def unguarded_terms(node: Node, structure: Structure, condition: Formula = TRUE) -> Iterator[Finding]:
+    """Each such term, with the reason, in a node that matters only where the condition holds."""
+    stack: list[tuple[Node, Guards]] = [(node, (_Guard(conjuncts(condition)),))]
+    while stack:
+        node, guards = stack.pop()
         if isinstance(node, Apply | Arithmetic) and (reason := _risk(node, structure, guards)):
             yield node, reason
-        below = [(child, guards) for child in children(node)]
-    for child, its_guards in below:
-        yield from unguarded_terms(child, structure, its_guards)
+        stack += reversed(_below(node, guards))
+
+
+def _below(node: Node, guards: Guards) -> list[tuple[Node, Guards]]:
+    if isinstance(node, Implies | WeightedSet):
+        condition = node.left if isinstance(node, Implies) else node.condition
+        return [(condition, guards), (children(node)[1], (*guards, _Guard(conjuncts(condition))))]
+    if isinstance(node, Conditional):  # IDP3 has none, so it is ours and tests for itself
+        return []
+    if isinstance(node, And | Or):
+        guards += (_Guard(node.parts if isinstance(node, And) else map(negation, node.parts)),)
+    return [(child, guards) for child in children(_tested_term(node) or node)]
 
 
 def _tested_term(node: Node) -> Term | None:
@@ -74,47 +100,40 @@ def _tested_term(node: Node) -> Term | None:
     return None
 
 
+def _defined_terms(formula: Formula) -> list[Term]:
+    if isinstance(formula, Exists):
+        parts = conjuncts(formula.body)
+    elif isinstance(formula, Not) and isinstance(formula.body, Forall):
+        parts = tuple(map(negation, disjuncts(formula.body.body)))
+    else:
+        return [term] if (term := _tested_term(formula)) else []
+    return [term for part in parts for term in _defined_terms(part)]
+
+
 def _risk(term: Apply | Arithmetic, structure: Structure, guards: Guards) -> str | None:
+    def is_limited(argument: Term) -> bool:
+        """Does a guard that does not itself need the term say something about the argument?"""
+        unknowns = _unknowns(argument)
+        return any(term not in nodes for g in guards for u in unknowns for nodes in g.about.get(u, ()))
+
     if isinstance(term, Arithmetic):
-        divides = term.operator in (Operator.DIVIDE, Operator.MODULO)
-        if (
-            divides
-            and 0 in _values(term.operands[1], structure)
-            and not _limits(guards, term.operands[1], term)
-        ):
-            return "this may divide by zero"
-        return None
-    symbol, table = term.symbol, structure.get(term.symbol)
-    if any(_says_defined(guard, term) for guard in guards):
-        return None
+        divisors = term.operands[1:] if term.operator in (Operator.DIVIDE, Operator.MODULO) else ()
+        may_be_zero = any(
+            0 in _values(divisor, structure) and not is_limited(divisor) for divisor in divisors
+        )
+        return "this may divide by zero" if may_be_zero else None
+    symbol, table, reason = term.symbol, structure.get(term.symbol), None
+    has_gaps = symbol.partial and not (table and len(table.true) == prod(symbol.shape[:-1]))
+    if has_gaps and not (symbol.role is Role.HIDDEN and any(map(is_limited, term.arguments))):
+        reason = f"{symbol.name} is partial and may have no value"
     for argument, type_ in zip(term.arguments, symbol.arguments, strict=True):
-        if not type_.domain.includes(_values(argument, structure)) and not _limits(guards, argument, term):
-            return f"an argument of {symbol.name} may lie outside {type_.name}"
-    if not symbol.partial or (table and len(table.true) == prod(symbol.shape[:-1])):
-        return None
-    if symbol.role is Role.HIDDEN and any(_limits(guards, argument, term) for argument in term.arguments):
-        return None
-    return f"{symbol.name} is partial and may have no value"
+        if not type_.domain.includes(_values(argument, structure)) and not is_limited(argument):
+            reason = f"an argument of {symbol.name} may lie outside {type_.name}"
+    return reason if reason and not any(term in guard.tested for guard in guards) else None
 
 
-def _says_defined(guard: Formula, term: Term) -> bool:
-    if isinstance(guard, Exists):
-        return any(_says_defined(part, term) for part in conjuncts(guard.body))
-    if isinstance(guard, Not) and isinstance(guard.body, Forall):
-        return any(_says_defined(negation(part), term) for part in disjuncts(guard.body.body))
-    return _tested_term(guard) == term
-
-
-def _limits(guards: Guards, argument: Term, term: Term) -> bool:
-    """Does a guard that does not itself need `term` say something about the range of `argument`?"""
-    unknowns = [node for node in walk(argument) if isinstance(node, Variable | Apply)]
-    for guard in guards:
-        atom = guard.body if isinstance(guard, Not) else guard
-        if isinstance(atom, Atom | Member | Compare | Exists):
-            nodes = list(walk(atom))
-            if term not in nodes and any(unknown in nodes for unknown in unknowns):
-                return True
-    return False
+def _unknowns(node: Node) -> list[Node]:
+    return [below for below in walk(node) if isinstance(below, Variable | Apply)]
 
 
 def _values(term: Term, structure: Structure) -> Domain:

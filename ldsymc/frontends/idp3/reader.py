@@ -22,8 +22,8 @@ from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.spelling import spell
 from ldsymc.frontends.text import Source, suggestion
 from ldsymc.frontends.tokens import END, Token
-from ldsymc.ir.build import conjuncts, forall
-from ldsymc.ir.formulas import Formula, Node
+from ldsymc.ir.build import forall
+from ldsymc.ir.formulas import TRUE, Formula, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.limits import Limits
 
@@ -171,7 +171,7 @@ class _Builder:
             rules.append(rule := self._translation.rule(*typed))
             self._warn_free(typed.free, "rule")
             self._warn_undefined([rule.body])
-            self._warn_undefined(rule.head, conjuncts(rule.body))
+            self._warn_undefined(rule.head, rule.body)
         return Definition(tuple(rules), rule_set.first.place, rule_set.text)
 
     def objective(self, statement: Statement, maximize: bool) -> Objective:
@@ -216,11 +216,11 @@ class _Builder:
         universe, name = self._interpretation.universe, binder.token.text
         return name in universe and universe.code(name) in self._interpretation.types[binder.type].domain
 
-    def _warn_undefined(self, nodes: Sequence[Node], guards: tuple[Formula, ...] = ()) -> None:
+    def _warn_undefined(self, nodes: Sequence[Node], condition: Formula = TRUE) -> None:
         structure = self._interpretation.structure
         first_places: dict[str, Token] = {}
         for node in nodes:
-            for term, reason in unguarded_terms(node, structure, guards):
+            for term, reason in unguarded_terms(node, structure, condition):
                 first_places.setdefault(reason, self._translation.tokens[id(term)])
         for reason, token in first_places.items():
             hint = "an atom with an undefined term is false; test for that first, as in (?y: f(x) = y) => ..."

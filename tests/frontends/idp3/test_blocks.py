@@ -1,4 +1,4 @@
-"""Files with many blocks: includes, namespaces, imports, and the choice of the blocks that make the problem."""
+"""Files with many blocks: includes, namespaces, imports, and the choice among the blocks."""
 
 import pytest
 
