@@ -5,16 +5,29 @@ infinite one is a new `Symbol` of the same name. Preserves all models, as tables
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
 from ldsymc.errors import InputError
 from ldsymc.ir.elements import MAX_INTEGER, Domain
-from ldsymc.ir.formulas import Apply, Atom, Exists, Forall, Formula, Node, Term, Variable, WeightedSet
+from ldsymc.ir.formulas import (
+    Aggregate,
+    Apply,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Node,
+    Term,
+    Variable,
+    WeightedSet,
+)
 from ldsymc.ir.problem import Problem, Rule
 from ldsymc.ir.traversal import bound_variables, free_variables, map_children, substitute
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
+from ldsymc.passes.known_values import KnownValues
 from ldsymc.passes.narrowing import NOTHING, Box
 from ldsymc.passes.rewriting import N, map_problem, map_rule
 from ldsymc.passes.symbol_bounds import symbol_bounds
@@ -22,10 +35,12 @@ from ldsymc.passes.symbol_bounds import symbol_bounds
 
 def bound_everything(problem: Problem, limits: Limits) -> Problem:
     types = _Types(problem.types)
+    early = _Variables(problem, limits, types).bound_known_aggregates
+    problem = map_problem(problem, early, lambda rule, _: map_rule(rule, early), early)
     symbols = {old: _narrowed(old, columns, types) for old, columns in symbol_bounds(problem, limits).items()}
     if symbols:
         problem = _with_symbols(problem, symbols)
-    variables = _Variables(Box(problem, {}), types)
+    variables = _Variables(problem, limits, types)
     return map_problem(problem, variables.bound, lambda rule, _: variables.bound_rule(rule), variables.bound)
 
 
@@ -87,8 +102,16 @@ def _with_symbols(problem: Problem, symbols: Mapping[Symbol, Symbol]) -> Problem
 class _Variables:
     """Bounds variables from the outside in, so that the bounds of inner ones can rest on the outer ones."""
 
-    def __init__(self, box: Box, types: _Types) -> None:
-        self._box, self._types = box, types
+    def __init__(self, problem: Problem, limits: Limits, types: _Types) -> None:
+        self._box, self._types = Box(problem, KnownValues(problem, limits), {}), types
+
+    def bound_known_aggregates(self, node: N) -> N:
+        """Comes first, so that their exact values can bound the rest. What fails here is tried again."""
+        is_known = isinstance(node, Aggregate) and self._box.known.database.is_known(node)
+        if is_known and all(variable.type.domain.is_finite for variable in free_variables(node)):
+            with suppress(InputError):
+                return self.bound(node)
+        return map_children(node, self.bound_known_aggregates)
 
     def bound(self, node: N) -> N:
         return cast(N, map_children(self._bound_here(node), self.bound))

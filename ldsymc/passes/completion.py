@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, equal, exists, forall, graph_atom
 from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Term, Variable
-from ldsymc.ir.problem import Definition, Problem, Rule, Sentence
+from ldsymc.ir.problem import Problem, Rule, Sentence
 from ldsymc.ir.traversal import free_variables, substitute
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.passes.dependencies import find_loops
+from ldsymc.passes.implied import ImpliedGuards
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.levels import LevelMapping
 from ldsymc.passes.rewriting import as_operand, implication, is_recursive
@@ -22,9 +23,14 @@ from ldsymc.relational import Database
 
 def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
-    completion = _Completion(Intervals(problem))
+    intervals = Intervals(problem)
+    completion, implied = _Completion(intervals), ImpliedGuards(problem, Database(problem.structure, limits))
     for definition in problem.definitions:
-        levels = _level_mapping(definition, problem, limits) if is_recursive(definition) else None
+        levels = None
+        if is_recursive(definition):
+            parameters = _without_tables(definition.defined, problem, limits)
+            if (loops := find_loops(definition, parameters, implied)).number:
+                levels = LevelMapping(definition.defined, loops, parameters, intervals)
         rules: dict[Symbol, list[Rule]] = {}
         for rule in definition.rules:
             rules.setdefault(rule.symbol, []).append(rule)
@@ -32,7 +38,8 @@ def remove_definitions(problem: Problem, limits: Limits) -> Problem:
             for own in rules.values():
                 sentences += completion.of(own)
         else:
-            sentences += completion.with_levels(list(rules.values()), levels)
+            ordered = completion.with_levels(list(rules.values()), levels)
+            sentences += [replace(each, formula=implied.added_to(each.formula)) for each in ordered]
             symbols += levels.symbols
             structure |= levels.tables
     return replace(
@@ -40,11 +47,9 @@ def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     )
 
 
-def _level_mapping(definition: Definition, problem: Problem, limits: Limits) -> LevelMapping | None:
-    defined = definition.defined
-    parameters = Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
-    loops = find_loops(definition, parameters)
-    return LevelMapping(defined, loops, parameters, Intervals(problem)) if loops.number else None
+def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits) -> Database:
+    """What the structure says of a defined symbol is a constraint, and no part of the induction."""
+    return Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
 
 
 def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:

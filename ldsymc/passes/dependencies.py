@@ -4,23 +4,24 @@ Many definitions are recursive on the first-order level only, as over time steps
 graph has no loop, so that their completion is exact. In the others only the atoms of one loop need ordering.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.ir.build import conjunction, conjuncts, negation
+from ldsymc.ir.build import conjunction, conjuncts, equal, negation
 from ldsymc.ir.elements import Indices
 from ldsymc.ir.formulas import And, Apply, Formula, Implies, Node, Or, Term, Variable, WeightedSet
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Definition, Rule
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.traversal import bound_variables, children
-from ldsymc.ir.vocabulary import Symbol
+from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.passes.digraphs import strong_components
+from ldsymc.passes.implied import ImpliedGuards
 from ldsymc.passes.kleene import defined_atom
-from ldsymc.passes.rewriting import blaming, reads
+from ldsymc.passes.rewriting import as_operand, blaming, reads
 from ldsymc.passes.tuple_sets import Keys, distinct, pack_terms, unpack
 from ldsymc.relational import Database
 from ldsymc.relational.arrays import counts_of
@@ -44,7 +45,7 @@ class _Occurrence(NamedTuple):
     terms: tuple[Term, ...]
 
 
-def find_loops(definition: Definition, database: Database) -> Loops:
+def find_loops(definition: Definition, database: Database, implied: ImpliedGuards) -> Loops:
     """The database must have no tables for the defined symbols."""
     defined = definition.defined
     firsts = dict(
@@ -55,7 +56,7 @@ def find_loops(definition: Definition, database: Database) -> Loops:
     for rule in definition.rules:
         for occurrence in _occurrences(rule.body, rule.variables, (), defined):
             with blaming(rule.place):
-                for heads, bodies in _edges(rule, occurrence, database):
+                for heads, bodies in _edges(rule, occurrence, defined, database, implied):
                     ends[0].append(heads.astype(key_type) + firsts[rule.symbol])
                     ends[1].append(bodies.astype(key_type) + firsts[occurrence.symbol])
     atoms = distinct(np.concatenate([distinct(piece) for end in ends for piece in end]))
@@ -104,17 +105,34 @@ def _occurrences(
         yield from _occurrences(child, variables, guards, defined)
 
 
-def _edges(rule: Rule, occurrence: _Occurrence, database: Database) -> Iterator[tuple[Keys, Keys]]:
-    """Pairs of a head and an atom that it may depend on. A term that the search decides may be anything."""
+def with_known_terms(
+    terms: Sequence[Term], types: Sequence[Type], database: Database
+) -> tuple[tuple[Term, ...], dict[Variable, Term]]:
+    """The terms with a new variable for each that the search decides, and what those variables stand for."""
+    known: list[Term] = []
+    ties = {}
+    for term, type_ in zip(terms, types, strict=True):
+        if database.is_known(term):
+            known.append(term)
+        else:
+            known.append(variable := Variable("v", type_))
+            ties[variable] = term
+    return tuple(known), ties
+
+
+def _edges(
+    rule: Rule,
+    occurrence: _Occurrence,
+    defined: Collection[Symbol],
+    database: Database,
+    implied: ImpliedGuards,
+) -> Iterator[tuple[Keys, Keys]]:
+    """Pairs of a head and an atom that it may depend on. A term that the search decides is a variable."""
     types = (*rule.symbol.columns, *occurrence.symbol.columns)
-    pairs = list(zip((*rule.head, *occurrence.terms), types, strict=True))
-    terms = [term if database.is_known(term) else Variable("v", type_) for term, type_ in pairs]
-    free = [
-        new
-        for new, (old, _) in zip(terms, pairs, strict=True)
-        if isinstance(new, Variable) and new is not old
-    ]
-    for _, rows in database.bindings((*occurrence.variables, *free), conjunction(occurrence.guards)):
+    terms, ties = with_known_terms((*rule.head, *occurrence.terms), types, database)
+    equations = [equal(as_operand(t), v) for v, t in ties.items() if not reads(t, defined)]
+    guard = implied.added_to(conjunction([*occurrence.guards, *equations]))
+    for _, rows in database.bindings((*occurrence.variables, *ties), guard):
         heads, head_fits = pack_terms(rule.symbol, terms[: len(rule.head)], rows, database)
         bodies, body_fits = pack_terms(occurrence.symbol, terms[len(rule.head) :], rows, database)
         yield heads[head_fits & body_fits], bodies[head_fits & body_fits]

@@ -1,13 +1,15 @@
 """Strongly connected components, of the symbols of a definition and of its ground atoms."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ldsymc.ir.elements import Indices
+from ldsymc.relational.arrays import counts_of, stable_order, starts_of
 
-_WORTH_IGRAPH = 100_000
-"""With fewer edges, Python is done before igraph is imported."""
+_WORTH_IGRAPH = 2_000_000
+"""Below this many edges, with a vertex counting as five, Python is done before igraph has its graph."""
 
 
 def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
@@ -42,12 +44,11 @@ def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
 
 def strong_components(vertices: int, sources: Indices, targets: Indices) -> Indices:
     """Each vertex's component, numbered in no particular order."""
-    if len(sources) >= _WORTH_IGRAPH:
+    if len(sources) + 5 * vertices >= _WORTH_IGRAPH:
         import igraph
 
         graph = igraph.Graph(vertices, np.column_stack([sources, targets]), directed=True)
         return np.array(graph.connected_components("strong").membership, np.int64)
-    successors: list[list[int]] = [[] for _ in range(vertices)]
-    for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
-        successors[source].append(target)
+    listed, starts = targets[stable_order(sources)].tolist(), starts_of(counts_of(sources, vertices)).tolist()
+    successors = [listed[start:end] for start, end in pairwise(starts)]
     return np.array(ordered_components(successors), np.int64)

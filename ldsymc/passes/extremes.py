@@ -5,6 +5,7 @@ operand of a comparison, so that an empty one is simply undefined. Preserves all
 """
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from typing import cast
 
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, exists, forall, less, negation
@@ -23,19 +24,19 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Problem, Rule
-from ldsymc.ir.traversal import map_children, substitute, symbols_in
+from ldsymc.ir.traversal import map_children, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.rewriting import (
     N,
     as_operand,
     compares_extreme,
-    fresh_copies,
     implication,
     is_extreme,
     map_problem,
     map_rule,
     reads,
+    with_fresh_variables,
 )
 
 
@@ -52,10 +53,7 @@ def expand_extremes(problem: Problem) -> Problem:
 def _members(term: Term) -> Iterator[WeightedSet]:
     """The sets with variables of their own, since one may end up inside itself."""
     assert isinstance(term, Aggregate)
-    for each in term.sets:
-        fresh = fresh_copies(each.variables)
-        weight = as_operand(substitute(each.weight, fresh))
-        yield WeightedSet(tuple(fresh.values()), substitute(each.condition, fresh), weight)
+    return (replace(each, weight=as_operand(each.weight)) for each in with_fresh_variables(term).sets)
 
 
 def _is(term: Term, fold: Fold) -> bool:

@@ -10,18 +10,18 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.build import conjunction
+from ldsymc.ir.build import conjunction, conjuncts
 from ldsymc.ir.formulas import And, Atom, Exists, Forall, Formula, Or, Term, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Definition, Rule
 from ldsymc.ir.structure import Table
 from ldsymc.ir.traversal import substitute
 from ldsymc.ir.vocabulary import Role, Symbol
-from ldsymc.passes.intervals import Intervals
+from ldsymc.passes.intervals import INFINITY, Intervals
 from ldsymc.passes.kleene import Kleene
 from ldsymc.passes.rewriting import blaming, fresh_copies, reads, symbols_read
 from ldsymc.passes.tuple_sets import TupleSet, pack_terms
-from ldsymc.relational import Database
+from ldsymc.relational import Database, Rows
 
 Tuples: TypeAlias = dict[Symbol, TupleSet]
 
@@ -109,26 +109,47 @@ class _Closure:
         """Adds to the tuples until nothing follows. Returns the database with the indices that it built."""
         for each in tuples.values():
             each.take_latest()
+        limits = database.limits
         rules, tables = self.rules, _tables(self._growing, tuples)
+        news = checked = 0
         while True:
             database = database.with_tables(tables)
+            # Estimating a join costs as much as a small round, so it is repeated only as rounds get larger.
+            database.limits = limits if news >= 2 * checked else replace(limits, size=INFINITY)
+            checked = news if news >= 2 * checked else checked
             for rule in rules:
                 with blaming(rule.place):
-                    _derive(rule, database, tuples[rule.symbol])
+                    self._derive(rule, database, tuples[rule.symbol])
+            database.limits = limits
             if not self._incremental:
                 return database
             tables = {latest: Table(tuples[symbol].take_latest()) for symbol, latest in self._latest.items()}
-            if not any(len(table.true) for table in tables.values()):
+            if not (news := sum(len(table.true) for table in tables.values())):
                 return database
             rules, tables = self._incremental, tables | _tables(self._read_whole, tuples)
 
+    def _derive(self, rule: Rule, database: Database, tuples: TupleSet) -> None:
+        start, body = self._start(rule.body, database)
+        unbound = [variable for variable in rule.variables if variable not in start.columns]
+        for _, rows in database.bindings(unbound, body, start):
+            keys, fits = pack_terms(rule.symbol, rule.head, rows, database)
+            tuples.add(keys[fits])
+            if tuples.count > database.limits.atoms:
+                raise LimitError(
+                    f"the rules for {rule.symbol.name} derive more than {database.limits.atoms:,} tuples",
+                    hint="restrict its rules, or raise the limit with --max-atoms",
+                )
 
-def _derive(rule: Rule, database: Database, tuples: TupleSet) -> None:
-    for _, rows in database.bindings(rule.variables, rule.body):
-        keys, fits = pack_terms(rule.symbol, rule.head, rows, database)
-        tuples.add(keys[fits])
-        if tuples.count > database.limits.atoms:
-            raise LimitError(
-                f"the definition of {rule.symbol.name} derives more than {database.limits.atoms:,} tuples",
-                hint="restrict its rules, or raise the limit with --max-atoms",
-            )
+    def _start(self, body: Formula, database: Database) -> tuple[Rows, Formula]:
+        """The last round's tuples as bindings, if they are that without a join, and what is left to check."""
+        match conjuncts(body):
+            case Atom(symbol, arguments), *rest if symbol in self._latest.values():
+                latest = database.structure[symbol].true
+                columns = {
+                    term: codes
+                    for term, type_, codes in zip(arguments, symbol.arguments, latest.T, strict=True)
+                    if isinstance(term, Variable) and term.type.domain.includes(type_.domain)
+                }
+                if len(columns) == len(arguments):
+                    return Rows(columns, len(latest)), conjunction(rest)
+        return Rows(), body

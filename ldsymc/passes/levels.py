@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, exists, graph_atom, less
 from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import TRUE, Apply, Formula, Term, Variable
+from ldsymc.ir.formulas import TRUE, Apply, Formula, Term
 from ldsymc.ir.structure import Table
 from ldsymc.ir.vocabulary import Role, Symbol, Type
-from ldsymc.passes.dependencies import Loops
+from ldsymc.passes.dependencies import Loops, with_known_terms
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.kleene import Kleene
 from ldsymc.passes.rewriting import as_operand, implication
@@ -44,7 +44,7 @@ class LevelMapping:
     def _kleene(self, defined: Symbol, head: tuple[Term, ...], is_true: bool) -> Kleene:
         def read(symbol: Symbol, terms: tuple[Term, ...], certainly: bool) -> Formula:
             self.is_positive &= certainly or not is_true
-            fixed, ties = self._fixed(symbol, terms)
+            fixed, ties = with_known_terms(terms, symbol.columns, self._database)
             level, own_level = Apply(self._levels[symbol], fixed), Apply(self._levels[defined], head)
             on_loop: Formula = TRUE
             if self._loops:
@@ -58,17 +58,3 @@ class LevelMapping:
             return exists(ties, conjunction([*(equal(as_operand(t), v) for v, t in ties.items()), holds]))
 
         return Kleene(self._levels, read, self._intervals)
-
-    def _fixed(
-        self, symbol: Symbol, terms: tuple[Term, ...]
-    ) -> tuple[tuple[Term, ...], dict[Variable, Term]]:
-        """The terms with a variable for each that the search decides, and what those variables stand for."""
-        fixed: list[Term] = []
-        ties = {}
-        for term, type_ in zip(terms, symbol.columns, strict=True):
-            if self._database.is_known(term):
-                fixed.append(term)
-            else:
-                fixed.append(variable := Variable("v", type_))
-                ties[variable] = term
-        return tuple(fixed), ties

@@ -17,6 +17,7 @@ from ldsymc.ir.build import plus, times
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
     FALSE,
+    Aggregate,
     And,
     Apply,
     Arithmetic,
@@ -25,6 +26,7 @@ from ldsymc.ir.formulas import (
     Comparison,
     Conditional,
     Exists,
+    Fold,
     Forall,
     Formula,
     Iff,
@@ -44,6 +46,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import free_variables, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.intervals import EVERYTHING, INFINITY, Interval, Intervals, is_integral
+from ldsymc.passes.known_values import KnownValues
 from ldsymc.passes.rewriting import is_extreme
 
 NOTHING = Domain(0, -1)
@@ -79,9 +82,11 @@ class Box(Intervals):
     return a new one, or None if nothing is left.
     """
 
-    def __init__(self, problem: Problem, columns: Mapping[Symbol, Sequence[Domain]]) -> None:
+    def __init__(
+        self, problem: Problem, known: KnownValues, columns: Mapping[Symbol, Sequence[Domain]]
+    ) -> None:
         super().__init__(problem)
-        self._columns = columns
+        self.known, self._columns = known, columns
         self._narrowed: dict[Term, Domain] = {}
 
     def _with(self, narrowed: dict[Term, Domain]) -> Box:
@@ -98,6 +103,13 @@ class Box(Intervals):
         if isinstance(term, Apply) and term.symbol in self._columns:
             return self._columns[term.symbol][-1]
         return super().domain(term)
+
+    def bounds(self, term: Term) -> Interval:
+        exact = self.known.bounds(term) if isinstance(term, Aggregate) else None
+        return super().bounds(term) if exact is None else exact
+
+    def having(self, columns: Mapping[Symbol, Sequence[Domain]]) -> Box:
+        return Box(self._problem, self.known, {**self._columns, **columns})
 
     def inside(self, members: WeightedSet) -> Box | None:
         return self.given(members.condition, True, [(members.weight, ANYTHING)])
@@ -199,7 +211,8 @@ class Box(Intervals):
         """The term lies above the limit, or with direction -1 below it."""
         if is_extreme(term):
             return self
-        limits = self.bounds(limit) if self.is_total(limit) or not is_extreme(limit) else EVERYTHING
+        is_open = isinstance(limit, Aggregate) and limit.fold is (Fold.MAX if direction > 0 else Fold.MIN)
+        limits = EVERYTHING if is_open and not self.is_total(limit) else self.bounds(limit)
         if limits.is_empty:
             return None
         gap = int(is_strict and is_integral(term))

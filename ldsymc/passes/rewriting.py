@@ -15,7 +15,9 @@ from ldsymc.ir.formulas import (
     Arithmetic,
     Atom,
     Compare,
+    Exists,
     Fold,
+    Forall,
     Formula,
     Implies,
     Node,
@@ -26,7 +28,7 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Definition, Problem, Rule
-from ldsymc.ir.traversal import free_variables, symbols_in, walk
+from ldsymc.ir.traversal import free_variables, map_children, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 
 N = TypeVar("N", bound=Node)
@@ -106,6 +108,20 @@ def map_rule(rule: Rule, change: Callable[[Node], Node]) -> Rule:
 
 def fresh_copies(variables: Iterable[Variable]) -> dict[Variable, Variable]:
     return {variable: replace(variable) for variable in variables}
+
+
+def with_fresh_variables(node: N) -> N:
+    """A copy that binds variables of its own, so that it can stand anywhere."""
+    changed: Node = map_children(node, with_fresh_variables)
+    if isinstance(changed, Forall | Exists | WeightedSet):
+        fresh = fresh_copies(changed.variables)
+        changed = replace(changed, variables=tuple(fresh.values()))
+        changed = map_children(changed, lambda child: substitute(child, fresh))
+    return cast(N, changed)
+
+
+def replaced(node: N, old: Node, new: Node) -> N:
+    return cast(N, new) if node == old else map_children(node, lambda child: replaced(child, old, new))
 
 
 def implication(condition: Formula, consequence: Formula) -> Formula:

@@ -7,7 +7,7 @@ that the sentence forbids would vanish and leave a model where there is none.
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias
 
 from ldsymc.errors import InputError
 from ldsymc.ir.build import at_most, conjunction, equal, forall
@@ -30,13 +30,13 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.problem import Definition, Problem
-from ldsymc.ir.traversal import bound_variables, free_variables, map_children, walk
+from ldsymc.ir.traversal import free_variables, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+from ldsymc.passes.known_values import KnownValues
 from ldsymc.passes.narrowing import NOTHING, Box, join, meet
 from ldsymc.passes.piecewise import Piece, bound_from_pieces
-from ldsymc.passes.rewriting import N, can_be_fractional, compares_extreme, implication, reads
-from ldsymc.relational import Database
+from ldsymc.passes.rewriting import implication, reads, replaced
 
 Columns: TypeAlias = dict[Symbol, list[Domain]]
 
@@ -54,19 +54,18 @@ def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
     for symbol in infinite:
         if symbol not in defined and problem.is_input(symbol):
             _restrict(columns, symbol, _listed(problem, symbol))
-    box = Box(problem, columns)
-    database = Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
+    box = Box(problem, KnownValues(problem, limits), columns)
     sentences = [s.formula for s in problem.sentences if reads(s.formula, set(searched))]
     for _ in range(len(infinite) + 2):
         before = _sizes(columns)
-        facts = [fact for sentence in sentences for fact in _facts((), TRUE, sentence, box, database)]
+        facts = [fact for sentence in sentences for fact in _facts((), TRUE, sentence, box)]
         for fact in facts:
             _apply_fact(fact, searched, columns, box)
         for symbol in searched:
             if symbol.result is not None and not columns[symbol][-1].is_finite:
-                values = bound_from_pieces(symbol, _pieces(symbol, facts, box, database), database)
+                values = bound_from_pieces(symbol, _pieces(symbol, facts, box), box.known.database)
                 columns[symbol][-1] = meet(columns[symbol][-1], values)
-        for symbol, domains in _derivable(problem, columns).items():
+        for symbol, domains in _derivable(problem, columns, box).items():
             _restrict(columns, symbol, domains)
         if _sizes(columns) == before:
             break
@@ -107,39 +106,29 @@ class _Fact(NamedTuple):
     formula: Formula
 
 
-def _facts(
-    variables: tuple[Variable, ...], guard: Formula, formula: Formula, box: Box, database: Database
-) -> Iterator[_Fact]:
+def _facts(variables: tuple[Variable, ...], guard: Formula, formula: Formula, box: Box) -> Iterator[_Fact]:
     if isinstance(formula, Forall):
         if all(variable.type.domain.size for variable in formula.variables):
-            yield from _facts(variables + formula.variables, guard, formula.body, box, database)
+            yield from _facts(variables + formula.variables, guard, formula.body, box)
         return
     if not isinstance(formula, And):
         yield _Fact(variables, guard, formula)
     match formula:
         case And(parts):
             for part in parts:
-                yield from _facts(variables, guard, part, box, database)
-        case Implies(left, right) if _can_evaluate(left, database):
-            yield from _facts(variables, conjunction([guard, left]), right, box, database)
+                yield from _facts(variables, guard, part, box)
+        case Implies(left, right) if box.known.can_evaluate(left):
+            yield from _facts(variables, conjunction([guard, left]), right, box)
         case Compare(comparison, left, right):
             for total, limit in [(left, right), (right, left)][: 1 + (comparison is Comparison.EQUAL)]:
-                yield from _facts(variables, guard, _capped_weights(total, limit, box), box, database)
+                yield from _facts(variables, guard, _capped_weights(total, limit, box), box)
 
 
-def _can_evaluate(node: Node, database: Database) -> bool:
-    """Is the node known, and already as the later passes would leave it?"""
-    nodes = list(walk(node))
-    variables = [*free_variables(node), *(variable for each in nodes for variable in bound_variables(each))]
-    is_plain = not any(can_be_fractional(each) or compares_extreme(each) for each in nodes)
-    return is_plain and database.is_known(node) and all(v.type.domain.is_finite for v in variables)
-
-
-def _pieces(function: Symbol, facts: Sequence[_Fact], box: Box, database: Database) -> Iterator[Piece]:
+def _pieces(function: Symbol, facts: Sequence[_Fact], box: Box) -> Iterator[Piece]:
     for variables, guard, formula in facts:
         for use in dict.fromkeys(n for n in walk(formula) if isinstance(n, Apply) and n.symbol is function):
             is_free = all(variable in variables for variable in free_variables(use))
-            if is_free and all(_can_evaluate(term, database) for term in use.arguments):
+            if is_free and all(map(box.known.can_evaluate, use.arguments)):
                 used = dict.fromkeys((*free_variables(use), *free_variables(guard)))
                 yield Piece(tuple(used), guard, use, _domain(_with_value(use, formula, box), use))
 
@@ -172,7 +161,7 @@ def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: 
             continue
         for symbol, terms in _as_atom(use):
             if symbol in searched and _covers(terms, box.columns(symbol), fact):
-                inner = box.given(_taken_as_true(fact.formula, use), True)
+                inner = box.given(replaced(fact.formula, use, TRUE), True)
                 _restrict(columns, symbol, [_domain(inner, term) for term in terms])
 
 
@@ -198,29 +187,22 @@ def _covers(terms: Sequence[Term], domains: Sequence[Domain], fact: _Fact) -> bo
     )
 
 
-def _taken_as_true(node: N, atom: Node) -> N:
-    if node == atom:
-        return cast(N, TRUE)
-    is_affected = set(free_variables(atom)) <= set(free_variables(node))
-    return map_children(node, lambda child: _taken_as_true(child, atom)) if is_affected else node
-
-
-def _derivable(problem: Problem, columns: Columns) -> Columns:
+def _derivable(problem: Problem, columns: Columns, box: Box) -> Columns:
     """Domains for the defined symbols that hold all that any of their definitions derives."""
     found: Columns = {}
     for definition in problem.definitions:
         if any(symbol in columns for symbol in definition.defined):
-            for symbol, domains in _least_fixpoint(problem, definition, columns).items():
+            for symbol, domains in _least_fixpoint(definition, columns, box).items():
                 found[symbol] = list(map(join, found.get(symbol, domains), domains))
     return found
 
 
-def _least_fixpoint(problem: Problem, definition: Definition, columns: Columns) -> Columns:
+def _least_fixpoint(definition: Definition, columns: Columns, outer: Box) -> Columns:
     """Grows domains from nothing, with widening (Cousot and Cousot 1977), then takes a few steps back."""
     symbols = [symbol for symbol in definition.defined if symbol in columns]
 
     def step(current: Columns) -> Columns:
-        box = Box(problem, {**columns, **current})
+        box = outer.having(current)
         derived = {symbol: [NOTHING] * len(symbol.columns) for symbol in symbols}
         for rule in definition.rules:
             if rule.symbol in derived:

@@ -28,6 +28,7 @@ def elements(type_):
         ("?x[int]: ?y[int]: x = y + 5 & p(y).", [6, 7, 8]),
         ("?x[int] y[int]: 10 < x & x < y & y < 14.", [11, 12]),
         ("?x[int]: abs(x - 10) =< 1.", [9, 10, 11]),
+        ("?x[nat]: x < max{y[N] : p(y) : y + 4}.", [0, 1, 2, 3, 4, 5, 6]),
         ("?x[int]: x / 2 = 7.", [14]),
         ("?x[int]: 3 * x = 30.", [10]),
         ("?x[int]: x = #{y[int] : p(y)} + 10.", [10, 11, 12, 13]),
@@ -100,6 +101,18 @@ def test_a_finite_problem_is_returned_as_it_is():
 )
 def test_a_symbol_is_narrowed_without_changing_the_models(vocabulary, theory, structure, count):
     assert len(brute_force.models(problem_of(vocabulary, theory, structure))) == count
+
+
+@pytest.mark.parametrize(
+    ("limit", "last"),
+    [("#{u v : e(u, v)}", 3), ("#{u[int] : e(u, u + 1)}", 2), ("#{v : e(x, v)}", 2), ("m", 3)],
+)
+def test_an_aggregate_that_the_input_decides_bounds_exactly(limit, last):
+    theory = f"!x[N]: h(x) =< {limit}. {{ m = #{{u v : e(u, v)}}. }}"
+    problem = problem_of(
+        "type N isa int; e(N, N); h(N) : nat; m : nat", theory, "N = {1..9} e = {1,2; 2,3; 1,5}"
+    )
+    assert elements(symbol(problem, "h").result) == list(range(last + 1))
 
 
 def test_a_recursive_definition_is_bounded_on_both_sides():

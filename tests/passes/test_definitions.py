@@ -109,7 +109,7 @@ def test_a_transitive_closure_is_right_over_types_of_any_size(step, last):
 
 def test_a_definition_that_derives_too_much_is_refused_at_its_rule():
     problem = problem_of("type N isa int; p(N)", "{ p(0).\n!x: p(x + 1) <- p(x). }", "N = {0..99}")
-    with pytest.raises(LimitError, match="p derives more than 10 tuples") as caught:
+    with pytest.raises(LimitError, match="p derive more than 10 tuples") as caught:
         passes.prepare(problem, Limits(atoms=10))
     assert "x + 1" in caught.value.place.source_line
 
@@ -145,8 +145,26 @@ def test_a_table_for_a_defined_symbol_does_not_hide_its_loops():
     assert assert_compiles_right(problem) == 0
 
 
-@pytest.mark.parametrize("vertices", [30, 120_000], ids=["python", "igraph"])
-def test_strong_components_are_the_cycles_of_a_chain_of_triangles(vertices):
+@pytest.mark.parametrize(
+    ("vocabulary", "theory"),
+    [
+        ("on(N, N)", "!x y: on(x, y) => edge(x, y). { r(1). !x y: r(y) <- r(x) & on(x, y). }"),
+        ("next(N) : N", "!x: edge(x, next(x)). { r(1). !x: r(next(x)) <- r(x). }"),
+        ("next(N) : N", "!x: edge(x, next(x)). { r(3). !x: r(x) <- r(next(x)). }"),
+    ],
+)
+def test_a_sentence_that_confines_a_parameter_shrinks_the_loops(vocabulary, theory):
+    given = "on<cf> = {1,1; 2,2; 2,1}" if "on" in vocabulary else ""
+    structure = f"N = {{1..3}} edge = {{1,2; 1,3; 2,3; 3,2; 3,3}} {given}"
+    problem = problem_of(f"type N isa int; edge(N, N); r(N); {vocabulary}", theory, structure)
+    assert levels(problem) == [2]
+    assert assert_compiles_right(problem) >= 4
+
+
+@pytest.mark.parametrize("threshold", [10**6, 0], ids=["python", "igraph"])
+def test_strong_components_are_the_cycles_of_a_chain_of_triangles(threshold, monkeypatch):
+    monkeypatch.setattr("ldsymc.passes.digraphs._WORTH_IGRAPH", threshold)
+    vertices = 30
     every = np.arange(vertices)
     sources = np.concatenate([every, every[:-3:3]])
     targets = np.concatenate([every // 3 * 3 + (every + 1) % 3, every[3::3]])
