@@ -1,14 +1,16 @@
 """Clauses as DIMACS text, and the parts of a file that the DIMACS, WCNF and OPB writers share."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from tempfile import SpooledTemporaryFile
-from typing import BinaryIO
+from typing import BinaryIO, Self
 
 import numpy as np
 
 from ldsymc.backend import Block, Clauses, Cost, Instance
 from ldsymc.cells import CHUNK, Cells, beside, choice, digits, squeeze
 from ldsymc.ir.literals import Literals
+from ldsymc.resources import temporary_space
 
 _SPOOLED_IN_MEMORY = 1 << 26
 _COPIED_AT_ONCE = 1 << 20
@@ -16,18 +18,30 @@ _TABLE_VARIABLES = 999_999
 """With a sign and a space, a literal up to this fits the eight bytes that one look-up moves."""
 
 
-class Spool(SpooledTemporaryFile[bytes]):
+class Spool:
     """Holds the body of a file until its header is known: in memory, then in a file without a name.
 
     So the header is exact on a pipe too, and a grounding that fails has written nothing.
     """
 
     def __init__(self) -> None:
-        super().__init__(_SPOOLED_IN_MEMORY)
+        self._file = SpooledTemporaryFile(_SPOOLED_IN_MEMORY)  # noqa: SIM115
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with suppress(OSError):  # on a full disk, closing fails as the last write did
+            self._file.close()
+
+    def write(self, text: bytes) -> None:
+        with temporary_space():
+            self._file.write(text)
+            self._file.flush()
 
     def chunks(self) -> Iterator[bytes]:
-        self.seek(0)
-        return iter(lambda: self.read(_COPIED_AT_ONCE), b"")
+        self._file.seek(0)
+        return iter(lambda: self._file.read(_COPIED_AT_ONCE), b"")
 
 
 def literal_cells(literals: Literals) -> Cells:

@@ -33,7 +33,18 @@ def within_resources(limits: Limits) -> Iterator[None]:
     except MemoryError:
         raise LimitError("out of memory", hint="--stats shows how large each sentence grounds") from None
     except OSError as error:
-        if error.errno not in (*DISK_IS_FULL, errno.ENOMEM, errno.EMFILE, errno.EAGAIN):
+        if error.errno not in (errno.ENOMEM, errno.EMFILE, errno.EAGAIN):
             raise
-        hint = "TMPDIR says where temporary files go" if error.errno in DISK_IS_FULL else None
-        raise LimitError(f"the system refused: {error.strerror}", hint=hint) from None
+        raise LimitError(f"the system refused: {error.strerror}") from None
+
+
+@contextmanager
+def temporary_space() -> Iterator[None]:
+    """Around work that writes to no files but temporary ones."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in DISK_IS_FULL and "No usable temporary directory" not in str(error):
+            raise
+        hint = "TMPDIR says where temporary files go"
+        raise LimitError(f"cannot write a temporary file: {error.strerror}", hint=hint) from None

@@ -44,8 +44,10 @@ def _solve(arguments: Namespace, console: Console) -> None:
     """With a range of sizes, the answer is that of the first size that is not unsatisfiable."""
     wanted = None if arguments.all else arguments.n or 1
     sizes = arguments.size if isinstance(arguments.size, range) else [arguments.size]
-    printer, search, sources = Printer(console, arguments), None, _sources(arguments)
+    printer, search = Printer(console, arguments), None
     try:
+        with console.time_limit(arguments.time_limit):
+            sources = _sources(arguments)  # once, as a pipe cannot be read again
         for size in sizes:
             search = None
             problem = _load(arguments, console, size, sources)

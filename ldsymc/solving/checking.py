@@ -23,12 +23,12 @@ from ldsymc.models import Values
 
 
 def given_models(model: Mapping[str, Any] | str | os.PathLike[str], problem: Problem) -> list[Structure]:
-    """From values, or from a text or file that holds a structure or JSON. JSON may hold several."""
+    """From values, or from a text or file that holds structures or JSON."""
     if isinstance(model, Mapping):
         return [Values(problem).tables(model)]
     source = Source("<model>", model) if isinstance(model, str) else Source.read(model)
     if not source.text.lstrip().startswith("{"):
-        return [frontends.read_model(source, problem)]
+        return list(frontends.read_models(source, problem))
     try:
         content = json.loads(source.text)
     except ValueError as error:

@@ -23,7 +23,7 @@ from ldsymc.events import Working, stage
 from ldsymc.ground.clauses import clauses
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.resources import within_resources
+from ldsymc.resources import temporary_space, within_resources
 from ldsymc.solving.free_symbols import without_free_symbols
 from ldsymc.solving.recording import Recording
 from ldsymc.solving.verification import Found, verified
@@ -69,7 +69,7 @@ class Task:
 
     def __call__(self, send: Send) -> None:
         try:
-            with within_resources(self.limits):
+            with within_resources(self.limits), temporary_space():
                 self._run(send)
             send(Milestone.FINISHED)
         except Error as error:
