@@ -39,14 +39,6 @@ class Sort:
     first: int
     has_integers: bool
 
-    def codes(self, numbers: Codes) -> Codes:
-        """The elements with these numbers. A number that is no element's gives -`SYMBOLIC`, in no type."""
-        rank = numbers - self.first
-        is_named = (rank >= 0) & (rank < len(self.named))
-        codes = numbers.copy() if self.has_integers else np.full_like(numbers, -SYMBOLIC)
-        codes[is_named] = self.named[rank[is_named]]
-        return codes
-
 
 def has_names(domain: Domain) -> bool:
     return domain.size > 0 and domain.high >= SYMBOLIC
@@ -72,7 +64,7 @@ class Numbering:
         if problem.universe.symbolic:
             for domains in self._meetings():
                 self._join([domain for domain in domains if domain.size])
-        self.integers = self._sort(int(self._labels[-1]))
+        self._integers = self._sort(int(self._labels[-1]))
 
     def columns(self, symbol: Symbol) -> tuple[Type, ...]:
         """The symbol's types, with an infinite one cut down to the elements that its table has there."""
@@ -97,7 +89,7 @@ class Numbering:
         return Domain(min(domain.low for domain in domains), max(domain.high for domain in domains))
 
     def sort_of(self, domain: Domain) -> Sort:
-        return self._sort(int(self._labels[domain.high - SYMBOLIC])) if has_names(domain) else self.integers
+        return self._sort(int(self._labels[domain.high - SYMBOLIC])) if has_names(domain) else self._integers
 
     def number(self, code: int) -> int:
         return int(self.numbers(np.array([code]))[0])
@@ -109,6 +101,14 @@ class Numbering:
             return codes
         self._sort(int(self._labels[codes.max() - SYMBOLIC]))
         return np.where(is_named, self._numbers[np.where(is_named, codes - SYMBOLIC, 0)], codes)
+
+    def codes(self, numbers: Codes, domain: Domain) -> Codes:
+        """The inverse of `numbers`, for a finite set. Other numbers give codes outside it."""
+        if not has_names(domain):
+            return numbers
+        own = self.numbered(domain)
+        is_inside = own.contains(numbers)
+        return np.where(is_inside, domain.at(own.index(numbers) * is_inside), domain.low - 1)
 
     def numbered(self, domain: Domain) -> Domain:
         """The numbers of a finite set of one sort."""

@@ -16,7 +16,7 @@ from ldsymc import frontends
 from ldsymc.backend import Answer, Assignment, Status
 from ldsymc.compilation import Compilation
 from ldsymc.errors import InputError, SolverError
-from ldsymc.ir.elements import Indices
+from ldsymc.ir.elements import MAX_INTEGER, Indices
 from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.ir.vocabulary import Role, Symbol
 
@@ -72,10 +72,10 @@ class Reader:
         if symbol.result is None:
             return np.flatnonzero(items(self._names[symbol], (bool, int)))
         domain, results = symbol.result.domain, items(self._names[symbol], (int, str))
-        if isinstance(results[0], str):
+        if any(isinstance(result, str) or abs(result) > MAX_INTEGER for result in results):
             codes = np.array([self._codes.get(str(name).strip("'"), domain.low - 1) for name in results])
         else:
-            codes = self._numbering.sort_of(domain).codes(np.array(results, np.int64))
+            codes = self._numbering.codes(np.array(results, np.int64), domain)
         if not domain.contains(codes).all():
             raise SolverError(f"MiniZinc's solution gives {symbol.name} a value outside {symbol.result.name}")
         offsets: Indices = np.arange(len(codes)) * domain.size + domain.index(codes)

@@ -149,7 +149,7 @@ def _through_package(
         instance.add_file(path)
         instance.output_type = dict
         try:
-            for result in _results(instance, options):
+            for result in _retried(instance, options):
                 status = result.status
                 if result.solution is not None:
                     yield reader.assignment(result.solution)
@@ -164,6 +164,18 @@ def _through_package(
     if is_complete := status.name in ("UNSATISFIABLE", "ALL_SOLUTIONS", "OPTIMAL_SOLUTION"):
         _trust(model, solver.id)
     return is_complete
+
+
+def _retried(instance: Any, options: Mapping[str, object]) -> Iterator[Any]:
+    """The simplifier of MiniZinc 2.6 fails an assertion of its own on some models. They run without it."""
+    import minizinc
+
+    try:
+        yield from _results(instance, options)
+    except minizinc.MiniZincError as error:
+        if "optimize.cpp" not in str(error):
+            raise
+        yield from _results(instance, {**options, "optimisation_level": 0})
 
 
 def _results(instance: Any, options: Mapping[str, object]) -> Iterator[Any]:

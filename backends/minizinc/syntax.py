@@ -211,8 +211,7 @@ def equivalent(left: Code, right: Code) -> Code:
 
 def string(text: str) -> str:
     """A literal for any text. Doubling a backslash also keeps `\\(` from starting an interpolation."""
-    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
-    return '"' + escaped.replace("\n", "\\n").replace("\t", "\\t").replace("\r", "\\x0d") + '"'
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def listed(items: Iterable[str], brackets: str = "[]") -> str:

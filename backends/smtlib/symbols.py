@@ -52,7 +52,7 @@ def assignment(values: Sequence[int], atoms: AtomTable, numbering: Numbering) ->
             offsets = cells[numbers == 1]
         else:
             domain = symbol.result.domain
-            codes = numbering.sort_of(domain).codes(numbers)
+            codes = numbering.codes(numbers, domain)
             offsets = (cells * domain.size + domain.index(codes))[domain.contains(codes)]
         if BOTTOM in (literals := own.literals(offsets)):
             raise SolverError(f"the solver's model contradicts what the structure says about {symbol.name}")

@@ -79,6 +79,11 @@ MEANINGS = {
         "!x[T]: P(x) <=> f(x) < x. ?1 x[T]: P(f(x)).",
         "T = {-1; 7; a}",
     ),
+    "integers that never meet the names": (
+        "type T; type N isa int; c : T; n : N",
+        "",
+        "T = {1; a} N = {1..3}",
+    ),
     "input at open arguments": (
         "type N isa int; R(N, N); partial w(N, N) : int; S(int); a : N; b : N; q",
         "R(a, b) | w(b, a) > 3. q <=> S(a - b).",
