@@ -20,8 +20,8 @@ from ldsymc.symmetry.detection.rows import blocks_among
 
 _SMALL = 40
 """A component of this many vertices goes to nauty as it is."""
-_TRIALS = 4
-"""A cell of this many vertices is worth trying one by one, if that saves a large graph."""
+_LEAVES = 8
+"""A search tree with this many leaves is worth walking whole, if that saves a large graph."""
 _GENERATOR_ENTRIES = 20_000_000
 """bliss returns each generator as a list of all vertices."""
 _CALL = 2000
@@ -147,21 +147,33 @@ def _components(structure: Coloured) -> Iterator[tuple[Indices, Coloured, bool]]
 
 
 def _by_trial(structure: Coloured) -> Automorphisms | None:
-    """The whole group, if fixing any one vertex of a small cell fixes all, as with a reflection."""
-    sizes = np.bincount(structure.colours)
-    cell = np.flatnonzero(structure.colours == np.where(sizes > 1, sizes, structure.size + 1).argmin())
-    if len(cell) > _TRIALS:
+    """The whole group, if a few choices fix all vertices, as with one or two reflections."""
+    leaves = _leaves(structure, _LEAVES)
+    if leaves is None:
         return None
     labellings: dict[bytes, list[Indices]] = {}
-    for vertex in cell:
-        trial = structure.fixing(np.array([vertex])).refined()
-        if not trial.is_alone.all():
-            return None
-        labelling = stable_order(trial.colours)
+    for labelling in leaves:
         labellings.setdefault(structure.certificate(labelling), []).append(labelling)
     first, *others = labellings[min(labellings)]
     generators = _sparse([other[stable_order(first)] for other in others])
     return Automorphisms(first, [], generators, [(lambda: len(others) + 1, 1)])
+
+
+def _leaves(structure: Coloured, limit: int) -> list[Indices] | None:
+    """The labellings that come of fixing each vertex of a smallest cell and refining, again and again."""
+    if structure.is_alone.all():
+        return [stable_order(structure.colours)]
+    sizes = np.bincount(structure.colours)
+    cell = np.flatnonzero(structure.colours == np.where(sizes > 1, sizes, structure.size + 1).argmin())
+    if len(cell) > limit:
+        return None
+    found = []
+    for vertex in cell:
+        below = _leaves(structure.fixing(np.array([vertex])).refined(), limit // len(cell))
+        if below is None:
+            return None
+        found += below
+    return found
 
 
 def _sparse(permutations: list[Indices]) -> list[tuple[Indices, Indices]]:

@@ -19,12 +19,13 @@ from ldsymc.ir.traversal import walk
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.symmetry.detection.alike import same_elements
 from ldsymc.symmetry.detection.analysis import Analysis
+from ldsymc.symmetry.detection.profiles import exchangeable, reversible
 from ldsymc.symmetry.group import Generator, Group, Move
 
 _COMBINATIONS = 12
 """Reversals are tried in at most this many pairs."""
 _LONGEST = 100_000
-"""A larger type is not listed just to try its reversal."""
+"""A larger type is not listed just to try a guess."""
 _PARTNERS = 8
 """A symbol is tried against this many earlier ones that are not known to swap with one another."""
 
@@ -102,9 +103,16 @@ class Guesser:
     def _column_exchanges(self) -> list[list[tuple[Symbol, tuple[int, ...]]]]:
         """Exchanges of two arguments, gathered by their types, since they may only work together."""
         gathered: dict[Hashable, list[tuple[Symbol, tuple[int, ...]]]] = {}
+        class_of = {position: member for member in self._analysis.classes for position in member.positions}
         for symbol in self._symbols:
             for (i, left), (j, right) in combinations(enumerate(symbol.arguments), 2):
-                if left.domain.size > 1 and same_elements(left, right):
+                if (
+                    1 < left.domain.size <= _LONGEST
+                    and same_elements(left, right)
+                    and exchangeable(
+                        class_of[Position(symbol, i)], class_of[Position(symbol, j)], left.domain
+                    )
+                ):
                     columns = tuple({i: j, j: i}.get(c, c) for c in range(len(symbol.columns)))
                     turn = sum(listed[-1][0] is symbol for listed in gathered.values())
                     gathered.setdefault((frozenset((left, right)), turn), []).append((symbol, columns))
@@ -150,17 +158,18 @@ def _alike_symbols(analysis: Analysis, symbols: Sequence[Symbol]) -> Iterator[li
 
 
 def _ordered_classes(analysis: Analysis, local: Group) -> list[list[Position]]:
-    """The positions of each class that order or arithmetic acts on, unless its type is interchangeable."""
+    """The positions of each class that order or arithmetic acts on, and that it is worth reversing."""
     largest: Counter[Position] = Counter()
     for subdomain in local.subdomains:
         for position in subdomain.layers[0].positions if len(subdomain.layers) == 1 else ():
             largest[position] = max(largest[position], subdomain.size)
-    classes = [
-        [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= _LONGEST]
+    classes = {
+        member: [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= _LONGEST]
         for member in analysis.classes
         if member.pins or any(copy.cause.operation for copy, _ in member.copies)
-    ]
-    return list(filter(None, classes))
+    }
+    domains = {member: positions[0].type.domain for member, positions in classes.items() if positions}
+    return [classes[member] for member in reversible(domains)]
 
 
 def _reversed(position: Position) -> tuple[Codes, Codes]:

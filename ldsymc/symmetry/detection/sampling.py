@@ -4,6 +4,7 @@ A symmetry maps the instances of sentences that a structure violates to those th
 count them in a few pseudo-random structures and in their images. Passing proves nothing.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from math import prod
@@ -18,6 +19,7 @@ from ldsymc.ir.formulas import Exists, Formula, Not, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Table, relation
+from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
@@ -30,7 +32,7 @@ from ldsymc.symmetry.detection.restating import changed_symbols, mentioning
 from ldsymc.symmetry.group import Generator
 
 _STRUCTURES = 2
-_QUERY = 3000
+_QUERY = 30_000
 """The work that the fixed overhead of a query is counted as."""
 _ROWS = 100_000
 _ROWS_PER_ATOM = 4
@@ -41,6 +43,8 @@ class Samples:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits, budget: Budget) -> None:
         self._problem, self._atoms, self._limits, self._budget = problem, atoms, limits, budget
         self._counts: dict[tuple[int, int], int] = {}
+        self._rejections: Counter[int] = Counter()
+        """A way to violate the theory that told against one guess is tried first on the next."""
 
     def allow(self, generator: Generator) -> bool:
         """False if the generator is very likely no symmetry, or if the budget is spent."""
@@ -76,15 +80,24 @@ class Samples:
                 if not (self._budget.spend(_QUERY + work) and np.array_equal(old, new)):
                     return False
         relevant = sorted({i for symbol in moved for i in self._mentioning.get(symbol, ())})
+        relevant.sort(key=lambda i: -self._rejections[i])
         for i in relevant:
             if self._queries[i][1] > self._max_rows:
                 continue
             if not self._budget.spend(_QUERY + self._queries[i][1]):
                 return False
             count = _count(self._queries[i][0], after)
-            if not any(self._may_be_image(count, number, j) for j in (i, *relevant)):
+            renamed = {generator.symbols.get(symbol, symbol) for symbol in self._open_symbols(i)}
+            originals = (j for j in (i, *relevant) if self._open_symbols(j) == renamed)
+            if not any(self._may_be_image(count, number, j) for j in originals):
+                self._rejections[i] += 1
                 return False
         return True
+
+    def _open_symbols(self, i: int) -> set[Symbol]:
+        return {
+            symbol for symbol in symbols_in(self._queries[i][0].condition) if symbol in self._atoms.symbols
+        }
 
     def _may_be_image(self, count: int, number: int, i: int) -> bool:
         """Allows a factor of two, since one sentence may say `x < y` where its image says `x ~= y`."""
@@ -92,6 +105,8 @@ class Samples:
         if work > self._max_rows:
             return False
         if (number, i) not in self._counts:
+            if not self._budget.spend(_QUERY + work):
+                return False
             self._counts[number, i] = _count(query, self._databases[number])
         original = self._counts[number, i]
         return count in (original, 2 * original) or 2 * count == original

@@ -5,8 +5,8 @@ reflection. Each term that is not evaluated stands in the table as a variable ov
 """
 
 from collections.abc import Sequence
-from functools import partial
-from typing import TypeVar
+from functools import cache, partial
+from typing import TypeGuard, TypeVar
 
 from ldsymc.ir.formulas import (
     TRUE,
@@ -83,11 +83,13 @@ class TabulatingDecomposer(Decomposer):
         return True
 
     def tabulate(self, query: Query, slots: Sequence[Slot], source: Node) -> None:
-        operation = next((operation_of(node) for node in walk(source) if _is_operation(node)), "")  # type: ignore[arg-type]
+        operation = next(map(operation_of, filter(_is_operation, walk(source))), "")
         symbols = tuple(s for node in (query.condition, *query.columns) for s in symbols_in(node))
         symbols += symbols_in(query.weight) if query.weight else ()
         cause = Cause(tuple(dict.fromkeys(symbols)), operation, self.place)
-        self.result.copies.append(Copy(tuple(slots), query, partial(answer, query, self.database), cause))
+        self.result.copies.append(
+            Copy(tuple(slots), query, cache(partial(answer, query, self.database)), cause)
+        )
 
     def _abstracted(self, node: N) -> tuple[N, dict[Variable, Term]] | None:
         """The node with a variable for each application that is not evaluated, if nothing else remains."""
@@ -115,7 +117,7 @@ class TabulatingDecomposer(Decomposer):
         ]
 
 
-def _is_operation(node: Node) -> bool:
+def _is_operation(node: Node) -> TypeGuard[Compare | Arithmetic | Aggregate]:
     is_order = isinstance(node, Compare) and node.comparison is not Comparison.EQUAL
     return is_order or isinstance(node, Arithmetic | Aggregate)
 
