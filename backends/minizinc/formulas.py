@@ -154,7 +154,8 @@ class Translator:
         terms = [self.term(argument, scope) for argument in arguments]
         indices = zip(terms, arguments, self.declarations.indices(symbol), strict=False)
         within = [self.member(term.code, self.reach(argument), type_) for term, argument, type_ in indices]
-        return [term.code for term in terms], mzn.all_of([*(term.guard for term in terms), *within])
+        guards = [guard for guard in (*(term.guard for term in terms), *within) if guard not in scope.facts]
+        return [term.code for term in terms], mzn.all_of(guards)
 
     def member(self, element: Code, reach: Domain, type_: Type) -> Code:
         """Whether an element that lies in `reach` lies in the type."""

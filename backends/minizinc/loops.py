@@ -7,7 +7,7 @@ decides is a `where` on the first generator that has all its variables.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ldsymc_backends.minizinc import syntax as mzn
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 class Scope:
     values: Mapping[Variable, Code] = field(default_factory=dict)
     names: tuple[str, ...] = ()
+    facts: tuple[Code, ...] = ()
+    """The conditions of the enclosing loops, which no guard has to repeat."""
 
 
 @dataclass
@@ -95,15 +97,16 @@ class Loop:
 
     def _require(self, condition: Code) -> None:
         self._is_empty |= self.absorb(condition) == FALSE
+        self.scope = replace(self.scope, facts=(*self.scope.facts, condition))
 
     def _name(self, wanted: str) -> str:
         name = self._declarations.names.local(wanted, self.scope.names)
-        self.scope = Scope(self.scope.values, (*self.scope.names, name))
+        self.scope = replace(self.scope, names=(*self.scope.names, name))
         return name
 
     def _bind(self, variable: Variable, value: Code) -> None:
         self._unbound.remove(variable)
-        self.scope = Scope({**self.scope.values, variable: value}, self.scope.names)
+        self.scope = replace(self.scope, values={**self.scope.values, variable: value})
 
     def _enumerate(self, sets: Mapping[Variable, Code]) -> None:
         """Run over the type of a variable, if possible of one that no relation will give later."""

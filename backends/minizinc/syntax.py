@@ -84,7 +84,8 @@ class Code:
                 line_indent = indent + piece.indent
                 added = "\n" + " " * line_indent
             else:
-                added = piece if isinstance(piece, str) else piece.layout(column, line_indent)
+                inner = line_indent + 2 * (text == "(")
+                added = piece if isinstance(piece, str) else piece.layout(column, inner)
             text += added
             column = len(added) - added.rfind("\n") - 1 if "\n" in added else column + len(added)
         return text

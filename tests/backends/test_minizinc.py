@@ -65,12 +65,15 @@ def test_all_different_is_the_global_constraint(write):
 
 def test_there_is_a_guard_only_where_a_term_can_be_undefined(write):
     text = specification(
-        "type N isa int; f(N) : N", "!x[N]: x =< f(f(x)).\n!x[N]: f(x + 1) > 0 | x = 3.", "N = {1..3}"
+        "type N isa int; f(N) : N",
+        "!x[N]: x =< f(f(x)).\n!x[N]: f(x + 1) > 0 | x = 3.\n!x[N]: N(2 * x) => f(2 * x) = x.",
+        "N = {1..3}",
     )
     constraints = re.findall(r"^constraint (.*);", model(write, text, "--symmetry", "none"), re.MULTILINE)
     assert constraints == [
         "forall(x in N)(x <= f[f[x]])",
         "forall(x in N where x != 3)(x + 1 in N /\\ f[x + 1] > 0)",
+        "forall(x in N where 2 * x in N)(f[2 * x] = x)",
     ]
 
 
