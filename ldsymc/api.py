@@ -18,7 +18,7 @@ from ldsymc.backend import Answer, GaveUp, Instance, Status
 from ldsymc.compilation import Compilation
 from ldsymc.errors import Notice, UsageError
 from ldsymc.events import Event, Improved, Observer, stage
-from ldsymc.files import write_files
+from ldsymc.files import buffered, write_files
 from ldsymc.frontends import Choices, Source
 from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
@@ -164,7 +164,8 @@ class Problem:
             if isinstance(out, str | os.PathLike):
                 write_files(backend.files(instance, Path(out)))
             else:
-                backend.write(instance, out)
+                with buffered(out) as stream:
+                    backend.write(instance, stream)
         return None
 
     def add_clauses(self, solver: ClauseSink, *, symmetry: Symmetry = "auto") -> int:
@@ -209,7 +210,7 @@ class Problem:
         from ldsymc.symmetry.report import make_report
 
         c = self._compilation(symmetry)
-        with within_resources(self._limits):
+        with within_resources(self._limits), stage("reporting", self._observe):
             return make_report(c.prepared, c.lowered, c.atoms, c.group, c.plan, c.mode, c.limits)
 
     def decode(

@@ -1,6 +1,5 @@
 """What a run tells its observer while it works: the raw material of the progress line and of `--stats`."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
@@ -9,16 +8,21 @@ from ldsymc.errors import Notice
 
 
 class Working(NamedTuple):
-    """What the run is doing from now on, in words for the user."""
+    """What the current stage is doing from now on, in words for the user."""
 
     activity: str
 
 
-class Timed(NamedTuple):
-    """A stage has ended, or failed."""
+class Began(NamedTuple):
+    """A stage has begun, perhaps inside another."""
 
     stage: str
-    seconds: float
+
+
+class Ended(NamedTuple):
+    """A stage has ended or failed, and with it any stage inside it whose worker was killed."""
+
+    stage: str
 
 
 class Grounded(NamedTuple):
@@ -35,7 +39,7 @@ class Improved(NamedTuple):
     objective: int
 
 
-Event: TypeAlias = Working | Timed | Grounded | Improved | Notice
+Event: TypeAlias = Working | Began | Ended | Grounded | Improved | Notice
 Observer: TypeAlias = Callable[[Event], None]
 
 
@@ -45,9 +49,8 @@ def ignore(event: Event) -> None:
 
 @contextmanager
 def stage(name: str, observe: Observer) -> Iterator[None]:
-    observe(Working(name))
-    start = time.perf_counter()
+    observe(Began(name))
     try:
         yield
     finally:
-        observe(Timed(name, time.perf_counter() - start))
+        observe(Ended(name))

@@ -1,5 +1,6 @@
 """Writing output files so that each is either whole or as it was before, compressed if its name says so."""
 
+import io
 import os
 import stat
 from collections.abc import Callable, Iterator, Mapping
@@ -27,6 +28,16 @@ def write_files(writers: Mapping[Path, Callable[[BinaryIO], None]]) -> None:
             with _compressing(file, path.suffix) as out:
                 write(out)
             file.flush()
+
+
+@contextmanager
+def buffered(stream: BinaryIO) -> Iterator[BinaryIO]:
+    """A stream that writes all that it is given, which a raw one (as under `python -u`) need not do."""
+    with ExitStack() as own:
+        if isinstance(stream, io.FileIO):
+            stream = own.enter_context(os.fdopen(stream.fileno(), "wb", closefd=False))
+        yield stream
+        stream.flush()
 
 
 def write_error(error: OSError, destination: object) -> Error:

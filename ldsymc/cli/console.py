@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.events import Event, Grounded, Improved, Timed, Working
-from ldsymc.files import write_error
+from ldsymc.events import Began, Ended, Event, Grounded, Improved, Working
+from ldsymc.files import buffered, write_error
 from ldsymc.programs import printable
 from ldsymc.resources import OutOfTime
 
@@ -26,7 +26,8 @@ class Console:
     """The observer of a run. The progress line is only ever drawn on a terminal."""
 
     def __init__(self) -> None:
-        self._start = time.monotonic()
+        self._start = self._entered = time.monotonic()
+        self._stages: list[str] = []
         self._is_terminal = bool(sys.stderr) and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._is_drawn = self._is_busy = False
         self._activity = ""
@@ -39,8 +40,10 @@ class Console:
         match event:
             case Working(activity):
                 self._activity = activity
-            case Timed(stage, seconds):
-                self._seconds[stage] = self._seconds.get(stage, 0) + seconds
+            case Began(stage):
+                self._enter([*self._stages, stage])
+            case Ended(stage):
+                self._enter(self._stages[: self._stages.index(stage)] if stage in self._stages else [])
             case Grounded(origin, constraints, literals):
                 self._constraints[origin] += constraints
                 self._literals[origin] += literals
@@ -49,6 +52,13 @@ class Console:
             case Notice() if event not in self._told:
                 self._told.add(event)
                 self.tell(str(event))
+
+    def _enter(self, stages: list[str]) -> None:
+        """Time counts for the innermost stage alone."""
+        now = time.monotonic()
+        for stage in self._stages[-1:]:
+            self._seconds[stage] = self._seconds.pop(stage, 0) + now - self._entered
+        self._stages, self._entered, self._activity = stages, now, "".join(stages[-1:])
 
     @property
     def elapsed(self) -> float:
@@ -70,8 +80,8 @@ class Console:
         if sys.stdout is None:
             raise InputError("standard output is closed")
         try:
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
+            with buffered(sys.stdout.buffer) as out:
+                yield out
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -13,11 +13,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from ldsymc.backend import Status
 from ldsymc.errors import LimitError, SolverError
-from ldsymc.events import Event, Improved, Observer
+from ldsymc.events import Event, Improved, Observer, stage
 from ldsymc.programs import describe_signal
 from ldsymc.resources import OutOfTime, within_resources
 from ldsymc.solving.tasks import Better, Counted, Milestone, Task, is_better
@@ -27,6 +28,10 @@ from ldsymc.symmetry.group import Mode
 
 _HEAD_START_SECONDS = 0.5
 """Before the rival starts. An easy problem is over by then, and so always gets the same model."""
+_USUALLY_NEEDED = ("ldsymc.ir.evaluator", "ldsymc.passes.recognise", "pysat.solvers")
+_NEEDED_TO_BREAK = tuple(
+    f"ldsymc.symmetry.{m}" for m in ("detection", "invariance", "planning", "lex_leader")
+)
 
 
 class Search:
@@ -46,7 +51,11 @@ class Search:
 
     def models(self) -> Generator[Found, None, None]:
         """With an objective, only optimal ones. Raises `OutOfTime`, `GaveUp` or any other `Error`."""
-        with within_resources(self._task.limits), closing(self._messages()) as messages:
+        with (
+            within_resources(self._task.limits),
+            stage("solving", self._observe),
+            closing(self._messages()) as messages,
+        ):
             for message in messages:
                 if isinstance(message, Found):
                     self.status = Status.OPTIMAL if self.best else Status.SAT
@@ -77,6 +86,8 @@ class Search:
 
     def _messages(self) -> Generator[object, None, None]:
         """Those of the task, and the results of its rival, until one of the two has finished."""
+        for module in _USUALLY_NEEDED + (() if self._task.mode is Mode.NONE else _NEEDED_TO_BREAK):
+            import_module(module)  # once and here, rather than anew in every forked worker
         with ExitStack() as cleanup:
 
             def start(task: Task) -> Worker:

@@ -19,7 +19,7 @@ import numpy as np
 from ldsymc.backend import Assignment, Backend, FirstOrderBackend, Goal, Instance
 from ldsymc.compilation import Compilation
 from ldsymc.errors import Error
-from ldsymc.events import Working, stage
+from ldsymc.events import Working
 from ldsymc.ground.clauses import clauses
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
@@ -85,20 +85,18 @@ class Task:
         if not compilation.breaks_symmetry:
             send(Milestone.NOTHING_BROKEN)
         key = self._key(compilation)
-        compilation.lowered  # noqa: B018 (so that its time is not counted as solving)
-        with stage("solving", send):
-            if source.objective:
-                optimum = self._optimise(compilation, send)
-                if optimum is None or self.wanted == 1:
-                    return
-                compilation = compilation.at_objective(optimum)
-            if self.counts:
-                send(Counted(factor * self._count(compilation, key, send)))
+        if source.objective:
+            optimum = self._optimise(compilation, send)
+            if optimum is None or self.wanted == 1:
                 return
-            goal = Goal.ONE if self.wanted == 1 else Goal.ALL
-            solutions = self.backend.solutions(Instance(compilation, self.backend.native), goal, self.solver)
-            for solution in islice(_distinct(solutions, key), self.wanted):
-                send(verified(compilation, solution))
+            compilation = compilation.at_objective(optimum)
+        if self.counts:
+            send(Counted(factor * self._count(compilation, key, send)))
+            return
+        goal = Goal.ONE if self.wanted == 1 else Goal.ALL
+        solutions = self.backend.solutions(Instance(compilation, self.backend.native), goal, self.solver)
+        for solution in islice(_distinct(solutions, key), self.wanted):
+            send(verified(compilation, solution))
 
     def _key(self, compilation: Compilation) -> Callable[[Assignment], Hashable]:
         """Equal for the solutions that are one model, or one class."""
