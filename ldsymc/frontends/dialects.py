@@ -6,6 +6,7 @@ from ldsymc.frontends.text import Source
 
 _SMTLIB = r"(?:\s|;.*)*+\("
 _NOT_CODE = r"""//.*|--.*|/\*(?s:.*?)\*/|"[^"\n]*"|\[[^\]\n]*\]"""
+_STRUCTURE = r"(?:\s|//.*)*+structure\b[^{}]*+\{(?:\s|//.*)*+[^}]"
 _VOCABULARY = r"\bvocabulary\b[^{}]*+\{((?:[^{}]++|\{[^{}]*+\})*+)"
 
 
@@ -15,9 +16,14 @@ def is_smtlib(source: Source) -> bool:
 
 def is_fodot(source: Source) -> bool:
     """IDP3 has no `:=` at all, and no arrow in a vocabulary."""
-    if not any(sign in source.text for sign in (":=", "≜", "->", "→", "<:", "⊆")):
+    if not any(sign in source.text for sign in (":=", "≜", ":>", "⊇", "->", "→", "<:", "⊆")):
         return False
     code = re.sub(_NOT_CODE, " ", source.text)
-    if ":=" in code or "≜" in code:
+    if any(sign in code for sign in (":=", "≜", ":>", "⊇")):
         return True
     return any(re.search("->|→|<:|⊆", body) for body in re.findall(_VOCABULARY, code))
+
+
+def is_idp3_structure(source: Source) -> bool:
+    """Such as a printed model, which may come with a specification in any language."""
+    return bool(re.match(_STRUCTURE, source.text)) and not is_fodot(source)

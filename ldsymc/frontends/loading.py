@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ldsymc.errors import InputError, LimitError, UsageError
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.dialects import is_fodot, is_smtlib
+from ldsymc.frontends.dialects import is_fodot, is_idp3_structure, is_smtlib
 from ldsymc.frontends.text import Source
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
@@ -34,14 +34,16 @@ def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem
 
 
 def _read(sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
-    if any(map(is_smtlib, sources)):
+    printed = [source for source in sources if is_idp3_structure(source)]
+    stated = [source for source in sources if source not in printed]
+    if any(map(is_smtlib, stated)):
         from ldsymc.frontends.smtlib import read_smtlib
 
-        return read_smtlib(sources, data, choices, limits)
-    if any(map(is_fodot, sources)):
+        return read_smtlib(stated, [*printed, *data], choices, limits)
+    if any(map(is_fodot, stated)):
         from ldsymc.frontends.fodot.reader import read_fodot
 
-        return read_fodot(sources, data, choices, limits)
+        return read_fodot(stated, [*printed, *data], choices, limits)
     from ldsymc.frontends.idp3.reader import read_idp3
 
     return read_idp3(sources, data, choices, limits)

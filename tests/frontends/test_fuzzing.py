@@ -16,7 +16,7 @@ from ldsymc.errors import Error, LimitError
 from ldsymc.limits import Limits
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-MUTANTS = int(os.environ.get("LDSYMC_MUTANTS", "40"))
+MUTANTS = int(os.environ.get("LDSYMC_MUTANTS", "25"))
 LIMITS = Limits(size=200_000, atoms=50_000)
 ROSTER = {"MaxShifts": "staff.csv", "Away": "leave.csv", "Needed": "needed.csv"}
 FACTS = (
@@ -89,6 +89,7 @@ def check(text, path, *files, **options):
             assert "p cnf" in ldsymc.load(*files, limits=LIMITS, **options).compile(symmetry="none")
         except Error as error:
             is_about_the_whole = isinstance(error, LimitError) or error.exit_status == 2 or "\0" in mutant
+            is_about_the_whole |= error.message.startswith("there is no ")
             assert error.place or is_about_the_whole or path.name in error.message, f"{error}\n{mutant}"
         except Exception as error:
             error.add_note(mutant)

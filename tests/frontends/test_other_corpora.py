@@ -10,7 +10,6 @@ from tests.support.programs import cli
 REFUSED = {
     "stable.idp": "stable semantics",
     "grid.idp": "is infinite",
-    "quant284.idp": "int",
 }
 
 
@@ -20,14 +19,13 @@ def answer(*arguments):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("folder", ["fodot", "smtlib"])
-def test_the_corpus_gives_its_answers_or_a_stated_refusal(corpus, folder):
+@pytest.mark.parametrize(("folder", "symmetry"), [("fodot", "auto"), ("smtlib", "paper")])
+def test_the_corpus_gives_its_answers_or_a_stated_refusal(corpus, folder, symmetry):
     expected, found = {}, {}
     for case in csv.DictReader((corpus / folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
         name, is_count = case["file"], case["task"] == "count"
-        done = cli(
-            case["task"], corpus / folder / name, *case["options"].split(), *["--json"] * (not is_count)
-        )
+        options = [*case["options"].split(), "--symmetry", symmetry, *([] if is_count else ["--json"])]
+        done = cli(case["task"], corpus / folder / name, *options)
         expected[name] = "refused" if name in REFUSED else case["expected"]
         if done.status == 0:
             found[name] = done.stdout.strip() if is_count else json.loads(done.stdout)["status"]
@@ -62,3 +60,11 @@ def test_the_timetable_takes_three_slots(examples):
 def test_the_smallest_group_that_is_not_commutative_has_six_elements(examples):
     [model] = answer(examples / "group.smt2", "--size", "1..8")["models"]
     assert len(model["inv"]) == 6
+
+
+@pytest.mark.parametrize("arguments", [["timetable.idp"], ["group.smt2", "--size", "6"]])
+def test_a_printed_model_is_read_back(examples, write, arguments):
+    problem = [examples / arguments[0], *arguments[1:]]
+    model = write(cli("solve", *problem, "--symmetry", "paper").stdout, "model.idp")
+    assert cli("count", model, *problem).stdout == "1\n"
+    assert cli("check", *problem, "--model", model).status == 0

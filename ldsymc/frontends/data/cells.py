@@ -222,9 +222,7 @@ class CellReader:
     def _number(self, cell: str) -> int:
         text = _plain(cell).strip()
         if not _NUMBER.fullmatch(text):
-            raise InputError(
-                f"{self._name} has {cell!r:.60} where an integer of {self._known.type.name} belongs"
-            )
+            raise InputError(f"{self._name} has {cell!r:.60} where an integer belongs")
         if grouped := _GROUPED.fullmatch(text):
             mark, chosen = grouped[1], THOUSANDS.get(self._options.thousands or "")
             could_be_decimal = mark in ".," and text.count(".") + text.count(",") == 1

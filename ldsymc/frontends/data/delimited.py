@@ -76,6 +76,10 @@ def _cells(
     source: Source, text: str, separator: str, first: int, limits: Limits
 ) -> tuple[list[list[str]], Indices]:
     """The cells by column, and the line of each row."""
+    if '"' in text and separator not in " \n":
+        plain = f'[^"\\n{re.escape(separator)}]*+'
+        if re.fullmatch(rf'(?:(?:"{plain}"|{plain})(?:[\n{re.escape(separator)}]|\Z))*+', text):
+            text = text.replace('"', "")  # no cell needs its quotes
     lines = text.split("\n")
     numbers = np.arange(first, first + len(lines))
     if separator == "\n":

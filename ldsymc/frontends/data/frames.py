@@ -113,10 +113,10 @@ class Target:
 
     def _empty_cell(self, frame: Frame, row: int, at: int) -> InputError:
         return InputError(
-            f"{self.name} has an empty cell where an element of {self.types[at].type.name} belongs"
+            f"{self.name} has an empty cell in its column for {self.types[at].type.name}"
             + ("" if frame.locate else f", in row {row + 1}"),
             self._locator(frame, at)(row),
-            f"fill it in, or to leave out such rows {to_add('empty=skip')}" if self.place else None,
+            f"fill it in, or to leave out such rows {to_add('empty=skip')}" if frame.locate else None,
         )
 
     def _ticks(self, frame: Frame) -> Mask:

@@ -11,6 +11,7 @@ from ldsymc.frontends.data.cells import simplified
 from ldsymc.frontends.data.facts import Facts
 from ldsymc.frontends.data.frames import Target
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
+from ldsymc.frontends.data.structures import give_structure
 from ldsymc.frontends.data.values import read_value
 from ldsymc.frontends.declarations import Declaration, TypeDeclaration
 from ldsymc.frontends.text import Source, suggestion
@@ -46,8 +47,10 @@ def give_files(sources: Sequence[Source], assembly: Assembly) -> None:
     _give_facts(Facts([source for source in sources if source.suffix in _FACTS], assembly.limits), assembly)
     given: dict[Declaration, Place] = {}
     for source in sources:
-        if source.suffix not in _FACTS:
+        if source.suffix in _JSON:
             _give_json(source, assembly, given)
+        elif source.suffix not in _FACTS:
+            give_structure(source, assembly)
 
 
 def _declared(name: str, assembly: Assembly, width: int | None = None) -> list[Declaration]:

@@ -122,13 +122,30 @@ class _Sheet:
             if is_widest or (is_named and is_set_apart) or titles[best] > 1:
                 return best
         start = next((index for index in top if sizes[index] > 1), 0)
-        if start and not any(map(self._looks_like_data, range(start))):
-            is_set_apart = self._lines[start] > self._lines[start - 1] + 1
-            if is_set_apart or not self._looks_like_data(start) or " " in self._filled(0)[0]:
-                if self._target.is_partial and self._looks_like_data(start):
-                    raise self._doubt(0, "a title or data", f"lines={self._lines[start]}..", "lines=1..")
-                return start
-        return 0
+        return start if start and self._is_title_above(start) else 0
+
+    def _is_title_above(self, start: int) -> bool:
+        """Whether the rows of one cell above `start` are a title, and not data with cells left empty."""
+        if any(map(self._looks_like_data, range(start))):
+            return False
+        columns = range(len(self._frame.columns))
+        has_titles = any(map(self._is_title, self._filled(start))) or self._options.header == "yes"
+        if (
+            has_titles
+            or self._target.is_grid(self.row(start))
+            or any(self._heads_numbers(start, at) for at in columns)
+        ):
+            return True
+        is_set_apart = self._lines[start] > self._lines[start - 1] + 1
+        is_bare = self.place(0).source_line.strip(' "') == self._filled(0)[0]
+        if is_bare or (is_set_apart and not self._target.is_partial):
+            if not is_set_apart:
+                message = "this line has only one cell, so it is read as a title"
+                self._target.notices.append(
+                    Notice(message, self.place(0), to_add(f"lines={self._lines[start]}.."))
+                )
+            return True
+        raise self._doubt(0, "a title or data", f"lines={self._lines[start]}..", "lines=1..")
 
     def _doubt(self, index: int, between: str, *options: str) -> InputError:
         return InputError(f"cannot tell whether this line is {between}", self.place(index), to_add(*options))

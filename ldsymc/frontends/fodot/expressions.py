@@ -249,6 +249,8 @@ class ExpressionParser:
         is_multiset = fold.text in _FOLDS and tokens.accept("{")
         if fold.text in ("sum", "distinct") and not is_multiset:
             raise tokens.unexpected("'{'", f"write {fold.text}{{{{ term | x in T: condition }}}}")
+        if fold.text not in _FOLDS and tokens.at("NAME") and tokens.after(tokens.next).kind == "(":
+            raise refusal("the cardinality of a list of terms", fold, "count with #{x in T: condition}")
         parts = [self.term()] if fold.text in _FOLDS else []
         binders: tuple[Binder, ...] = ()
         if not parts or tokens.accept("|"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ldsymc.errors import InputError, Notice, Place, UsageError
+from ldsymc.errors import InputError, Notice, UsageError
 from ldsymc.frontends.assembly import Assembly, Interpretation
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.fodot.blocks import BlockParser
@@ -15,9 +15,12 @@ from ldsymc.frontends.idp3.definedness import unguarded_terms
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.text import Source, suggestion
 from ldsymc.frontends.tokens import END, Tokens
-from ldsymc.ir.formulas import Formula
-from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
+from ldsymc.ir.formulas import Apply, Formula
+from ldsymc.ir.problem import Definition, Objective, Problem, Rule, Sentence
+from ldsymc.ir.traversal import symbols_in
 from ldsymc.limits import Limits
+
+_GUARDS = ("[[", "<<", "⟨⟨", "ifdef")
 
 
 def read_fodot(
@@ -48,13 +51,13 @@ def read_fodot(
         for sentence in theory.sentences:
             assert sentence.body
             sentences.append(Sentence(translator.formula(sentence.body), sentence.first.place, sentence.text))
-            _warn_of_undefined(sentences[-1].formula, sentences[-1].place, interpretation)
+            _warn_of_undefined(sentences[-1].formula, sentences[-1], vocabulary, interpretation)
         for rules, first, text in theory.definitions:
             definitions += (
                 [Definition(tuple(map(translator.rule, rules)), first.place, text)] if rules else []
             )
     for rule in (rule for definition in definitions for rule in definition.rules):
-        _warn_of_undefined(rule.body, rule.place, interpretation)
+        _warn_of_undefined(rule.body, rule, vocabulary, interpretation)
     objective = goal and Objective(
         translator.number(goal).term, choices.maximize is not None, goal.token.place, goal.token.source.text
     )
@@ -66,11 +69,20 @@ def read_fodot(
     return interpretation.problem(sentences, definitions, objective, output, vocabularies[-1].name)
 
 
-def _warn_of_undefined(formula: Formula, place: Place | None, interpretation: Interpretation) -> None:
-    """IDP-Z3 and SLI refuse such a formula, unless they can prove that it is always defined."""
-    for reason in dict.fromkeys(reason for _, reason in unguarded_terms(formula, interpretation.structure)):
-        hint = "an atom with an undefined term is false; guard it, as in <<...>> or [[...]]"
-        interpretation.notices.append(Notice(f"{reason}, which leaves the term undefined", place, hint))
+def _warn_of_undefined(
+    formula: Formula, origin: Sentence | Rule, vocabulary: Vocabulary, found: Interpretation
+) -> None:
+    """IDP-Z3 and SLI refuse such a formula, unless it has a guard or they can prove it defined."""
+    if any(guard in origin.text for guard in _GUARDS):
+        return
+    used = {symbol.name for symbol in symbols_in(formula)}
+    guarded = {
+        f.name for f, (domain, _) in vocabulary.restrictions.items() if any(d.name in used for d in domain)
+    }
+    for term, reason in unguarded_terms(formula, found.structure):
+        if not (isinstance(term, Apply) and term.symbol.name in guarded):
+            hint = "an atom with an undefined term is false; guard it, as in <<...>> or [[...]]"
+            found.notices.append(Notice(f"{reason}, which leaves the term undefined", origin.place, hint))
 
 
 def _goal(choices: Choices, context: Context, limits: Limits) -> Expression | None:

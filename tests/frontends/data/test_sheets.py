@@ -92,6 +92,7 @@ def test_an_empty_value_leaves_a_partial_function_undefined(read):
         ("Can", "nurse,shift,ok\nann,early,yes\n", ",columns=1+2", CAN[:1]),
         ("Hours", "nurse;hours\nann;1.200\n", ",thousands=point", [("ann", 1200)]),
         ("Hours", "nurse,hours\nann,8\nTotal,8\n", ",lines=..2", [("ann", 8)]),
+        ("Can", "Ward 4,\nbob,late\ncy,late\n", ",lines=2..", CAN[1:]),
         ("Edge", "to,from\n1,2\n", ",columns=1+2", [(1, 2)]),
         ("Nurse", "name\nWit, D.\nBos, A.\n", ",separator=none", [("Bos, A.",), ("Wit, D.",)]),
         ("Day", "thu,x\nfri,y\n", ",columns=1", [("fri",), ("thu",)]),

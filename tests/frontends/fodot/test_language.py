@@ -133,6 +133,11 @@ def test_there_is_a_warning_where_the_two_systems_differ(theory):
     assert ["SLI" in notice.message for notice in load(text(C, theory)).notices] == [True]
 
 
+def test_a_term_that_may_be_undefined_gets_a_warning_unless_it_is_guarded():
+    theories = ["!x in N: f(x) > 1.", "!x in p: f(x) > 1.", "!x in N: <<f(x) > 1>>."]
+    assert [len(load(text(DOMAIN, theory)).notices) for theory in theories] == [1, 0, 0]
+
+
 def test_all_blocks_hold_together_unless_one_is_chosen():
     spec = """vocabulary A { p: () -> Bool }  vocabulary B { import A  q: () -> Bool }
         theory T:A { p(). }  theory U:B { q(). }  display { expand := {`p}. }
