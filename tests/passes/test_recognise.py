@@ -1,9 +1,14 @@
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement, product
+from random import Random
 
 import pytest
 
+from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Distinct
 from tests.passes.agreement import assert_same_models, lowered, nodes, problem_of
+from tests.support.problems import structure
+
+SEEDS = 120
 
 FUNCTION = "type N isa int; f(N) : N", "N = {1..4}"
 PARTIAL = "type N isa int; partial f(N) : N; Big(N)", "N = {1..3} Big = {2; 3}"
@@ -108,3 +113,43 @@ def test_a_large_clique_of_ground_disequalities_becomes_distinct(skipped, count)
     result = lowered(problem)
     assert len(nodes(result, Distinct)) == count
     assert assert_same_models(problem, result) == (4 if count else 8)
+
+
+def random_conflict(random):
+    """Two queens under a few conditions, drawn so that many are all-different and many just miss."""
+
+    def ordering():
+        left, right = random.choice(["ac", "bd", "ca", "db"])
+        offset = random.choice(["", "", "", " + 1", " - 1"])
+        return f"{left}{offset} {random.choice(['<', '=<', '~=', '~=', '='])} {right}"
+
+    equations = [
+        "a + b = c + d",
+        "a - c = b - d",
+        "a + c = b + d",
+        "abs(a - c) = abs(b - d)",
+        "c - a = abs(b - d)",
+    ]
+    equations += ["2 * a + b = d + 2 * c", "a * b = c * d", "a % 2 = c % 2", "a + b = c + d + 1"]
+    parts = [
+        random.choice(
+            [ordering(), f"({ordering()} | {ordering()})", f"({ordering()} | {ordering()} & {ordering()})"]
+        )
+        for _ in range(random.randint(1, 2))
+    ]
+    parts += random.sample(equations, random.randint(0, 1))
+    return f"~?a[N] b[N] c[N] d[N]: Q(a, b) & Q(c, d) & {' & '.join(parts)}."
+
+
+def test_random_constraints_on_two_queens_forbid_the_same_pairs():
+    cells, recognised = list(product(range(1, 4), repeat=2)), 0
+    for seed in range(SEEDS):
+        theory = random_conflict(Random(seed))
+        problem = problem_of(BOARD[0], theory, BOARD[1])
+        result = lowered(problem)
+        recognised += bool(nodes(result, Distinct))
+        before, after = Evaluator(problem), Evaluator(result)
+        for pair in combinations_with_replacement(cells, 2):
+            board = structure(problem, Q=pair)
+            assert (before.violation(board) is None) == (after.violation(board) is None), (theory, pair)
+    assert 0.15 * SEEDS < recognised < 0.85 * SEEDS
