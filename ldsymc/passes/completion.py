@@ -53,7 +53,7 @@ def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits)
 
 
 def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:
-    return Sentence(formula, rules[0].place, " ".join(rule.text for rule in rules))
+    return Sentence(formula, rules[0].place, " ".join(dict.fromkeys(rule.text for rule in rules)))
 
 
 def _head_variables(rules: Sequence[Rule], types: Sequence[Type]) -> tuple[Variable, ...]:

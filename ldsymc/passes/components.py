@@ -30,11 +30,14 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.digraphs import ordered_components
 from ldsymc.passes.intervals import is_integral
 from ldsymc.passes.rewriting import N, is_extreme, is_recursive, reads, symbols_read
+from ldsymc.passes.transitivity import linearised
 
 
 def split_definitions(problem: Problem) -> Problem:
     groups = [group for definition in problem.definitions for group in _groups(definition)]
-    return replace(problem, definitions=tuple(_with_graphs(g) if is_recursive(g) else g for g in groups))
+    return replace(
+        problem, definitions=tuple(_with_graphs(linearised(g)) if is_recursive(g) else g for g in groups)
+    )
 
 
 def _groups(definition: Definition) -> Iterator[Definition]:

@@ -5,16 +5,16 @@ instances of a rule can matter, so that levels are compared along the edges of a
 pairs of its vertices.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
 from ldsymc.ir.build import conjunction, conjuncts
-from ldsymc.ir.formulas import TRUE, Apply, Atom, Compare, Forall, Formula, Node, Variable
+from ldsymc.ir.formulas import TRUE, Apply, Atom, Compare, Forall, Formula, Node, Term, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import map_children, substitute, walk
-from ldsymc.ir.vocabulary import Symbol
-from ldsymc.passes.rewriting import N, reads, replaced, with_fresh_variables
+from ldsymc.ir.traversal import map_children, substitute, symbols_in, walk
+from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.passes.rewriting import N, reads, replaced, rules_of, symbols_read, with_fresh_variables
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 
@@ -26,11 +26,30 @@ class _Guard(NamedTuple):
     formula: Formula
 
 
+def _readings(node: Node) -> Iterator[tuple[Symbol, tuple[Term, ...], Node]]:
+    """Tuples that the node reads, each with what the node is if that tuple is true."""
+    if isinstance(node, Apply):
+        value = Variable("v", node.symbol.columns[-1])
+        yield node.symbol, (*node.arguments, value), value
+    elif isinstance(node, Atom | Compare):
+        yield from ((symbol, terms, TRUE) for symbol, terms in as_tuple(node))
+
+
+def _are_all_tuples(terms: Sequence[Term], variables: Sequence[Variable], types: Sequence[Type]) -> bool:
+    """Do the terms take every tuple of the types, for one binding of the variables each?"""
+    return (
+        len(terms) == len(variables)
+        and set(terms) == set(variables)
+        and all(cast(Variable, v).type.domain.includes(t.domain) for v, t in zip(terms, types, strict=True))
+    )
+
+
 class ImpliedGuards:
     def __init__(self, problem: Problem, database: Database) -> None:
         self._database = database
         self._guards: dict[Symbol, list[_Guard]] = {}
-        for sentence in problem.sentences:
+        read = set(symbols_read(rules_of(problem)))
+        for sentence in (sentence for sentence in problem.sentences if reads(sentence.formula, read)):
             for symbol, guard in self._found((), nnf(sentence.formula)):
                 self._guards.setdefault(symbol, []).append(guard)
 
@@ -39,23 +58,14 @@ class ImpliedGuards:
             if isinstance(part, Forall):
                 yield from self._found(variables + part.variables, part.body)
                 continue
-            uses = {
-                n for n in walk(part) if isinstance(n, Atom | Apply) and not self._database.is_input(n.symbol)
-            }
-            if len(uses) != 1:
-                continue
-            (use,) = uses
-            if len(use.arguments) != len(variables) or set(use.arguments) != set(variables):
-                continue
-            columns = cast(tuple[Variable, ...], use.arguments)
-            if all(
-                v.type.domain.includes(t.domain) for v, t in zip(columns, use.symbol.arguments, strict=True)
-            ):
-                value = (Variable("v", use.symbol.result),) if use.symbol.result else ()
-                yield (
-                    use.symbol,
-                    _Guard(columns + value, nnf(replaced(part, use, value[0] if value else TRUE))),
-                )
+            is_about_one = sum(not self._database.is_input(symbol) for symbol in symbols_in(part)) == 1
+            for use in dict.fromkeys(walk(part)) if is_about_one and variables else ():
+                for symbol, terms, stand_in in _readings(use):
+                    bound = (*variables, stand_in) if isinstance(stand_in, Variable) else variables
+                    if not self._database.is_input(symbol) and _are_all_tuples(terms, bound, symbol.columns):
+                        guard = nnf(replaced(part, use, stand_in))
+                        if self._database.is_known(guard):
+                            yield symbol, _Guard(cast(tuple[Variable, ...], terms), guard)
 
     def added_to(self, node: N) -> N:
         if not reads(node, self._guards):

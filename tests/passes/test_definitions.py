@@ -93,7 +93,7 @@ def test_results_decide_further_definitions_and_lower_components():
     assert result.structure[symbol(problem, "q")].true.tolist() == [[2]]
 
 
-@pytest.mark.parametrize("step", ["e(x, z) & t(z, y)", "t(x, z) & t(z, y)"])
+@pytest.mark.parametrize("step", ["e(x, z) & t(z, y)", "t(x, z) & t(z, y)", "t(x, z) & t(z, y) & x >= 0"])
 @pytest.mark.parametrize("last", [40, 10**6, 2 * 10**9], ids=["bitmap", "runs", "wide"])
 def test_a_transitive_closure_is_right_over_types_of_any_size(step, last):
     generator = random.Random(last)
@@ -140,6 +140,21 @@ def test_levels_are_as_many_as_the_atoms_of_the_largest_loop():
     assert assert_compiles_right(problem) == 16
 
 
+@pytest.mark.parametrize(
+    ("rules", "most"),
+    [
+        ("!x y: t(x, y) <- e(x, y). !x y z: t(x, y) <- t(x, z) & t(z, y).", 2),
+        ("!x y: t(x, y) <- e(y, x) | ?z: t(z, y) & t(x, z).", 2),
+        ("!x y: t(x, y) <- e(x, y). !x y z: t(x, y) <- t(x, z) & t(y, z).", 4),
+        ("!x y: t(x, y) <- e(x, y). !x y: t(x, y) <- t(y, x). !x y z: t(x, y) <- t(x, z) & t(z, y).", 4),
+    ],
+)
+def test_only_plain_transitivity_is_made_linear(rules, most):
+    problem = problem_of("type N isa int; e(N, N); t(N, N)", f"{{ {rules} }}", "N = {1..2}")
+    assert levels(problem) == [most]
+    assert assert_compiles_right(problem) == 16
+
+
 def test_a_table_for_a_defined_symbol_does_not_hide_its_loops():
     problem = problem_of(*REACH, "N = {1..3} edge = {1,2; 2,3; 3,2} r = {1; 2; 3} on<cf> = {1,2}")
     assert assert_compiles_right(problem) == 0
@@ -150,6 +165,7 @@ def test_a_table_for_a_defined_symbol_does_not_hide_its_loops():
     [
         ("on(N, N)", "!x y: on(x, y) => edge(x, y). { r(1). !x y: r(y) <- r(x) & on(x, y). }"),
         ("next(N) : N", "!x: edge(x, next(x)). { r(1). !x: r(next(x)) <- r(x). }"),
+        ("next(N) : N", "!x y: next(x) = y => edge(x, y). { r(1). !x: r(next(x)) <- r(x). }"),
         ("next(N) : N", "!x: edge(x, next(x)). { r(3). !x: r(x) <- r(next(x)). }"),
     ],
 )
