@@ -19,7 +19,9 @@ _PAIRWISE = 6
 _NARROW_COUNTER = 64
 """A unary counter propagates better than adders. It is used up to this many cells per literal..."""
 _FEW_CELLS = 1 << 20
-"""...and for all the constraints of a block that together need no more cells than this."""
+"""...and for all the constraints of a block that together need no more cells than this,..."""
+_LIGHT = 16
+"""...unless the bound is more than this many times the number of literals."""
 
 
 def lowering(native: Collection[type[Block]], variables: Variables, emit: Emit) -> Emit:
@@ -78,7 +80,7 @@ def _lower_linear(circuit: Circuit, block: Linear) -> None:
         np.minimum(block.upper + 1, totals - block.upper), np.minimum(block.lower, totals - block.lower + 1)
     )
     cells = width * sizes.astype(float)
-    is_unary = (width <= _NARROW_COUNTER) | (cells.sum() <= _FEW_CELLS)
+    is_unary = (width <= _NARROW_COUNTER) | ((cells.sum() <= _FEW_CELLS) & (width <= _LIGHT * sizes))
     if not is_unary.all():
         _binary(circuit, _select(block, np.flatnonzero(~is_unary)))
     at_least = Linear(
