@@ -204,7 +204,7 @@ class Declarations:
         if self.layout(symbol) is Layout.ARRAY:
             return self.item(symbol, arguments)
         rows, matches = self._matching(symbol, arguments)
-        row = mzn.iterated("sum", rows, mzn.multiplied(word(self._row), "*", matches))
+        row = mzn.iterated("sum", rows, mzn.if_then_else(matches, word(self._row), word("0")))
         return mzn.access(self.row_list(symbol).columns[-1], [row])
 
     def row_list(self, symbol: Symbol) -> RowList:

@@ -93,19 +93,19 @@ class Translator:
             case Compare():
                 return self._comparison(formula, False, scope)
             case Not(Compare() as comparison):
-                return self._comparison(comparison, True, scope)
+                return self._comparison(comparison, True, scope.negative)
             case Not(Not(body)):
                 return self.formula(body, scope)
             case Not(body):
-                return mzn.negated(self.formula(body, scope))
+                return mzn.negated(self.formula(body, scope.negative))
             case And(parts):
                 return mzn.all_of([self.formula(part, scope) for part in parts])
             case Or(parts):
                 return mzn.any_of([self.formula(part, scope) for part in parts])
             case Implies(left, right):
-                return mzn.implies(self.formula(left, scope), self.formula(right, scope))
+                return mzn.implies(self.formula(left, scope.negative), self.formula(right, scope))
             case Iff(left, right):
-                return mzn.equivalent(self.formula(left, scope), self.formula(right, scope))
+                return mzn.equivalent(*(self.formula(side, scope.negative) for side in (left, right)))
             case Forall(variables, body):
                 return self.forall(variables, body, scope)
             case Exists(variables, body):
@@ -204,7 +204,9 @@ class Translator:
                 return self._arithmetic(term, scope)
             case Conditional(condition, then, otherwise):
                 return _chosen(
-                    self.formula(condition, scope), self.term(then, scope), self.term(otherwise, scope)
+                    self.formula(condition, scope.negative),
+                    self.term(then, scope),
+                    self.term(otherwise, scope),
                 )
             case Aggregate(Fold.SUM, sets):
                 sums = [self._folded("sum", _ZERO, weighted, scope) for weighted in sets]
@@ -269,7 +271,7 @@ class Translator:
 
     def _members(self, weighted: WeightedSet, scope: Scope) -> tuple[Loop, Guarded] | None:
         """A loop over a set, and the weight with the condition that is left. `None` if the set is empty."""
-        loop, rest = self.loop(weighted.variables, weighted.condition, scope)
+        loop, rest = self.loop(weighted.variables, weighted.condition, scope.negative)
         if not loop:
             return None
         weight = self.term(weighted.weight, loop.scope)
@@ -282,11 +284,22 @@ class Translator:
             return neutral
         loop, weight = members
         body = mzn.if_then_else(weight.guard, weight.code, neutral)
-        if name == "sum" and weight.guard != TRUE and loop.generators and self.is_known(weighted.weight):
+        can_count = name == "sum" and weight.guard != TRUE and self.is_known(weighted.weight)
+        can_count &= scope.is_positive or self._is_one_variable(weighted, weight.guard)
+        if can_count and loop.generators:
             body = weight.guard if weight.code == _ONE else _product([weight.code, weight.guard])
-        elif name == "sum" and weight.guard != TRUE and weight.code == _ONE:
+        elif can_count and weight.code == _ONE:
             body = mzn.call("bool2int", weight.guard)
         return mzn.iterated(name, loop.generators, body)
+
+    def _is_one_variable(self, weighted: WeightedSet, condition: Code) -> bool:
+        """Whether what is left of the condition is an item of a Boolean array, or is known altogether."""
+        match self._split(build.conjuncts(weighted.condition))[1]:
+            case []:
+                return True
+            case [Atom(_, arguments)]:
+                return condition.level is mzn.Level.ATOM and all(map(self.is_known, arguments))
+        return False
 
     def _extreme(self, aggregate: Aggregate, scope: Scope) -> Guarded:
         """A binding that is no member stands in with the last value that could win, as does an empty set."""

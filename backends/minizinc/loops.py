@@ -27,6 +27,13 @@ class Scope:
     names: tuple[str, ...] = ()
     facts: tuple[Code, ...] = ()
     """The conditions of the enclosing loops, which no guard has to repeat."""
+    is_positive: bool = True
+    """False wherever MiniZinc might see a negation above. There version 2.6 lets a Boolean expression that is
+    counted as 1 be false although it holds, and so finds solutions that are none."""
+
+    @property
+    def negative(self) -> Scope:
+        return replace(self, is_positive=False)
 
 
 @dataclass

@@ -56,6 +56,11 @@ MEANINGS = {
         "q <=> min{x[N] : P(x) : f(x)} + 0 < 2. max{x[N] : x > c : x} < 2 | max(c, f(3)) = 1. f(1) = 2.",
         "N = {1..2}",
     ),
+    "counting under a negation": (
+        NUMBERS,
+        "#{x[N] : f(x) < x} >= 1 => q. ~(c =< sum{x[N] : f(x) = 2 & P(x) : x}). #{x[N] : P(x)} > 1 => c = 1.",
+        "N = {1..2}",
+    ),
     "a sparse type": (NUMBERS, "!x[N]: P(x) <=> f(f(x) + 3) > x. c = f(2) + 3. ~q.", "N = {-1; 2; 5}"),
     "empty types": (
         "type E; type T; f(E) : T; partial g(T) : E; P(E, T); Q(T)",
