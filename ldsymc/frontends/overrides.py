@@ -109,7 +109,9 @@ def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> Tupl
         and not declaration.columns[0].isa(FLOAT)
         and re.fullmatch(r"""[^{"'(]*[^\w{"'(][^"(]*""", text)
     ):
-        return Tuples.of([[parse_integer(text, place) if re.fullmatch("-[0-9]+", text) else text]], 1, place)
+        return Tuples.of(
+            [[parse_integer(text, place) if re.fullmatch("[-+][0-9]+", text) else text]], 1, place
+        )
     if re.fullmatch(r"[^\"']*\w\.(?i:col|csv|tsv|json|txt|lp|asp)", text):
         raise InputError("this looks like a file", place, f"to read it, write -D {declaration.name}=@{text}")
     tokens = Lexer([source], assembly.limits)

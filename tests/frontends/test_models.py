@@ -45,6 +45,13 @@ def test_every_name_and_table_survives_printing():
     assert contents(again.structure) == contents(problem.structure)
 
 
+def test_an_overloaded_symbol_over_int_is_read_back_under_its_bounds():
+    text = specification("type A = {a}; p(int); p(A)", "", "p[int] = {1; 2}")
+    problem = load(text)
+    again = load(text + format_model(problem, {}, "Model"), structure="Model")
+    assert contents(again.structure) == contents(problem.structure)
+
+
 def test_types_come_first_and_solved_symbols_last():
     problem = load(SMALL)
     model = read_model(Source("model", "f = {1->2; 2->3; 3->1}"), problem)

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.declarations import Declaration
+from ldsymc.frontends.declarations import BUILT_IN, Declaration
 from ldsymc.frontends.idp3.expressions import ExpressionParser, parse_path
 from ldsymc.frontends.idp3.lexer import Lexer, Refusal
 from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
 from ldsymc.frontends.idp3.structures import Entry, Facts, parse_entry
-from ldsymc.frontends.idp3.syntax import RuleSet, Statement
+from ldsymc.frontends.idp3.syntax import Name, RuleSet, Statement
 from ldsymc.frontends.idp3.vocabularies import VocabularyParser
 from ldsymc.frontends.tables import Truth
 from ldsymc.frontends.text import Source, suggestion
@@ -235,7 +235,26 @@ class _BlockParser:
                 block.tables.append((declaration, tuples, Truth.EXACT))
 
     def _choose(self, entry: Entry, vocabulary: Vocabulary) -> tuple[Declaration, Tuples]:
-        found = self._scope.declarations(entry.name, vocabulary)
+        found = _bounded(entry.name, vocabulary) or self._scope.declarations(entry.name, vocabulary)
         if candidates := [declaration for declaration in found if declaration in vocabulary.declarations]:
             return entry.choose(candidates)
         raise undeclared(entry.name, vocabulary)
+
+
+def _bounded(name: Name, vocabulary: Vocabulary) -> list[Declaration]:
+    """A printed model names an overloaded symbol over `int` by the bounds found for it: `p["1..5"]`."""
+    if name.arguments is None:
+        return []
+    written = [column.last for column in (*name.arguments, *([name.result] if name.result else []))]
+    shaped = [
+        declaration
+        for declaration in vocabulary.named(name.last)
+        if len(declaration.columns) == len(written) and is_function(declaration) == bool(name.result)
+    ]
+    if any([column.name for column in declaration.columns] == written for declaration in shaped):
+        return []
+    return [
+        declaration
+        for declaration in shaped
+        if all(c in BUILT_IN or c.name == text for c, text in zip(declaration.columns, written, strict=True))
+    ]

@@ -38,8 +38,9 @@ def derive_types(root: Expression, free: Sequence[Binder], known_names: Iterable
     unambiguous = [node for node in nodes if len(node.candidates) < 2]
     for binder, types in _positions(n for n in _outside_comparisons(root) if len(n.candidates) == 1).items():
         binder.type = binder.type or _variable_type(binder, types)
-    for helping in (unambiguous, nodes):  # an overloaded symbol types its arguments only as a last resort
-        _to_fixpoint(nodes, helping, [binder for binder in binders if binder.type is None])
+    _to_fixpoint(nodes, unambiguous, [binder for binder in binders if binder.type is None])
+    if untyped := [binder for binder in binders if binder.type is None]:
+        _to_fixpoint(nodes, nodes, untyped)  # an overloaded symbol types its arguments only as a last resort
     for binder in binders:
         if binder.type is None:
             raise _underivable(binder, binder in free, known_names)
@@ -76,7 +77,7 @@ def _to_fixpoint(nodes: Sequence[Expression], helping: Sequence[Expression], unt
     """Types only widen, and candidates only drop out, so this ends."""
     is_changing = True
     while is_changing:
-        is_changing = any([_narrow(node) for node in reversed(nodes)])  # noqa: C419 (every node, each round)
+        is_changing = sum(map(_narrow, reversed(nodes))) > 0
         evidence = _positions(helping)
         for node in nodes:
             if node.kind == "compare" and any(operand.kind == "variable" for operand in node.children):
@@ -157,7 +158,7 @@ def join(types: Sequence[TypeDeclaration]) -> TypeDeclaration | None:
 
 
 def _fits(type_: TypeDeclaration, other: TypeDeclaration) -> bool:
-    return any(other.isa(ancestor) for ancestor in type_.ancestors)
+    return type_ is other or any(other.isa(ancestor) for ancestor in type_.ancestors)
 
 
 def _variable_type(binder: Binder, types: Sequence[TypeDeclaration]) -> TypeDeclaration:

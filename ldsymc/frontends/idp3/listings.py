@@ -146,16 +146,16 @@ class Rows:
 
 
 def parse_element(tokens: Lexer) -> Element:
-    is_negative, token = tokens.accept("-"), tokens.next
+    sign, token = tokens.accept("-", "+"), tokens.next
     if tokens.at("DECIMAL"):
         raise Refusal(
             f"{token.text} is not an integer, and float types cannot be compiled",
             token.place,
             "scale the values to integers",
         )
-    if is_negative or tokens.at("INTEGER"):
+    if sign or tokens.at("INTEGER"):
         value = parse_integer(tokens.expect("INTEGER", "an integer").text, token.place)
-        return -value if is_negative else value
+        return -value if sign and sign.kind == "-" else value
     if not tokens.accept("NAME", "STRING"):
         raise tokens.unexpected("an element")
     name = token.text if token.kind == "NAME" else string_value(token)

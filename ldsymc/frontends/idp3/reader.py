@@ -27,6 +27,8 @@ from ldsymc.ir.formulas import TRUE, Formula, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.limits import Limits
 
+_CHARACTERS = [chr(code) for code in range(256)]
+
 
 class _Typed(NamedTuple):
     """A statement whose names and types are settled, with its free variables."""
@@ -127,9 +129,6 @@ def _qualify_namesakes(vocabulary: Vocabulary, specification: Specification) -> 
         for namesake in [declaration for declaration in declarations if counts[declaration.signature] > 1]:
             origin = next(v for v in specification.vocabularies.values() if namesake in v.declarations)
             namesake.name = f"{origin.name}::{namesake.name}"
-
-
-_CHARACTERS = [chr(code) for code in range(256)]
 
 
 def _mention_elements(statement: Statement, assembly: Assembly) -> None:

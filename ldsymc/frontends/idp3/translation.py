@@ -1,11 +1,12 @@
 """From statements whose names and types are settled to the formulas, rules and terms of the IR."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from ldsymc.errors import InputError, Place
+from ldsymc.errors import InputError, LimitError, Place
 from ldsymc.frontends.assembly import Interpretation
 from ldsymc.frontends.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.idp3.lexer import string_value
@@ -48,12 +49,16 @@ _OPERATORS = {
     "abs": Operator.ABS,
 }
 _MACHINE_RANGES = {INTEGER: (-(2**31), 2**31 - 1), NATURAL: (0, 2**31 - 1)}
+_STEPS = {"SUCC": Value(1), "PRED": Value(-1)}
+_UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
+_MOST_COPIES = 1024
 
 
 class Translation:
     def __init__(self, interpretation: Interpretation, limits: Limits) -> None:
         self._interpretation, self._limits = interpretation, limits
         self._variables: dict[Binder, Variable] = {}
+        self._copies: Counter[Expression] = Counter()
         self.tokens: dict[int, Token] = {}
         """Where each application and division stands, by its `id`: equal terms may stand in many places."""
 
@@ -124,6 +129,13 @@ class Translation:
 
     def _chain(self, node: Expression) -> Formula:
         """A middle operand is translated twice, so that its two copies bind different variables."""
+        self._copies[node] += 1
+        if self._copies[node] > _MOST_COPIES:
+            raise LimitError(
+                "this comparison lies in the middle of too many chains, each of which doubles it",
+                node.token.place,
+                "give the middle terms names, as constants or functions",
+            )
         return build.conjunction(
             _comparison(operator, self.term(left), self.term(right))
             for operator, (left, right) in zip(node.operators, pairwise(node.children), strict=True)
@@ -195,10 +207,6 @@ class Translation:
             node.kind, (type_,), type_, np.column_stack([order[:-1], order[1:]])
         )
         return Apply(symbol, (argument,))
-
-
-_STEPS = {"SUCC": Value(1), "PRED": Value(-1)}
-_UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
 
 
 def _comparison(operator: str, left: Term, right: Term) -> Formula:

@@ -108,6 +108,11 @@ def test_at_a_limit(theory, structure, message):
     assert_reported(specification(VOCABULARY, theory, structure), message, LimitError)
 
 
+def test_chains_that_would_double_without_end_are_refused():
+    with pytest.raises(LimitError, match="chains"):
+        load(specification("", "0 < #(" * 30 + "true" + ") < 2" * 30 + " ."))
+
+
 def test_a_left_grouping_chain_counts_towards_the_depth():
     with pytest.raises(LimitError, match="nested"):
         load(specification("", " / ".join(["1"] * 3000) + " = 1 ."))
