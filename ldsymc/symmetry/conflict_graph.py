@@ -8,10 +8,12 @@ ones that the earlier cells constrain most.
 import numpy as np
 
 from ldsymc.ir.elements import Domain, Indices, Mask
-from ldsymc.relational.arrays import counts_of, starts_of, sums_by
+from ldsymc.relational.arrays import counts_of, owners_of, starts_of, sums_by
 
 _CORE = 4096
 """Only this many cells, those with the most conflicts, get a row in the adjacency matrix."""
+_LARGEST_CORE = 8192
+"""The core grows up to this if a larger clique could matter."""
 _MAX_PAIRS = 1 << 25
 """Pairs of cells that are entered in the matrix, however many groups of conflicts there are."""
 _GREEDY_WORK = 10_000
@@ -23,25 +25,31 @@ class ConflictGraph:
     """Cells `0..count-1`, of which any two in one group conflict. `owners` numbers the groups, ascending."""
 
     def __init__(self, count: int, owners: Indices, cells: Indices, enough: int) -> None:
-        """A clique of `enough` cells is as good as any larger one."""
+        """A clique that demands `enough` values is as good as any larger one."""
         self._enough = enough
         sizes = counts_of(owners, 0)
         degrees = sums_by(cells, sizes[owners] - 1, count)
         by_degree = np.argsort(-degrees, kind="stable")
-        core = min(int((degrees > 0).sum()), max(_CORE, enough))
+        core = min(int((degrees > 0).sum()), max(_CORE, min(enough, _LARGEST_CORE)))
         self._cells = by_degree
         self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
         self._rows[by_degree] = np.minimum(np.arange(count), core)
         self._adjacent = _adjacency(sizes, self._rows[cells], core + 1)
         self._adjacent[core] = self._adjacent[:, core] = False
 
-    def order(self) -> tuple[Indices, int]:
-        """All cells, and the size of the clique that they start with."""
+    def order(self, demands: Indices) -> tuple[Indices, int]:
+        """All cells, and the size of the clique that they start with: one that demands many values."""
         adjacent = self._adjacent[:-1, :-1]
-        clique = _large_clique(adjacent, self._enough)
-        return np.concatenate([self._cells[_grow(adjacent, clique)], self._cells[len(adjacent) :]]), len(
-            clique
-        )
+        copies = demands[self._cells[: len(adjacent)]].clip(1, self._enough)
+        if len(adjacent) < copies.sum() <= _CORE:  # a cell counts as a clique with one vertex per value
+            originals = owners_of(copies)
+            expanded = adjacent[np.ix_(originals, originals)] | (originals[:, None] == originals)
+            np.fill_diagonal(expanded, False)
+            clique = Domain.of(originals[_large_clique(expanded, self._enough)]).codes.tolist()
+        else:
+            clique = _large_clique(adjacent, self._enough)
+        order = np.concatenate([self._cells[_grow(adjacent, clique)], self._cells[len(adjacent) :]])
+        return order, len(clique)
 
     def clique_prefix(self, cells: Indices) -> int:
         """How many cells at the start of a list all conflict with each other."""

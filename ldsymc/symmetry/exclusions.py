@@ -62,6 +62,16 @@ class _Clause:
     parts: tuple[Formula, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Demand:
+    """Wherever the guards hold, some binding of the witnesses satisfies the body. About `amount` do."""
+
+    guards: tuple[Formula, ...]
+    witnesses: tuple[Variable, ...]
+    body: Formula
+    amount: Term
+
+
 @dataclass(frozen=True, eq=False)
 class Groups:
     """Atoms by their offsets, group after group. Two different atoms of a group are never both true."""
@@ -85,21 +95,23 @@ class Exclusions:
                 count += int(found.owners.max(initial=-1)) + 1
         return Groups(join_arrays(owners, np.int64), join_arrays(offsets, np.int64))
 
-    def covered(self, position: Position, value: int) -> Indices:
-        """Cells that have at least one value, each as the offset of its atom for this value."""
-        found = []
+    def covered(self, position: Position, value: int) -> tuple[Indices, Indices]:
+        """Cells that have at least one value, and a guess at how many each needs.
+
+        A cell is given by the offset of its atom for this value.
+        """
+        cells, amounts = [], []
         for clause in self._clauses_about(position.symbol):
-            for witnesses, body, guards in self._demands(clause):
-                for terms in filter(
-                    None, (self._terms(part, position.symbol) for part in conjuncts(nnf(body)))
-                ):
+            for demand in self._demands(clause):
+                for part in conjuncts(nnf(demand.body)):
+                    terms = self._terms(part, position.symbol) or ()
                     cell = (*terms[: position.column], Value(value), *terms[position.column + 1 :])
-                    if not any(v in witnesses for term in cell for v in free_variables(term)):
-                        offsets, exists = self._offsets(
-                            position.symbol, cell, self._rows(clause.variables, guards)
-                        )
-                        found.append(offsets[exists])
-        return join_arrays(found, np.int64)
+                    if terms and not any(v in demand.witnesses for t in cell for v in free_variables(t)):
+                        rows = self._rows(clause.variables, demand.guards)
+                        offsets, exists = self._offsets(position.symbol, cell, rows)
+                        cells.append(offsets[exists])
+                        amounts.append(self._database.values(demand.amount, rows)[0][exists].clip(min=1))
+        return join_arrays(cells, np.int64), join_arrays(amounts, np.int64)
 
     def _clauses_about(self, symbol: Symbol) -> Iterator[_Clause]:
         for sentence in self._problem.sentences:
@@ -204,22 +216,20 @@ class Exclusions:
         kept = group(row_keys([owners, *(rows[v][usable] for v in rivals)], len(usable)))[0]
         return Groups(owners[kept], offsets[usable[kept]])
 
-    def _demands(
-        self, clause: _Clause
-    ) -> Iterator[tuple[tuple[Variable, ...], Formula, tuple[Formula, ...]]]:
-        """Variables of which some binding satisfies a formula, wherever some guards hold."""
+    def _demands(self, clause: _Clause) -> Iterator[_Demand]:
         if len(clause.parts) != 1:
             return
         (part,) = clause.parts
         if isinstance(part, Exists):
-            yield part.variables, part.body, clause.guards
+            yield _Demand(clause.guards, part.variables, part.body, Value(1))
         elif isinstance(comparison := part.body if isinstance(part, Not) else part, Compare):
-            for side in comparison.left, comparison.right:
+            for side, bound in (comparison.left, comparison.right), (comparison.right, comparison.left):
                 if isinstance(side, Aggregate) and side.fold is Fold.SUM and len(side.sets) == 1:
                     if_empty = _with_zero_for(side, comparison)
                     if self._database.is_known(if_empty):
                         fails = if_empty if isinstance(part, Not) else Not(if_empty)
-                        yield side.sets[0].variables, side.sets[0].condition, (*clause.guards, fails)
+                        (members,) = side.sets
+                        yield _Demand((*clause.guards, fails), members.variables, members.condition, bound)
 
     def _terms(self, formula: Formula, symbol: Symbol) -> Terms | None:
         """The columns of the symbol's atom that a formula is, if the input decides them."""

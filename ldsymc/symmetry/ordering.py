@@ -54,10 +54,12 @@ class _Cells:
         groups = exclusions.groups(values.position, values.elements[: 1 if values.is_result else 2].tolist())
         is_cell = self._cells.contains(groups.offsets)
         cells = self._cells.index(groups.offsets[is_cell])
-        self._graph = ConflictGraph(self._cells.size, groups.owners[is_cell], cells, len(values.elements) + 1)
-        self._order, self.clique = self._graph.order()
+        enough = values.position.type.domain.size + 1
+        self._graph = ConflictGraph(self._cells.size, groups.owners[is_cell], cells, enough)
+        demands = self._find_demands(exclusions)
+        self._order, self.clique = self._graph.order(demands)
         self._at_most_one = self._find_at_most_one(groups)
-        self._at_least_one = self._find_at_least_one(exclusions)
+        self._at_least_one = (demands > 0) & self._has_no_other_values()
 
     def _cells_of(self, offsets: Indices) -> tuple[Indices, Mask]:
         """The number of each atom's cell, and whether that is one of ours."""
@@ -76,15 +78,21 @@ class _Cells:
         owners, cells = owners[distinct], cells[distinct]
         return any_by(cells[~is_first(owners) & ~is_first(cells)], self._cells.size)
 
-    def _find_at_least_one(self, exclusions: Exclusions) -> Mask:
-        """Cells that need a value and can get none but ours."""
-        position, count = self.values.position, self._cells.size
-        cells, is_ours = self._cells_of(np.concatenate([self._atoms.undecided.codes, self._atoms.true.codes]))
-        has_no_other: Mask = counts_of(cells[is_ours], count) == len(self.values.elements)
+    def _find_demands(self, exclusions: Exclusions) -> Indices:
+        """About how many values each cell needs. Where this is not 0, it certainly needs one."""
+        position = self.values.position
         if self.values.is_result and not position.symbol.partial:
-            return has_no_other
-        cells, is_ours = self._cells_of(exclusions.covered(position, int(self.values.elements[0])))
-        return has_no_other & any_by(cells[is_ours], count)
+            return np.ones(self._cells.size, np.int64)
+        offsets, amounts = exclusions.covered(position, int(self.values.elements[0]))
+        cells, is_ours = self._cells_of(offsets)
+        demands = np.zeros(self._cells.size, np.int64)
+        np.maximum.at(demands, cells[is_ours], amounts[is_ours])
+        return demands
+
+    def _has_no_other_values(self) -> Mask:
+        cells, is_ours = self._cells_of(np.concatenate([self._atoms.undecided.codes, self._atoms.true.codes]))
+        has_only_ours: Mask = counts_of(cells[is_ours], self._cells.size) == len(self.values.elements)
+        return has_only_ours
 
     @property
     def promise(self) -> tuple[bool, int, int, int]:

@@ -14,7 +14,8 @@ DIFFERENT = "!x y: E(x, y) => f(x) ~= f(y)."
 EXCLUDED = "!x y c: E(x, y) => ~(R(x, c) & R(y, c))."
 SOME = "!x: ?c: R(x, c)."
 
-COLOURINGS = [  # declaration, position of the colours, theory, and whether a clique is bound to need its colours
+# A declaration, the position of the colours, a theory, and whether a clique needs a colour per vertex.
+COLOURINGS = [
     ("f(X) : C", "f.1", DIFFERENT, True),
     ("f(X) : C", "f.1", "!x y: f(x) = f(y) => ~E(x, y).", True),
     ("f(X) : C", "f.1", "!x y c: E(x, y) & f(x) = c => f(y) ~= c.", True),
@@ -127,6 +128,13 @@ def test_the_order_starts_with_a_clique_and_grows_by_connectivity():
     assert sorted(vertices[:3]) == [4, 5, 6]
     assert vertices[3:].tolist() == [3, 2, 1]
     assert plan.order.tolist() == [3 * (vertex - 1) + colour for vertex in vertices for colour in (1, 2, 3)]
+
+
+def test_the_clique_that_needs_most_values_comes_before_a_larger_one():
+    theory = EXCLUDED + "!x[X]: #{c: R(x, c)} >= x."
+    case = colouring("R(X, C)", theory, 5, [(1, 2), (2, 3), (1, 3), (4, 5)], 9)
+    (vertices,) = case.plan(Group((case.subdomain("R.1", [1, 2, 3]),))).layout.elements.values()
+    assert vertices[:2].tolist() == [4, 5]
 
 
 def test_a_generator_that_turns_the_clique_is_joined_with_a_renaming_of_its_values():
