@@ -84,4 +84,6 @@ def maxsat_solutions(instance: Instance) -> Iterator[Assignment]:
         if rc2.oracle.solve():
             yield _assignment(rc2.oracle.get_model(), instance)
             if len(cost.literals):
-                yield _assignment(rc2.compute(), instance)
+                optimum = rc2.compute()
+                assert optimum is not None, "the hard clauses have a solution"
+                yield _assignment(optimum, instance)

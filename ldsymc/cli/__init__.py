@@ -82,4 +82,5 @@ def _prepare_exit() -> None:
 
 def _complain(message: str) -> None:
     with suppress(OSError):
-        print(message, file=sys.stderr)
+        if sys.stderr:
+            print(message, file=sys.stderr)
