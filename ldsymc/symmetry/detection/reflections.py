@@ -16,7 +16,7 @@ import numpy as np
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Apply, Atom, Node
 from ldsymc.ir.traversal import walk
-from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.symmetry.detection.alike import same_elements
 from ldsymc.symmetry.detection.analysis import Analysis
 from ldsymc.symmetry.detection.profiles import exchangeable, reversible
@@ -47,7 +47,7 @@ class Guesser:
         self._found: list[Generator] = []
 
     def symmetries(self) -> list[Generator]:
-        for reversal in self._reversals(self._symbols):
+        for reversal in self._reversals([s for s in self._symbols if s.role is Role.USER]):
             if self._reduced(reversal) and self._try(Generator(self._moves(reversal))):
                 self._learn(reversal)
         for exchanges in self._column_exchanges():
@@ -120,7 +120,9 @@ class Guesser:
 
     def _exchange_symbols(self) -> None:
         def swap(first: Symbol, second: Symbol) -> bool:
-            return self._try_with_reversals(Generator(symbols={first: second, second: first}))
+            """A hidden symbol is determined by the user's, so it can only move together with them."""
+            exchange = Generator(symbols={first: second, second: first})
+            return first.role is Role.USER and self._try_with_reversals(exchange)
 
         lone_pairs: dict[Symbol, Symbol] = {}
         for alike in _alike_symbols(self._analysis, self._symbols):
@@ -130,7 +132,7 @@ class Guesser:
                 lasts = [*(last for last in lasts if last is not partner), symbol]
             if len(alike) == len(lasts) == 2:
                 lone_pairs |= {alike[0]: alike[1], alike[1]: alike[0]}
-        if len(lone_pairs) > 2:
+        if len(lone_pairs) > 2 and any(symbol.role is Role.USER for symbol in lone_pairs):
             self._try_with_reversals(Generator(symbols=lone_pairs))
 
 

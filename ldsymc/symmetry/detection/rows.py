@@ -1,7 +1,7 @@
 """Blocks that swap as wholes inside a connected structure, such as the rows of a grid.
 
-If the swap of two blocks is a symmetry, and another symmetry fixes the first and takes the second elsewhere,
-then the first can be swapped with that image too. Blocks are better for breaking than their generators.
+If some blocks are interchangeable, and a symmetry maps one of them to one of them and another elsewhere, then
+that image is interchangeable with them too. Blocks are better for breaking than their generators.
 """
 
 import numpy as np
@@ -42,13 +42,16 @@ def _grown(swap: Indices, generators: list[Indices]) -> Indices:
 def _orbit(rows: list[Indices], generators: list[Indices]) -> list[Indices]:
     is_used = np.zeros(len(generators[0]), bool)
     is_used[np.concatenate(rows)] = True
-    for row in rows:
+    while True:
+        count = len(rows)
         for generator in generators:
-            image = generator[row]
-            if not is_used[image].any() and any(np.array_equal(generator[r], r) for r in rows):
-                rows.append(image)
-                is_used[image] = True
-    return rows
+            images = generator[np.array(rows)]
+            is_new = ~is_used[images].any(axis=1)
+            if is_new.any() and {row.tobytes() for row in rows}.intersection(i.tobytes() for i in images):
+                rows += list(images[is_new])
+                is_used[images[is_new]] = True
+        if len(rows) == count:
+            return rows
 
 
 def _permutes_rows(generator: Indices, rows: Indices) -> bool:

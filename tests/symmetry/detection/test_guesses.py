@@ -96,6 +96,20 @@ def test_two_symbols_are_exchanged_together_with_a_reversal():
     assert checked_order(detected("type N = {1..4} isa int; low : N; high : N", "low < high.")) == 2
 
 
+@pytest.mark.parametrize(
+    ("theory", "order"),
+    [
+        ("!x y: x ~= y => f(x) + 3 =< f(y) | f(y) + 3 =< f(x).", 2),
+        ("!x y: x ~= y => f(x) + 3 =< f(y) | f(y) + 4 =< f(x). ?x: f(x) < 9. ?x: f(x) > 91.", 2),
+        ("!x y: x ~= y => f(x) + 3 =< f(y) | f(y) + 4 =< f(x). ?x: f(x) < 9. ?x: f(x) >= 91.", 1),
+    ],
+)
+def test_a_reflection_that_the_sentences_show_needs_no_grounding(theory, order):
+    compiled = detected("type T = {a; b}; type N = {0..100} isa int; f(T) : N", theory)
+    group = detect(compiled.prepared, compiled.atoms, Mode.AUTO, Limits(), lambda guess: False)
+    assert group.order() == 2 * order
+
+
 def test_an_asymmetric_problem_is_not_ground_to_check_a_guess():
     vocabulary = "type N = {1..40} isa int; E(N, N); Next(N, N); time(N) : N"
     theory = "!x y: Next(x, y) => E(x, y). !x[N] y[N]: E(x, y) => time(x) + x < time(y)."
