@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.errors import InputError, Notice, Place
+from ldsymc.errors import Error, InputError, Notice, Place
 from ldsymc.frontends.assembly import Assembly
 from ldsymc.frontends.completion import constructors_of
 from ldsymc.frontends.data.options import THOUSANDS, Options, to_add
@@ -161,8 +161,8 @@ class CellReader:
         elements: list[Element] = []
         try:
             elements.extend(map(self._element, labels))
-        except InputError as error:
-            raise InputError(error.message, self._place(len(elements)), error.hint) from None
+        except Error as error:
+            raise type(error)(error.message, self._place(len(elements)), error.hint) from None
         if self._column.is_text and not known.is_listed:
             self._warn_of_slips(elements)
         return elements

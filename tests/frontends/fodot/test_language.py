@@ -158,6 +158,7 @@ def test_deep_nesting_is_refused():
 
 
 def test_comments_and_tables_do_not_make_idp3_look_like_fodot():
-    idp3 = 'vocabulary V {\n type T = {"a:=b"} // f: T -> T\n f(T) : T -- x := 1\n}\nstructure S : V { f = {a->a} }'
+    idp3 = 'vocabulary V {\n type T = {"a:=b"} // f: T -> T\n f(T) : T -- x := 1\n}\n'
+    idp3 += "structure S : V { f = {a->a} }"
     assert not is_fodot(Source("a.idp", idp3))
     assert is_fodot(Source("a.idp", "vocabulary { p: () → Bool }"))
