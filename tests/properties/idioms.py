@@ -52,8 +52,9 @@ def pairwise(grammar):
     forms = (
         (_EXCLUSIVE, _NOT_QUITE_EXCLUSIVE) if first.sort == FORMULA else (_DIFFERENT, _NOT_QUITE_DIFFERENT)
     )
-    relation = random.choice(("~=", "~=", "~=", "<", "<", ">", "=<") if chance(0.5) else ("~=",))
-    body = random.choice(forms[chance(0.12)]).format(
+    is_ordered = not grammar.features.isdisjoint(("order", "integers")) and chance(0.7)
+    relation = random.choice(("~=", "~=", "~=", "<", "<", ">", "=<") if is_ordered else ("~=",))
+    body = random.choice([form for form in forms[chance(0.12)] if is_ordered or " < " not in form]).format(
         a=first,
         b=_renamed(first, dict(pairs)),
         apart="(" + random.choice((" | ", " | ", " & ")).join(f"{x} {relation} {y}" for x, y in pairs) + ")",

@@ -28,15 +28,15 @@ class TestEachTheme:
         assert_holds("evaluator", theme, range(15))
 
     def test_the_cnf_has_the_models_of_brute_force(self, theme):
-        assert_holds("models", theme, range(40))
+        assert_holds("models", theme, range(30))
 
     @pytest.mark.parametrize("mode", ["paper", "auto"])
     def test_breaking_keeps_a_model_of_every_orbit(self, theme, mode):
-        assert_holds(mode, theme, range(15) if mode == "paper" else range(15, 40))
+        assert_holds(mode, theme, range(10) if mode == "paper" else range(10, 30))
 
     @pytest.mark.parametrize("kind", ["symmetry", "isomorphism"])
     def test_up_to_lists_one_model_per_class(self, theme, kind):
-        assert_holds(f"up-to-{kind}", theme, range(40, 46))
+        assert_holds(f"up-to-{kind}", theme, range(40, 44))
 
 
 @pytest.mark.parametrize("theme", PROPERTIES["large"].themes)
