@@ -13,7 +13,7 @@ from pysat.solvers import Solver
 import ldsymc
 from ldsymc.errors import InputError, LimitError
 
-SLOW = ("satmxlongrunning/", "satmx/testReadingModelBackIn.idp", "simplemx/partialfuncinsum.idp")
+SLOW = ("satmxlongrunning/",)
 REFUSED = {"satmx/constructed_lists.idp": InputError, "satmx/constructed_type.idp": LimitError}
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -31,8 +31,9 @@ def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow
         return None
     items = rf"{_COMMENT}|({ITEM})"
     if match := _rows(_INTEGER, r"[ \t\n]*+", width, has_arrow).match(source.text, start):
-        numbers = match[0].replace("->", " ").translate(_TO_SPACES)
-        tuples = Tuples(np.fromstring(numbers, np.int64, sep=" "))
+        tuples = Tuples(np.fromstring(_spaced(match[0]), np.int64, sep=" "))
+    elif match := _rows(rf"(?:{NAME}|{_INTEGER})", r"\s*+", width, has_arrow).match(source.text, start):
+        tuples = _decoded(_spaced(match[0]).split())
     elif match := _rows(ITEM, rf"\s*+(?:(?:{_COMMENT})\s*+)*+", width, has_arrow).match(source.text, start):
         tuples = _decoded(list(filter(None, re.findall(items, match[0]))))
     else:
@@ -49,6 +50,11 @@ def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow
 def item_value(text: str) -> Element:
     """The element that a match of `ITEM` spells."""
     return text[1:-1] if text[0] == '"' else int(text) if text[0] in "-0123456789" else text
+
+
+def _spaced(rows: str) -> str:
+    """Rows without strings or comments, with white space for all their punctuation."""
+    return rows.replace("->", " ").translate(_TO_SPACES)
 
 
 def _decoded(spellings: list[str]) -> Tuples:
