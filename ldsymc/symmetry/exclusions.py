@@ -38,9 +38,10 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import free_variables, map_children, symbols_in
+from ldsymc.ir.traversal import free_variables, map_children, substitute, symbols_in
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.limits import Limits
+from ldsymc.passes.rewriting import fresh_copies
 from ldsymc.relational import Database
 from ldsymc.relational.arrays import group, join_arrays, row_keys
 from ldsymc.relational.rows import Rows
@@ -124,7 +125,9 @@ class Exclusions:
             return [_Clause(guards=(nnf(formula, False),))]
         match formula:
             case Forall(variables, body):
-                return [_either(_Clause(variables), clause) for clause in self._clauses(body)]
+                fresh = fresh_copies(variables)  # their scope grows, and a sibling may bind the same ones
+                outer = _Clause(tuple(fresh.values()))
+                return [_either(outer, clause) for clause in self._clauses(substitute(body, fresh))]
             case And(parts):
                 return [clause for part in parts for clause in self._clauses(part)]
             case Or(parts):
@@ -263,7 +266,7 @@ class Exclusions:
 
 def _either(*clauses: _Clause) -> _Clause:
     return _Clause(
-        tuple(dict.fromkeys(variable for clause in clauses for variable in clause.variables)),
+        tuple(variable for clause in clauses for variable in clause.variables),
         tuple(guard for clause in clauses for guard in clause.guards),
         tuple(part for clause in clauses for part in clause.parts),
     )
