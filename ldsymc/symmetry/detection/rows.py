@@ -2,6 +2,7 @@
 
 If some blocks are interchangeable, and a symmetry maps one of them to one of them and another elsewhere, then
 that image is interchangeable with them too. Blocks are better for breaking than their generators.
+A row that the given generators do not reach is left out, and the generators that move it are kept.
 """
 
 import numpy as np
@@ -40,16 +41,18 @@ def _grown(swap: Indices, generators: list[Indices]) -> Indices:
 
 
 def _orbit(rows: list[Indices], generators: list[Indices]) -> list[Indices]:
-    is_used = np.zeros(len(generators[0]), bool)
-    is_used[np.concatenate(rows)] = True
+    row_of, column_of = np.full((2, len(generators[0])), -1)
     while True:
         count = len(rows)
         for generator in generators:
-            images = generator[np.array(rows)]
-            is_new = ~is_used[images].any(axis=1)
-            if is_new.any() and {row.tobytes() for row in rows}.intersection(i.tobytes() for i in images):
-                rows += list(images[is_new])
-                is_used[images[is_new]] = True
+            matrix = np.array(rows)
+            row_of[matrix], column_of[matrix] = np.indices(matrix.shape)
+            images = generator[matrix]
+            owners = row_of[images]
+            is_whole = (owners == owners[:, :1]).all(axis=1)
+            known, new = images[is_whole & (owners[:, 0] >= 0)], images[is_whole & (owners[:, 0] < 0)]
+            if len(known):
+                rows += list(new[:, np.argsort(column_of[known[0]])])
         if len(rows) == count:
             return rows
 
