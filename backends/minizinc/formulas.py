@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.declarations import Declarations
+from ldsymc_backends.minizinc.declarations import Declarations, Layout
 from ldsymc_backends.minizinc.distinct import distinct
 from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
@@ -46,7 +46,7 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.traversal import symbols_in
+from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol, Type
 
 _OPERATORS = {  # as it is, negated, with its sides exchanged, and both
@@ -85,11 +85,15 @@ class Translator:
             case Atom(symbol, arguments):
                 codes, guard = self.arguments(symbol, arguments, scope)
                 return (
-                    FALSE if guard == FALSE else mzn.all_of([guard, self.declarations.holds(symbol, codes)])
+                    FALSE
+                    if guard == FALSE
+                    else self._guarded(formula, guard, self.declarations.holds(symbol, codes), scope)
                 )
             case Member(type_, term):
                 member = self.term(term, scope)
-                return mzn.all_of([member.guard, self.member(member.code, self.reach(term), type_)])
+                return self._guarded(
+                    formula, member.guard, self.member(member.code, self.reach(term), type_), scope
+                )
             case Compare():
                 return self._comparison(formula, False, scope)
             case Not(Compare() as comparison):
@@ -186,7 +190,25 @@ class Translator:
         is_exchanged = isinstance(formula.left, Value) and not isinstance(formula.right, Value)
         left, right = (right, left) if is_exchanged else (left, right)
         operator = _OPERATORS[formula.comparison][2 * is_exchanged + is_negated]
-        return mzn.all_of([guard, mzn.relation(left.code, operator, right.code)])
+        return self._guarded(formula, guard, mzn.relation(left.code, operator, right.code), scope)
+
+    def _guarded(self, atom: Formula, guard: Code, body: Code, scope: Scope) -> Code:
+        """Under a negation, MiniZinc 2.6 evaluates data behind a false guard, and loses solutions if that is
+        undefined. So there the guard is an `if`.
+        """
+        if scope.is_positive or not any(map(self._fails_on_data, walk(atom))):
+            return mzn.all_of([guard, body])
+        return mzn.if_then_else(guard, body, FALSE)
+
+    def _fails_on_data(self, node: Node) -> bool:
+        match node:
+            case Atom(symbol, arguments) | Apply(symbol, arguments):
+                pairs = zip(arguments, self.declarations.indices(symbol), strict=False)
+                is_outside = any(self.is_known(a) and not t.domain.includes(self.reach(a)) for a, t in pairs)
+                return is_outside or self.declarations.layout(symbol) is Layout.ROWS
+            case Arithmetic(operator, (_, divisor)) if operator in (*_DIVISIONS, Operator.EXACT_QUOTIENT):
+                return self.is_known(divisor) and 0 in self.reach(divisor)
+        return False
 
     def term(self, term: Term, scope: Scope) -> Guarded:
         match term:

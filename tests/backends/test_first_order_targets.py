@@ -61,6 +61,11 @@ MEANINGS = {
         "#{x[N] : f(x) < x} >= 1 => q. ~(c =< sum{x[N] : f(x) = 2 & P(x) : x}). #{x[N] : P(x)} > 1 => c = 1.",
         "N = {1..2}",
     ),
+    "undefined data under a negation": (
+        NUMBERS,
+        "q | ~(?x[N] y[N]: P(y % y + 1)). c = 1 | ~(?x[N] y[N]: f(y + 1) = 0).",
+        "N = {0..1}",
+    ),
     "a sparse type": (NUMBERS, "!x[N]: P(x) <=> f(f(x) + 3) > x. c = f(2) + 3. ~q.", "N = {-1; 2; 5}"),
     "empty types": (
         "type E; type T; f(E) : T; partial g(T) : E; P(E, T); Q(T)",
