@@ -40,7 +40,7 @@ from ldsymc.limits import Limits
 _DEEPEST = 30
 _SMALL = 8
 """A shared subterm of up to this many nodes is copied."""
-_SMALL_NUMBER = 200
+_SMALL_NUMBER = 40
 """A named integer takes an atom for each value, so more of one is copied."""
 _LARGEST_COPY = 100_000
 _FEW = 6
