@@ -8,7 +8,7 @@ goes into the generators of a loop, so that MiniZinc visits only the tuples that
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from ldsymc_backends.minizinc import syntax as mzn
@@ -74,6 +74,7 @@ _UNDEFINED = Guarded(_ZERO, FALSE)
 class Translator:
     def __init__(self, declarations: Declarations) -> None:
         self.declarations, self.reach = declarations, declarations.numbering.reach
+        self._data_guards: set[str] = set()
         self.largest_product = 0
         """How large a product of decision variables can get. Solvers bound those silently."""
 
@@ -157,7 +158,10 @@ class Translator:
             return [], FALSE
         terms = [self.term(argument, scope) for argument in arguments]
         indices = zip(terms, arguments, self.declarations.indices(symbol), strict=False)
-        within = [self.member(term.code, self.reach(argument), type_) for term, argument, type_ in indices]
+        within = [
+            self._about(argument, self.member(term.code, self.reach(argument), type_))
+            for term, argument, type_ in indices
+        ]
         guards = [guard for guard in (*(term.guard for term in terms), *within) if guard not in scope.facts]
         return [term.code for term in terms], mzn.all_of(guards)
 
@@ -181,6 +185,8 @@ class Translator:
         return mzn.any_of(options)
 
     def _comparison(self, formula: Compare, is_negated: bool, scope: Scope) -> Code:
+        if formula.comparison is Comparison.EQUAL and not scope.is_positive:
+            scope = replace(scope, can_count=False)
         left, right = self.term(formula.left, scope), self.term(formula.right, scope)
         guard = mzn.all_of([left.guard, right.guard])
         if is_negated and (guard != TRUE or left == right):
@@ -194,11 +200,19 @@ class Translator:
 
     def _guarded(self, atom: Formula, guard: Code, body: Code, scope: Scope) -> Code:
         """Under a negation, MiniZinc 2.6 evaluates data behind a false guard, and loses solutions if that is
-        undefined. So there the guard is an `if`.
+        undefined. So there the guards on data are an `if`.
         """
         if scope.is_positive or not any(map(self._fails_on_data, walk(atom))):
             return mzn.all_of([guard, body])
-        return mzn.if_then_else(guard, body, FALSE)
+        on_data = [part for part in mzn.conjuncts(guard) if part.flat in self._data_guards]
+        others = [part for part in mzn.conjuncts(guard) if part.flat not in self._data_guards]
+        return mzn.if_then_else(mzn.all_of(on_data), mzn.all_of([*others, body]), FALSE)
+
+    def _about(self, term: Term, guard: Code) -> Code:
+        """Notes a guard that depends on this term alone, if the input decides it."""
+        if self.is_known(term):
+            self._data_guards.update(part.flat for part in mzn.conjuncts(guard))
+        return guard
 
     def _fails_on_data(self, node: Node) -> bool:
         match node:
@@ -221,7 +235,9 @@ class Translator:
                 if guard == FALSE:
                     return _UNDEFINED
                 has_value = self.declarations.holds(symbol, codes)
-                return Guarded(self.declarations.value(symbol, codes), mzn.all_of([guard, has_value]))
+                return Guarded(
+                    self.declarations.value(symbol, codes), self._about(term, mzn.all_of([guard, has_value]))
+                )
             case Arithmetic():
                 return self._arithmetic(term, scope)
             case Conditional(condition, then, otherwise):
@@ -247,6 +263,8 @@ class Translator:
         signs = ["+"] * len(operands)
         if operator is Operator.ADD and operands:
             signs, operands = map(tuple, zip(*map(_signed, operands), strict=True))  # type: ignore[assignment]
+        if operator in (*_DIVISIONS, Operator.EXACT_QUOTIENT):
+            scope = replace(scope, can_count=False)
         terms = [self.term(operand, scope) for operand in operands]
         codes, guard = [t.code for t in terms], mzn.all_of(t.guard for t in terms)
         if guard == FALSE:
@@ -267,6 +285,7 @@ class Translator:
                 self.declarations.helpers["power"] = None
                 is_natural = TRUE if self.reach(operands[1]).low >= 0 else mzn.relation(codes[1], ">=", _ZERO)
                 return Guarded(mzn.call("power", *codes), mzn.all_of([guard, is_natural]))
+        self._about(operands[1], mzn.relation(codes[1], "!=", _ZERO))
         divided = self._division(operator, codes, *map(self.reach, operands))
         return Guarded(divided.code, mzn.all_of([guard, divided.guard]))
 
@@ -307,7 +326,7 @@ class Translator:
         loop, weight = members
         body = mzn.if_then_else(weight.guard, weight.code, neutral)
         can_count = name == "sum" and weight.guard != TRUE and self.is_known(weighted.weight)
-        can_count &= scope.is_positive or self._is_one_variable(weighted, weight.guard)
+        can_count &= scope.can_count and (scope.is_positive or self._is_one_variable(weighted, weight.guard))
         if can_count and loop.generators:
             body = weight.guard if weight.code == _ONE else _product([weight.code, weight.guard])
         elif can_count and weight.code == _ONE:

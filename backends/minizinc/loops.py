@@ -30,6 +30,8 @@ class Scope:
     is_positive: bool = True
     """False wherever MiniZinc might see a negation above. There version 2.6 lets a Boolean expression that is
     counted as 1 be false although it holds, and so finds solutions that are none."""
+    can_count: bool = True
+    """False in what may become a reified `!=`, which Gecode 6.2 gets wrong on Booleans of equal weight."""
 
     @property
     def negative(self) -> Scope:

@@ -187,6 +187,10 @@ def all_of(parts: Iterable[Code]) -> Code:
     return _connected(parts, "/\\ ", Level.AND, TRUE, FALSE)
 
 
+def conjuncts(code: Code) -> list[Code]:
+    return [piece for piece in code.pieces if isinstance(piece, Code)] if code.level is Level.AND else [code]
+
+
 def any_of(parts: Iterable[Code]) -> Code:
     return _connected(parts, "\\/ ", Level.OR, FALSE, TRUE)
 

@@ -66,6 +66,11 @@ MEANINGS = {
         "q | ~(?x[N] y[N]: P(y % y + 1)). c = 1 | ~(?x[N] y[N]: f(y + 1) = 0).",
         "N = {0..1}",
     ),
+    "a weighted sum that differs": (
+        NUMBERS,
+        "q <=> sum{x[N] : P(x) : 2} ~= 2. c = 1 => 1 % sum{x[N] : P(x) : -2} = 1. f(1) = f(2).",
+        "N = {1..2}",
+    ),
     "a sparse type": (NUMBERS, "!x[N]: P(x) <=> f(f(x) + 3) > x. c = f(2) + 3. ~q.", "N = {-1; 2; 5}"),
     "empty types": (
         "type E; type T; f(E) : T; partial g(T) : E; P(E, T); Q(T)",
