@@ -143,6 +143,7 @@ def _through_package(
         options = {"intermediate_solutions": True}
     elif goal is Goal.ALL and ("-n" if wanted else "-a") in solver.stdFlags:
         options = {"nr_solutions": wanted} if wanted else {"all_solutions": True}
+    options["no-half-reifications"] = True  # with them, MiniZinc 2.6 gets some divisions by variables wrong
     status = minizinc.Status.UNKNOWN
     with _saved(model) as path, warnings.catch_warnings(action="ignore"):
         instance = minizinc.Instance(solver)
