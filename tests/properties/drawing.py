@@ -19,6 +19,7 @@ THEMES = {
     "idioms": (("idioms",), (*_SIDE_FEATURES, "integers", "integers")),
     "arithmetic": (("integers", "arithmetic"), (*_SIDE_FEATURES, "aggregates", "other dialects")),
     "aggregates": (("aggregates",), (*_SIDE_FEATURES, *_NUMERIC, "integers", "other dialects")),
+    "other dialects": (("integers", "arithmetic", "other dialects"), (*_SIDE_FEATURES, "definitions")),
     "unbounded": (("integers", "unbounded"), (*_SIDE_FEATURES, *_NUMERIC, "definitions")),
     "definitions": (("definitions",), (*_SIDE_FEATURES, "integers")),
     "recursive aggregates": (("definitions", "aggregates"), (*_SIDE_FEATURES, *_NUMERIC, "other dialects")),

@@ -80,7 +80,7 @@ class Grammar:
 
     def _arithmetic(self, scope, depth):
         left, right = self.term(NUMBER, scope, depth), self.term(NUMBER, scope, depth)
-        if self.chance(0.3, "other dialects"):
+        if self.chance(0.45, "other dialects"):
             return phrase(NUMBER, f"max(@, @, {self.random.choice(list(OPERATOR_MARKS))})", left, right)
         match self.random.choice(_ON_INTEGERS + _WITH_FRACTIONS * self.has_fractions):
             case "abs":

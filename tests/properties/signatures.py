@@ -83,7 +83,7 @@ class Signature:
             if (
                 len(self.open) < 3
                 and symbol.table_count <= budget
-                and (symbol.table_count or self._chance(0.05))
+                and (symbol.table_count or (self._chance(0.05) and symbol.arguments))
             ):
                 budget //= max(1, symbol.table_count)
                 self.open.append(symbol)

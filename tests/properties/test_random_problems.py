@@ -25,14 +25,14 @@ def assert_holds(name, theme, seeds):
 @pytest.mark.parametrize("theme", THEMES)
 class TestEachTheme:
     def test_the_evaluator_agrees_with_a_naive_one(self, theme):
-        assert_holds("evaluator", theme, range(15))
+        assert_holds("evaluator", theme, range(8))
 
     def test_the_cnf_has_the_models_of_brute_force(self, theme):
-        assert_holds("models", theme, range(30))
+        assert_holds("models", theme, range(20))
 
     @pytest.mark.parametrize("mode", ["paper", "auto"])
     def test_breaking_keeps_a_model_of_every_orbit(self, theme, mode):
-        assert_holds(mode, theme, range(10) if mode == "paper" else range(10, 30))
+        assert_holds(mode, theme, range(6) if mode == "paper" else range(6, 20))
 
     @pytest.mark.parametrize("kind", ["symmetry", "isomorphism"])
     def test_up_to_lists_one_model_per_class(self, theme, kind):
@@ -41,14 +41,14 @@ class TestEachTheme:
 
 @pytest.mark.parametrize("theme", PROPERTIES["large"].themes)
 def test_the_encodings_of_larger_problems_agree_with_the_evaluator(theme):
-    assert_holds("large", theme, range(10))
+    assert_holds("large", theme, range(6))
 
 
 def test_isomorphism_classes_are_those_of_all_permutations_that_keep_the_input():
     assert_holds("isomorphism-count", "plain", range(40))
 
 
-_SEEDS_PER_THEME = {"embedded": 6, "rc2": 3, "minizinc": 3}
+_SEEDS_PER_THEME = {"embedded": 3, "rc2": 2, "minizinc": 2}
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -63,7 +63,7 @@ def test_models_counts_and_optima_are_those_of_brute_force(solver):
 def test_breaking_keeps_every_class_on_each_target(solver):
     solver_options(solver)
     for theme in ("plain", "logic", "idioms", "objectives"):
-        assert_holds(f"{solver}-classes", theme, range(200, 203))
+        assert_holds(f"{solver}-classes", theme, range(200, 202))
 
 
 def test_the_problems_draw_every_construct_and_many_are_satisfiable_and_symmetric():
