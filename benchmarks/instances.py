@@ -97,7 +97,8 @@ def colouring(path: Path, colours: int, expected: str | None = None) -> Instance
 def colouring_in_one_file(path: Path, colours: int, scratch: Path) -> Instance:
     """With the edges written in the specification."""
     vertices, edges = _read_graph(path)
-    structure = f"structure Graph : V {{ Vertex = {{1..{vertices}}} Colour = {{1..{colours}}} Edge = {_tuples(edges)} }}"
+    tables = f"Vertex = {{1..{vertices}}} Colour = {{1..{colours}}} Edge = {_tuples(edges)}"
+    structure = f"structure Graph : V {{ {tables} }}"
     specification = scratch / "colouring.idp"
     specification.write_text((EXAMPLES / "colouring.idp").read_text() + structure)
     instance = colouring(path, colours)
@@ -124,14 +125,16 @@ def crew_rota(members: int, seed: int, scratch: Path) -> Instance:
     demands = [(f, s, count) for f, row in enumerate(needs, 1) for s, count in enumerate(row, 1)]
     structure = scratch / f"crew-{members}-{seed}.idp"
     structure.write_text(
-        f"structure S : V {{ Member = {{1..{members}}} Skill = {{1..{crew.SKILLS}}} Number = {{0..{members}}}\n"
+        f"structure S : V {{ Member = {{1..{members}}} Skill = {{1..{crew.SKILLS}}}\n"
+        f"Number = {{0..{members}}}\n"
         f"Has = {_tuples(has)}\nStaff = {_tuples(enumerate(staff, 1))}\nNeeds = {_tuples(demands)} }}"
     )
     return Instance(
         "crew",
         f"{members}/{seed}",
         [MODELS / "crew.idp", structure],
-        f"member(1..{members}).\n{_facts('has', has)}{_facts('staff', enumerate(staff, 1))}{_facts('needs', demands)}",
+        f"member(1..{members}).\n{_facts('has', has)}"
+        f"{_facts('staff', enumerate(staff, 1))}{_facts('needs', demands)}",
         f"members={members}; flights={len(staff)}; skills={crew.SKILLS}; "
         f"has={_matrix(skills)}; staff={staff}; needs={_matrix(needs)};",
         expected="unsat",
@@ -139,7 +142,8 @@ def crew_rota(members: int, seed: int, scratch: Path) -> Instance:
 
 
 def latin(n: int) -> Instance:
-    return Instance("latin", str(n), [EXAMPLES / "latin.idp", *_defines(Row=n, Column=n, Symbol=n)], _constants(n=n), script=[n])
+    arguments = [EXAMPLES / "latin.idp", *_defines(Row=n, Column=n, Symbol=n)]
+    return Instance("latin", str(n), arguments, _constants(n=n), script=[n])
 
 
 def sudoku(k: int) -> Instance:

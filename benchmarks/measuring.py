@@ -17,6 +17,8 @@ from typing import Any, NamedTuple
 
 LDSYMC = str(Path(sys.executable).with_name("ldsymc"))
 _MEMORY_LIMIT = 10 << 30
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+"""An installed package has its bytecode, so a checkout must be allowed to keep it too."""
 
 Result = dict[str, Any]
 
@@ -46,7 +48,7 @@ def run(command: Sequence[object], limit: float, output: Path | None = None, ela
             *map(str, command),
         ]
         process = subprocess.Popen(
-            limited, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, process_group=0
+            limited, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, process_group=0, env=_ENVIRONMENT
         )
         timer = threading.Timer(limit if elapsed else 10 * limit + 10, _stop, [process.pid])
         timer.start()

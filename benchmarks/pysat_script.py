@@ -1,4 +1,4 @@
-"""The encodings that one would write by hand with PySAT: `pysat_script.py FAMILY ARGUMENT...` prints DIMACS."""
+"""Encodings as one would write them with PySAT: `pysat_script.py FAMILY ARGUMENT...` prints DIMACS."""
 
 import sys
 from collections.abc import Iterable

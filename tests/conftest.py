@@ -1,6 +1,7 @@
 """Fixtures for every test. Plain helpers are in tests/support/."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,9 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible_children():
+    """A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
