@@ -17,8 +17,9 @@ from typing import Any, NamedTuple
 
 LDSYMC = str(Path(sys.executable).with_name("ldsymc"))
 _MEMORY_LIMIT = 10 << 30
-_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-"""An installed package has its bytecode, so a checkout must be allowed to keep it too."""
+_UNUSUAL = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
+"""Containers often set these, and they slow down every Python program that is measured."""
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in _UNUSUAL}
 
 Result = dict[str, Any]
 

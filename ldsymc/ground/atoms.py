@@ -122,7 +122,7 @@ class Atoms:
             number = self._grounder.wide.number(atom.term, rows)
             defined, low, high = [number.defined], atom.type.domain.low, atom.type.domain.high
         else:
-            left, right = self._operands(atom, rows)
+            left, right = self._operands(atom, positive, rows)
             number, defined = left.minus(right), [left.defined, right.defined]
             low = 0 if atom.comparison is Comparison.EQUAL else None
             high = -1 if atom.comparison is Comparison.LESS else 0
@@ -133,13 +133,24 @@ class Atoms:
         else:
             self._grounder.calculator.require_outside(number, low, high, unless)
 
-    def _operands(self, atom: Compare, rows: Rows) -> tuple[Sum, Sum]:
-        """A product is computed only as far as the other side can tell, since it soon overflows."""
+    def _operands(self, atom: Compare, positive: bool, rows: Rows) -> tuple[Sum, Sum]:
         wide = self._grounder.wide
-        is_swapped = isinstance(atom.right, Aggregate) and atom.right.fold is Fold.PRODUCT
-        first, second = (atom.right, atom.left) if is_swapped else (atom.left, atom.right)
-        other = wide.number(second, rows)
+        if _is_product(atom.right):
+            left = wide.number(atom.left, rows)
+            return left, self._product(atom.right, left, rows)
+        if _is_product(atom.left):
+            right = wide.number(atom.right, rows)
+            return self._product(atom.left, right, rows), right
+        if atom.comparison is Comparison.EQUAL:
+            return wide.number(atom.left, rows), wide.number(atom.right, rows)
+        polarity = Polarity.POSITIVE if positive else Polarity.NEGATIVE
+        return wide.estimate(atom.left, rows, polarity.flipped), wide.estimate(atom.right, rows, polarity)
+
+    def _product(self, product: Term, other: Sum, rows: Rows) -> Sum:
+        """A product is computed only as far as the other side can tell, since it soon overflows."""
         limit = int(max(other.high.max(), -other.low.min())) + 1
-        is_product = isinstance(first, Aggregate) and first.fold is Fold.PRODUCT
-        number = wide.number(first, rows, limit if is_product and limit <= _SATURATION else None)
-        return (other, number) if is_swapped else (number, other)
+        return self._grounder.wide.number(product, rows, limit if limit <= _SATURATION else None)
+
+
+def _is_product(term: Term) -> bool:
+    return isinstance(term, Aggregate) and term.fold is Fold.PRODUCT

@@ -48,19 +48,18 @@ def _lower_at_most_one(circuit: Circuit, block: AtMostOne) -> None:
             circuit.add(groups[:, left], groups[:, right])
     firsts, sizes = firsts[sizes > _PAIRWISE], sizes[sizes > _PAIRWISE]
     for batch in batches(sizes, CHUNK):
-        _sequential(circuit, block.literals, firsts[batch], sizes[batch])
+        _product(circuit, block.literals[spans(firsts[batch], sizes[batch])], sizes[batch])
 
 
-def _sequential(circuit: Circuit, literals: Literals, firsts: Indices, sizes: Indices) -> None:
-    """Sinz (2005). `seen[i]` says that a literal before `later[i]` is true; the first stands for itself."""
-    later = literals[spans(firsts + 1, sizes - 1)]
-    heads = starts_of(sizes - 1)[:-1]
-    inner = spans(heads + 1, sizes - 2)
-    seen = np.empty_like(later)
-    seen[heads], seen[inner] = literals[firsts], circuit.fresh(len(inner))
-    circuit.add(-seen, -later)
-    circuit.add(-seen[inner - 1], seen[inner])
-    circuit.add(-later[inner - 1], seen[inner])
+def _product(circuit: Circuit, literals: Literals, sizes: Indices) -> None:
+    """Chen (2010). A group is laid out as a grid, of which at most one row and one column are in use."""
+    widths = np.ceil(np.sqrt(sizes)).astype(np.int64)
+    starts = starts_of(np.column_stack([-(-sizes // widths), widths]).ravel())  # rows and columns in turn
+    lines = circuit.fresh(int(starts[-1]))
+    rows, columns = np.divmod(ranks_of(sizes), np.repeat(widths, sizes))
+    circuit.add(-literals, lines[np.repeat(starts[:-1:2], sizes) + rows])
+    circuit.add(-literals, lines[np.repeat(starts[1::2], sizes) + columns])
+    _lower_at_most_one(circuit, AtMostOne(lines, starts))
 
 
 def _select(block: Linear, chosen: Indices) -> Linear:

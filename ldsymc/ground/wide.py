@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from functools import partial, reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
 from ldsymc.ground.calculator import from_bits
 from ldsymc.ground.choices import Choice
+from ldsymc.ground.circuit import Polarity
 from ldsymc.ground.clauses import Bags
 from ldsymc.ground.sums import Sum
-from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Term
+from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Term, Value
 from ldsymc.ir.literals import BOTTOM, TOP, constants, from_truth
 from ldsymc.relational import Rows
 from ldsymc.relational.arrays import is_first
@@ -37,6 +38,17 @@ class WideTerms:
             return self._arithmetic(term, rows)
         return self._grounder.memo.get(
             ("number", limit), term, rows, lambda new: self._build(term, new, limit), Sum.take, Sum.stack
+        )
+
+    def estimate(self, term: Term, rows: Rows, polarity: Polarity) -> Sum:
+        """A number that can equal the term and is never above it (`POSITIVE`) or never below it (`NEGATIVE`).
+
+        That is all that one side of an inequality needs, and for a count it halves its members' gates.
+        """
+        if self._shapes.is_known(term) or not _is_count(term):
+            return self.number(term, rows)
+        return self._grounder.memo.get(
+            polarity, term, rows, lambda new: self._aggregate(term, new, None, polarity), Sum.take, Sum.stack
         )
 
     def _is_linear(self, term: Arithmetic) -> bool:
@@ -104,12 +116,14 @@ class WideTerms:
         has_exponent = self._circuit.any_of(Bags(owners, literals, base.size))
         return result._replace(defined=self._circuit.both([base.defined, has_exponent]))
 
-    def _aggregate(self, aggregate: Aggregate, rows: Rows, limit: int | None) -> Sum:
+    def _aggregate(
+        self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
+    ) -> Sum:
         calculator = self._calculator
         all_parents, all_weights = [np.empty(0, np.int64)], [Sum.known(np.empty(0, np.int64))]
         for weighted in aggregate.sets:
             parents, bindings, conditions = self._grounder.members(
-                weighted.variables, weighted.condition, rows
+                weighted.variables, weighted.condition, rows, polarity
             )
             if bindings.count:
                 weights = self.number(weighted.weight, bindings)
@@ -117,10 +131,8 @@ class WideTerms:
                 all_weights.append(
                     weights._replace(defined=self._circuit.both([conditions, weights.defined]))
                 )
-        parents, members = (
-            np.concatenate(all_parents),
-            Sum.stack(all_weights),
-        )  # `defined` now means "in the set"
+        parents = np.concatenate(all_parents)
+        members = Sum.stack(all_weights)  # `defined` now means "in the set"
         if aggregate.fold is Fold.SUM:
             return calculator.only_if(members.defined, members).totals(parents, rows.count)
         if aggregate.fold is not Fold.PRODUCT:
@@ -137,3 +149,11 @@ class WideTerms:
         factors = calculator.choose(members.defined, members, Sum.known(np.ones(members.size, np.int64)))
         result = calculator.fold(factors, parents, Sum.known(np.ones(rows.count, np.int64)), multiply)
         return result._replace(defined=constants(rows.count, TOP))
+
+
+def _is_count(term: Term) -> TypeGuard[Aggregate]:
+    return (
+        isinstance(term, Aggregate)
+        and term.fold is Fold.SUM
+        and all(weighted.weight == Value(1) for weighted in term.sets)
+    )
