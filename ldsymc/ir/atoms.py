@@ -53,11 +53,12 @@ class SymbolAtoms:
 
     def tuples(self, offsets: Indices) -> Codes:
         """The inverse of `offsets`, with shape (atoms, columns)."""
-        tuples = np.empty((len(offsets), len(self.symbol.columns)), np.int64)
+        columns = np.empty((len(self.symbol.columns), len(offsets)), np.int64)
         for column, type_ in reversed(list(enumerate(self.symbol.columns))):
-            offsets, index = np.divmod(offsets, max(1, type_.domain.size))
-            tuples[:, column] = type_.domain.at(index)
-        return tuples
+            size = max(1, type_.domain.size)
+            leading = offsets // size  # several times as fast as `divmod`
+            columns[column], offsets = type_.domain.at(offsets - leading * size), leading
+        return columns.T
 
     def literals(self, offsets: Indices) -> Literals:
         """The variable of each atom, or `TOP` or `BOTTOM` where the structure decides it."""

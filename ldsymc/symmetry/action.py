@@ -53,7 +53,7 @@ def few_generators(group: Group) -> list[Generator]:
 def moved_elements(move: Move, codes: Codes) -> Codes:
     if not len(move.elements):
         return codes
-    places = np.searchsorted(move.elements, codes).clip(max=len(move.elements) - 1)
+    places = Domain.of(move.elements).index(codes).clip(0, len(move.elements) - 1)
     return np.where(move.elements[places] == codes, move.images[places], codes)
 
 

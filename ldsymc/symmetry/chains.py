@@ -12,7 +12,7 @@ import numpy as np
 from ldsymc.ir.elements import Indices
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position
-from ldsymc.relational.arrays import CHUNK, batches, group, join_arrays, owners_of
+from ldsymc.relational.arrays import CHUNK, batches, group, join_arrays, owners_of, stable_order
 from ldsymc.symmetry.action import Action, Swaps
 from ldsymc.symmetry.group import Generator, Subdomain
 from ldsymc.symmetry.plan import Plan
@@ -57,9 +57,11 @@ def chains(plan: Plan, action: Action) -> Iterator[Chains]:
 def generator_chain(generator: Generator, ranks: Indices, action: Action) -> tuple[Literals, Literals]:
     """The two sides of one whole chain: each atom, and the atom whose value the image has in its place."""
     sources, images = action.moved(generator)
-    is_repeat = (images[np.searchsorted(sources, images)] == sources) & (ranks[sources] < ranks[images])
+    image_of = np.empty(len(ranks), np.int32)  # never filled, so it costs only the atoms that move
+    image_of[sources] = images
+    is_repeat = (image_of[images] == sources) & (ranks[sources] < ranks[images])
     left, right = images[~is_repeat], sources[~is_repeat]
-    order = np.argsort(ranks[left])
+    order = stable_order(ranks[left])
     return left[order], right[order]
 
 

@@ -14,7 +14,7 @@ def test_clauses_of_small_and_huge_variables_come_back_as_written(monkeypatch, i
     monkeypatch.setattr(clause_text, "_SPOOLED_IN_MEMORY", in_memory)
     random, expected = np.random.default_rng(1), []
     with clause_text.ClauseSpool() as spool:
-        for highest in (1, 9, 3, 12345, 999_999, 1_000_000, 2**31 - 2, 10):
+        for highest in (1, 9, 3, 999, 1000, 12345, 999_999, 1_000_000, 2**31 - 2, 10):
             clauses = [
                 [],
                 [highest],

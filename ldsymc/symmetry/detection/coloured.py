@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.ir.elements import Indices, Mask
-from ldsymc.relational.arrays import group, join_arrays, row_keys, sums_by
+from ldsymc.relational.arrays import CHUNK, group, join_arrays, row_keys
 
 Hashes: TypeAlias = NDArray[np.uint64]
 
@@ -59,6 +59,21 @@ def salt(number: int) -> np.uint64:
 
 def as_keys(hashes: Hashes) -> Indices:
     return (hashes >> np.uint64(24)).astype(np.int64)
+
+
+def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
+    """Shape (width, vertices): a hash of the tuples that have the vertex there. `own` hashes each vertex."""
+    salted = [own * salt(place) for place in range(table.rows.shape[1])]
+    totals = np.zeros((len(salted), len(own)), np.uint64)
+    for start in range(0, len(table.labels), CHUNK):
+        columns = table.rows[start : start + CHUNK].T
+        hashes = table.labels[start : start + CHUNK].astype(np.uint64)
+        for of_vertices, column in zip(salted, columns, strict=True):
+            hashes += of_vertices[column]
+        hashes = scramble(hashes)
+        for total, column in zip(totals, columns, strict=True):
+            np.add.at(total, column, hashes)
+    return totals
 
 
 def repeats(tuples: Tuples) -> list[Indices]:
@@ -133,18 +148,14 @@ class Coloured:
     def refined(self) -> Coloured:
         """The same automorphisms, with colours split by the colours that their vertices occur with."""
         colours = ranks([self.colours])
-        labels = [scramble(table.labels) for table in self.tables]
         for _ in range(_ROUNDS if self.size else 0):
             count = int(colours.max()) + 1
             if count == self.size:
                 break
             own, seen = scramble(colours), np.zeros(self.size, np.uint64)
-            for table, total in zip(self.tables, labels, strict=True):
-                for place, column in enumerate(table.columns):
-                    total = total + (own * salt(place))[column]
-                total = scramble(total)
-                for place, column in enumerate(table.columns):
-                    seen += scramble(sums_by(column, total, self.size)) * salt(place)
+            for table in self.tables:
+                for place, totals in enumerate(_neighbourhoods(table, own)):
+                    seen += scramble(totals) * salt(place)
                 seen = scramble(seen)
             colours = ranks([colours, as_keys(seen)])
             if colours.max() + 1 == count:
@@ -154,7 +165,7 @@ class Coloured:
     def simplified(self) -> Coloured:
         """The same automorphisms, with fixed vertices moved into labels and no tuple that colours imply."""
         is_alone, pieces = self.is_alone, []
-        for table in self.tables:
+        for table in self.tables if not is_alone.all() else ():
             is_fixed = [is_alone[column] for column in table.columns]
             firsts, patterns = group(row_keys([f.astype(np.int64) for f in is_fixed], len(table.labels)))
             for pattern, first in enumerate(firsts):

@@ -56,6 +56,8 @@ def work_of(query: Query, database: Database) -> int:
 
 def answer(query: Query, database: Database) -> Codes | None:
     """The distinct tuples, or `None` if the arithmetic overflows on bindings that may never be needed."""
+    if symbol := _listed_whole(query):
+        return database.structure[symbol].true
     try:
         rows = database.all_bindings(query.variables, query.condition)[1]
         columns, defined = database.columns((*query.columns, *([query.weight] if query.weight else [])), rows)
@@ -73,6 +75,18 @@ def answer(query: Query, database: Database) -> Codes | None:
     totals = sums_by(numbers, tuples[:, -1], len(firsts))
     weighted: Codes = np.column_stack([tuples[firsts, :-1], totals])[totals != 0]
     return weighted
+
+
+def _listed_whole(query: Query) -> Symbol | None:
+    """The symbol whose table is the answer as it stands."""
+    atom = query.condition
+    if not isinstance(atom, Atom) or query.weight or len(query.arrangements) > 1:
+        return None
+    is_whole = atom.arguments == query.columns == query.variables and all(
+        variable.type.domain.includes(column.domain)
+        for variable, column in zip(query.variables, atom.symbol.columns, strict=True)
+    )
+    return atom.symbol if is_whole else None
 
 
 def _work(
