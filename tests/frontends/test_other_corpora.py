@@ -19,12 +19,12 @@ def answer(*arguments):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize(("folder", "symmetry"), [("fodot", "auto"), ("smtlib", "paper")])
-def test_the_corpus_gives_its_answers_or_a_stated_refusal(corpus, folder, symmetry):
+@pytest.mark.parametrize("folder", ["fodot", "smtlib"])
+def test_the_corpus_gives_its_answers_or_a_stated_refusal(corpus, folder):
     expected, found = {}, {}
     for case in csv.DictReader((corpus / folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
         name, is_count = case["file"], case["task"] == "count"
-        options = [*case["options"].split(), "--symmetry", symmetry, *([] if is_count else ["--json"])]
+        options = [*case["options"].split(), *([] if is_count else ["--json"])]
         done = cli(case["task"], corpus / folder / name, *options)
         expected[name] = "refused" if name in REFUSED else case["expected"]
         if done.status == 0:
@@ -65,6 +65,6 @@ def test_the_smallest_group_that_is_not_commutative_has_six_elements(examples):
 @pytest.mark.parametrize("arguments", [["timetable.idp"], ["group.smt2", "--size", "6"]])
 def test_a_printed_model_is_read_back(examples, write, arguments):
     problem = [examples / arguments[0], *arguments[1:]]
-    model = write(cli("solve", *problem, "--symmetry", "paper").stdout, "model.idp")
+    model = write(cli("solve", *problem).stdout, "model.idp")
     assert cli("count", model, *problem).stdout == "1\n"
     assert cli("check", *problem, "--model", model).status == 0

@@ -34,7 +34,7 @@ def with_guesses(
     def holds(guess: Generator) -> bool:
         if theory.is_preserved_by(guess, budget):
             return samples.keeps_decided_atoms(guess) and moves_atoms(guess)
-        return is_ground_symmetry(guess)
+        return not theory.settles(guess) and is_ground_symmetry(guess)
 
     local = product(parts)
     found = Guesser(analysis, local, holds).symmetries()

@@ -36,6 +36,7 @@ class Guesser:
     def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator], bool]) -> None:
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
+        self._class_of = {position: member for member in analysis.classes for position in member.positions}
         ordered = _ordered_classes(analysis, local)
         self._bits = {position: 1 << i for i, position in enumerate(p for group in ordered for p in group)}
         self._wholes = [sum(self._bits[position] for position in group) for group in ordered]
@@ -51,7 +52,10 @@ class Guesser:
             if self._reduced(reversal) and self._try(Generator(self._moves(reversal))):
                 self._learn(reversal)
         for exchanges in self._column_exchanges():
-            accepted = [self._try_with_reversals(Generator(columns=dict([one]))) for one in exchanges]
+            accepted = [
+                self._may_turn_alone(*one) and self._try_with_reversals(Generator(columns=dict([one])))
+                for one in exchanges
+            ]
             if accepted.count(False) > 1:
                 rejected = [one for one, is_in in zip(exchanges, accepted, strict=True) if not is_in]
                 self._try_with_reversals(Generator(columns=dict(rejected)))
@@ -103,7 +107,7 @@ class Guesser:
     def _column_exchanges(self) -> list[list[tuple[Symbol, tuple[int, ...]]]]:
         """Exchanges of two arguments, gathered by their types, since they may only work together."""
         gathered: dict[Hashable, list[tuple[Symbol, tuple[int, ...]]]] = {}
-        class_of = {position: member for member in self._analysis.classes for position in member.positions}
+        class_of = self._class_of
         for symbol in self._symbols:
             for (i, left), (j, right) in combinations(enumerate(symbol.arguments), 2):
                 if (
@@ -117,6 +121,11 @@ class Guesser:
                     turn = sum(listed[-1][0] is symbol for listed in gathered.values())
                     gathered.setdefault((frozenset((left, right)), turn), []).append((symbol, columns))
         return list(gathered.values())
+
+    def _may_turn_alone(self, symbol: Symbol, columns: tuple[int, ...]) -> bool:
+        """Not if the theory ties another symbol to just one of the two arguments."""
+        left, right = (self._class_of[Position(symbol, i)] for i, old in enumerate(columns) if i != old)
+        return left is right or all(p.symbol is symbol for p in (*left.positions, *right.positions))
 
     def _exchange_symbols(self) -> None:
         def swap(first: Symbol, second: Symbol) -> bool:

@@ -5,15 +5,15 @@ position. Variables that stand there are reversed too, which changes nothing, si
 their type. Then shapes are compared. A yes is a proof, given that the decided atoms are preserved.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
-from ldsymc.ir.build import minus
+from ldsymc.ir.build import conjuncts, minus
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Apply, Atom, Compare, Comparison, Node, Term, Value, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import map_children, symbols_in, walk
+from ldsymc.ir.traversal import bound_variables, map_children, symbols_in, walk
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.symmetry.detection.alike import closed_shape
 from ldsymc.symmetry.detection.budget import Budget
@@ -25,11 +25,33 @@ _WORK_PER_NODE = 300
 class Theory:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._shapes: dict[int, Hashable] = {}
+        self._shapes: dict[frozenset[Symbol], set[Hashable]] = {}
 
     @cached_property
     def _sentences(self) -> list[Node]:
-        return [nnf(sentence.formula) for sentence in self._problem.sentences]
+        """Conjunctions are taken apart, so that a wrong guess costs only the first part that it fails on."""
+        return [part for sentence in self._problem.sentences for part in conjuncts(nnf(sentence.formula))]
+
+    @cached_property
+    def _over(self) -> dict[frozenset[Symbol], list[Node]]:
+        """The sentences over exactly these symbols."""
+        found: dict[frozenset[Symbol], list[Node]] = {}
+        for sentence in self._sentences:
+            found.setdefault(frozenset(symbols_in(sentence)), []).append(sentence)
+        return found
+
+    @cached_property
+    def _not_ground(self) -> set[Symbol]:
+        """The symbols that occur together with a variable or with input."""
+        problem = self._problem
+        roots = [*self._sentences, *([problem.objective.term] if problem.objective else [])]
+        return self._in_definitions.union(
+            *(
+                symbols_in(root)
+                for root in roots
+                if any(map(problem.is_input, symbols_in(root))) or any(map(bound_variables, walk(root)))
+            )
+        )
 
     @cached_property
     def _mentioning(self) -> dict[Symbol, list[int]]:
@@ -61,11 +83,25 @@ class Theory:
         if objective and restated_shape(objective.term) != closed_shape(objective.term):
             return False
         numbers = dict.fromkeys(number for symbol in changed for number in self._mentioning.get(symbol, ()))
-        for number in numbers:
-            if number not in self._shapes:
-                self._shapes[number] = closed_shape(self._sentences[number])
-        shapes = {self._shapes[number] for number in numbers}
-        return all(restated_shape(self._sentences[number]) in shapes for number in numbers)
+        sentences = [self._sentences[number] for number in numbers]
+        images = [renamed(symbols_in(sentence), guess) for sentence in sentences]
+        return all(symbols in self._over for symbols in images) and all(
+            restated_shape(sentence) in self._shapes_over(symbols)
+            for sentence, symbols in zip(sentences, images, strict=True)
+        )
+
+    def settles(self, guess: Generator) -> bool:
+        """Whether the guess is a swap within sentences that are ground already, so that a no is final."""
+        return not guess.moves and self._not_ground.isdisjoint(changed_symbols(guess))
+
+    def _shapes_over(self, symbols: frozenset[Symbol]) -> set[Hashable]:
+        if symbols not in self._shapes:
+            self._shapes[symbols] = set(map(closed_shape, self._over[symbols]))
+        return self._shapes[symbols]
+
+
+def renamed(symbols: Iterable[Symbol], generator: Generator) -> frozenset[Symbol]:
+    return frozenset(generator.symbols.get(symbol, symbol) for symbol in symbols)
 
 
 def mentioning(nodes: Sequence[Node]) -> dict[Symbol, list[int]]:

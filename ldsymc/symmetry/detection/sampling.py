@@ -7,7 +7,7 @@ count them in a few pseudo-random structures and in their images. Passing proves
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 
@@ -28,10 +28,11 @@ from ldsymc.symmetry.action import Action, moved_tuples
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.coloured import scramble
 from ldsymc.symmetry.detection.derived import Query, work_of
-from ldsymc.symmetry.detection.restating import changed_symbols, mentioning
+from ldsymc.symmetry.detection.restating import changed_symbols, mentioning, renamed
 from ldsymc.symmetry.group import Generator
 
-_STRUCTURES = 2
+_SCATTERED = 2
+"""In this many structures the tuples lie anywhere. In one more they are crowded, so that long joins meet."""
 _QUERY = 30_000
 """The work that the fixed overhead of a query is counted as."""
 _ROWS = 100_000
@@ -43,6 +44,7 @@ class Samples:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits, budget: Budget) -> None:
         self._problem, self._atoms, self._limits, self._budget = problem, atoms, limits, budget
         self._counts: dict[tuple[int, int], int] = {}
+        self._works: dict[tuple[int, int], int] = {}
         self._rejections: Counter[int] = Counter()
         """A way to violate the theory that told against one guess is tried first on the next."""
 
@@ -50,8 +52,11 @@ class Samples:
         """False if the generator is very likely no symmetry, or if the budget is spent."""
         moved = changed_symbols(generator)
         try:
-            return self.keeps_decided_atoms(generator) and all(
-                self._agrees(number, generator, moved) for number in range(_STRUCTURES)
+            if not self.keeps_decided_atoms(generator):
+                return False
+            relevant = sorted({i for symbol in moved for i in self._mentioning.get(symbol, ())})
+            return all(renamed(self._open_symbols[i], generator) in self._over for i in relevant) and all(
+                self._agrees(number, generator, relevant) for number in range(_SCATTERED + 1)
             )
         except LimitError:
             return False
@@ -70,8 +75,8 @@ class Samples:
                         return False
         return True
 
-    def _agrees(self, number: int, generator: Generator, moved: list[Symbol]) -> bool:
-        before = self._databases[number]
+    def _agrees(self, number: int, generator: Generator, relevant: list[int]) -> bool:
+        before, moved = self._databases[number], changed_symbols(generator)
         after = before.with_tables(_images(generator, {s: before.structure[s] for s in moved}))
         if objective := self._problem.objective:
             query = Query((), conjunction(()), (objective.term,))
@@ -79,37 +84,33 @@ class Samples:
                 old, new = (np.concatenate(d.values(objective.term, Rows())) for d in (before, after))
                 if not (self._budget.spend(_QUERY + work) and np.array_equal(old, new)):
                     return False
-        relevant = sorted({i for symbol in moved for i in self._mentioning.get(symbol, ())})
-        relevant.sort(key=lambda i: -self._rejections[i])
-        for i in relevant:
-            if self._queries[i][1] > self._max_rows:
+        for i in sorted(relevant, key=lambda i: (-self._rejections[i], self._work(number, i))):
+            if (work := self._work(number, i)) > self._max_rows:
                 continue
-            if not self._budget.spend(_QUERY + self._queries[i][1]):
+            if not self._budget.spend(_QUERY + work):
                 return False
-            count = _count(self._queries[i][0], after)
-            renamed = {generator.symbols.get(symbol, symbol) for symbol in self._open_symbols(i)}
-            originals = (j for j in (i, *relevant) if self._open_symbols(j) == renamed)
+            count = _count(self._queries[i], after)
+            originals = sorted(self._over[renamed(self._open_symbols[i], generator)], key=lambda j: j != i)
             if not any(self._may_be_image(count, number, j) for j in originals):
                 self._rejections[i] += 1
                 return False
         return True
 
-    def _open_symbols(self, i: int) -> set[Symbol]:
-        return {
-            symbol for symbol in symbols_in(self._queries[i][0].condition) if symbol in self._atoms.symbols
-        }
-
     def _may_be_image(self, count: int, number: int, i: int) -> bool:
         """Allows a factor of two, since one sentence may say `x < y` where its image says `x ~= y`."""
-        query, work = self._queries[i]
-        if work > self._max_rows:
+        if (work := self._work(number, i)) > self._max_rows:
             return False
         if (number, i) not in self._counts:
             if not self._budget.spend(_QUERY + work):
                 return False
-            self._counts[number, i] = _count(query, self._databases[number])
+            self._counts[number, i] = _count(self._queries[i], self._databases[number])
         original = self._counts[number, i]
         return count in (original, 2 * original) or 2 * count == original
+
+    def _work(self, number: int, i: int) -> int:
+        if (number, i) not in self._works:
+            self._works[number, i] = work_of(self._queries[i], self._databases[number])
+        return self._works[number, i]
 
     @property
     def _max_rows(self) -> int:
@@ -119,23 +120,36 @@ class Samples:
     def _databases(self) -> list[Database]:
         known, symbols = Database(self._problem.structure, self._limits), self._atoms.symbols
         return [
-            known.with_tables({s: _random_table(a, number << 48 | a.first << 16) for s, a in symbols.items()})
-            for number in range(_STRUCTURES)
+            known.with_tables({s: _random_table(atoms, number) for s, atoms in symbols.items()})
+            for number in range(_SCATTERED + 1)
         ]
 
     @cached_property
-    def _queries(self) -> list[tuple[Query, int]]:
-        """The ways to violate the theory, cheapest first, each with its work."""
+    def _queries(self) -> list[Query]:
+        """The ways to violate the theory."""
         ways = [way for s in self._problem.sentences for way in _ways((), nnf(s.formula, False))]
         for rule in (rule for definition in self._problem.definitions for rule in definition.rules):
             ways += _ways(
                 rule.variables, nnf(conjunction([rule.body, Not(graph_atom(rule.symbol, rule.head))]))
             )
-        return sorted(((way, work_of(way, self._databases[0])) for way in ways), key=lambda pair: pair[1])
+        return ways
+
+    @cached_property
+    def _open_symbols(self) -> list[frozenset[Symbol]]:
+        is_open = self._atoms.symbols.__contains__
+        return [frozenset(filter(is_open, symbols_in(query.condition))) for query in self._queries]
+
+    @cached_property
+    def _over(self) -> dict[frozenset[Symbol], list[int]]:
+        """The queries over exactly these open symbols. The image of a query is one of those."""
+        found: dict[frozenset[Symbol], list[int]] = {}
+        for i, symbols in enumerate(self._open_symbols):
+            found.setdefault(symbols, []).append(i)
+        return found
 
     @cached_property
     def _mentioning(self) -> dict[Symbol, list[int]]:
-        return mentioning([query.condition for query, _ in self._queries])
+        return mentioning([query.condition for query in self._queries])
 
 
 def _ways(variables: tuple[Variable, ...], violation: Formula) -> Iterator[Query]:
@@ -158,9 +172,9 @@ def _images(generator: Generator, tables: Mapping[Symbol, Table]) -> dict[Symbol
     return images
 
 
-def _random_table(atoms: SymbolAtoms, seed: int) -> Table:
+def _random_table(atoms: SymbolAtoms, number: int) -> Table:
     """A function gets a value wherever it can have one, and a predicate about one tuple per element."""
-    symbol = atoms.symbol
+    symbol, seed = atoms.symbol, number << 48 | atoms.first << 16
 
     def random(count: int, below: int) -> Indices:
         return (scramble(np.arange(seed, seed + count)) % np.uint64(max(1, below))).astype(np.int64)
@@ -169,7 +183,13 @@ def _random_table(atoms: SymbolAtoms, seed: int) -> Table:
         offsets = np.empty(0, np.int64)
     elif symbol.result is None:
         draws = min(atoms.count // 2, max(symbol.shape, default=0)) or int(random(1, 2)[0])
-        offsets = atoms.undecided.at(random(draws, atoms.count))
+        if number == _SCATTERED and atoms.count == symbol.atom_count and len(symbol.shape) > 1:
+            corner = [min(size, ceil((2 * draws) ** (1 / len(symbol.shape)))) for size in symbol.shape]
+            offsets = np.ravel_multi_index(
+                np.unravel_index(random(draws, prod(corner)), corner), symbol.shape
+            )
+        else:
+            offsets = atoms.undecided.at(random(draws, atoms.count))
     elif atoms.count == symbol.atom_count:
         cells = prod(symbol.shape[:-1])
         offsets = np.arange(cells) * symbol.shape[-1] + random(cells, symbol.shape[-1])

@@ -119,6 +119,30 @@ def test_an_asymmetric_problem_is_not_ground_to_check_a_guess():
     assert not asked
 
 
+@pytest.mark.parametrize(
+    ("vocabulary", "theory"),
+    [
+        ("P(N, N)", "!x y z: P(x, y) & P(y, z) & P(x, z) & P(z, z) => P(y, y)."),
+        ("f(N, N) : N; a : N; b : N; c : N", "f(f(a, b), c) ~= f(a, f(b, c))."),
+    ],
+)
+def test_sentences_that_random_structures_rarely_tell_apart_are_not_ground_either(vocabulary, theory):
+    compiled, asked = detected(f"type N = {{1..40}}; {vocabulary}", theory), []
+    detect(compiled.prepared, compiled.atoms, Mode.AUTO, Limits(), asked.append)
+    assert not asked
+
+
+def test_a_wrong_guess_costs_only_the_conjunct_that_it_fails_on(monkeypatch):
+    monkeypatch.setattr(budget, "_BASE", 1_000_000)
+    vocabulary = "type N = {1..3}; f(N) : N; " + "; ".join(f"c{i} : N" for i in range(60))
+    group = detected(vocabulary, " & ".join(f"f(c{i}) ~= c{i + 1}" for i in range(59)) + ".").group
+    assert (group.out_of_budget, group.order()) == (False, 6)
+
+
+def test_arguments_that_tie_symbols_together_are_exchanged_together():
+    assert checked_order(detected("type T = {a; b}; P(T, T); Q(T, T)", "!x y: P(x, y) => Q(x, y).")) == 8
+
+
 def test_out_of_budget_is_a_smaller_group_by_default_and_an_error_for_isomorphism(monkeypatch):
     monkeypatch.setattr(budget, "_BASE", 100)
     texts = "type A = {1..3}; type B = {1..50}; f(A) : B"
