@@ -39,7 +39,12 @@ class Guesser:
         self._class_of = {position: member for member in analysis.classes for position in member.positions}
         ordered = _ordered_classes(analysis, local)
         self._bits = {position: 1 << i for i, position in enumerate(p for group in ordered for p in group)}
-        self._wholes = [sum(self._bits[position] for position in group) for group in ordered]
+        self._own: dict[Symbol, dict[int, int]] = {}
+        """For each symbol, the bits of its positions, each with the bits of its whole class."""
+        for group in ordered:
+            whole = sum(self._bits[position] for position in group)
+            for position in group:
+                self._own.setdefault(position.symbol, {})[self._bits[position]] = whole
         self._known: list[int] = []
         """A basis, over GF(2), of the reversals that are symmetries."""
         for generator in local.generators if ordered else ():
@@ -75,11 +80,10 @@ class Guesser:
 
     def _reversals(self, symbols: Sequence[Symbol]) -> list[int]:
         """Whole classes of these symbols, alone, all together and in pairs; then single columns."""
-        own = sum(bit for position, bit in self._bits.items() if position.symbol in symbols)
-        wholes = [whole for whole in self._wholes if whole & own]
+        own = [self._own.get(symbol, {}) for symbol in symbols]
+        wholes = sorted({whole for bits in own for whole in bits.values()})
         pairs = islice((a | b for a, b in combinations(wholes, 2)), _COMBINATIONS)
-        per_symbol = Counter(position.symbol for position in self._bits)
-        columns = [bit for p, bit in self._bits.items() if bit & own and per_symbol[p.symbol] > 1]
+        columns = sorted(bit for bits in own if len(bits) > 1 for bit in bits)
         return list(dict.fromkeys([*wholes, sum(wholes), *pairs, *columns]))
 
     def _reduced(self, reversal: int) -> int:
@@ -93,7 +97,7 @@ class Guesser:
 
     def _moves(self, reversal: int) -> tuple[Move, ...]:
         by_type: dict[Hashable, list[Position]] = {}
-        for position, bit in self._bits.items():
+        for position, bit in self._bits.items() if reversal else ():
             if bit & reversal:
                 by_type.setdefault(position.type, []).append(position)
         return tuple(Move(tuple(positions), *_reversed(positions[0])) for positions in by_type.values())
