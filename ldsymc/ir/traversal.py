@@ -1,6 +1,6 @@
 """Walking and rewriting trees of terms and formulas. Results are in order of occurrence, never of hashing."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -101,6 +101,15 @@ def symbols_in(node: Node) -> tuple[Symbol, ...]:
         below = [symbol for child in children(node) for symbol in symbols_in(child)]
         node.__dict__["_symbols"] = tuple(dict.fromkeys(own + below))
     return cast(tuple[Symbol, ...], node.__dict__["_symbols"])
+
+
+def mentioning(nodes: Sequence[Node]) -> dict[Symbol, list[int]]:
+    """For each symbol, the numbers of the nodes that it occurs in."""
+    numbers: dict[Symbol, list[int]] = {}
+    for number, node in enumerate(nodes):
+        for symbol in symbols_in(node):
+            numbers.setdefault(symbol, []).append(number)
+    return numbers
 
 
 def substitute(node: N, terms: Mapping[Variable, Term]) -> N:

@@ -30,8 +30,8 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.problem import Definition, Problem
-from ldsymc.ir.traversal import free_variables, walk
-from ldsymc.ir.vocabulary import Symbol
+from ldsymc.ir.traversal import free_variables, mentioning, symbols_in, walk
+from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.passes.known_values import KnownValues
 from ldsymc.passes.narrowing import NOTHING, Box, join, meet
@@ -50,30 +50,49 @@ def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
         return {}
     columns = {symbol: [type_.domain for type_ in symbol.columns] for symbol in infinite}
     defined = {symbol for definition in problem.definitions for symbol in definition.defined}
-    searched = [symbol for symbol in infinite if symbol not in defined and not problem.is_input(symbol)]
+    searched = {symbol for symbol in infinite if symbol not in defined and not problem.is_input(symbol)}
     for symbol in infinite:
         if symbol not in defined and problem.is_input(symbol):
             _restrict(columns, symbol, _listed(problem, symbol))
-    box = Box(problem, KnownValues(problem, limits), columns)
-    sentences = [s.formula for s in problem.sentences if reads(s.formula, set(searched))]
-    for _ in range(len(infinite) + 2):
-        before = _sizes(columns)
-        facts = [fact for sentence in sentences for fact in _facts((), TRUE, sentence, box)]
-        for fact in facts:
-            _apply_fact(fact, searched, columns, box)
-        for symbol in searched:
-            if symbol.result is not None and not columns[symbol][-1].is_finite:
-                values = bound_from_pieces(symbol, _pieces(symbol, facts, box), box.known.database)
-                columns[symbol][-1] = meet(columns[symbol][-1], values)
-        for symbol, domains in _derivable(problem, columns, box).items():
-            _restrict(columns, symbol, domains)
-        if _sizes(columns) == before:
-            break
+    _narrow(problem, searched, columns, Box(problem, KnownValues(problem, limits), columns))
     for symbol in infinite:
         columns[symbol] = list(map(join, columns[symbol], _listed(problem, symbol)))
         if not all(domain.is_finite for domain in columns[symbol]):
             raise _unbounded(symbol, columns[symbol], symbol in defined)
     return columns
+
+
+def _narrow(problem: Problem, searched: set[Symbol], columns: Columns, box: Box) -> None:
+    """Shrinks the columns in rounds. A sentence is read again only if one of its symbols has shrunk."""
+    sentences = [s.formula for s in problem.sentences if reads(s.formula, searched)]
+    sentences.sort(key=_names_a_term)
+    about = mentioning(sentences)
+    facts: dict[int, list[_Fact]] = {}
+    stale = list(range(len(sentences)))
+    for _ in range(len(columns) + 2):
+        before = {symbol: list(domains) for symbol, domains in columns.items()}
+        for number in stale:
+            facts[number] = list(_facts((), TRUE, sentences[number], box))
+            for fact in facts[number]:
+                _apply_fact(fact, searched, columns, box)
+        for symbol in dict.fromkeys(s for number in stale for s in symbols_in(sentences[number])):
+            if symbol in searched and symbol.result is not None and not columns[symbol][-1].is_finite:
+                pieces = _pieces(symbol, [fact for number in about[symbol] for fact in facts[number]], box)
+                values = bound_from_pieces(symbol, pieces, box.known.database)
+                columns[symbol][-1] = meet(columns[symbol][-1], values)
+        for symbol, domains in _derivable(problem, columns, box).items():
+            _restrict(columns, symbol, domains)
+        if not (shrunk := [symbol for symbol, domains in columns.items() if domains != before[symbol]]):
+            return
+        stale = sorted({number for symbol in shrunk for number in about.get(symbol, ())})
+
+
+def _names_a_term(formula: Formula) -> bool:
+    """Whether it equates a hidden symbol with a term. That bounds the symbol once the rest is bounded."""
+    match formula.body if isinstance(formula, Forall) else formula:
+        case Compare(Comparison.EQUAL, Apply(symbol), _):
+            return symbol.role is Role.HIDDEN
+    return False
 
 
 def _sizes(columns: Columns) -> list[int]:
@@ -148,9 +167,9 @@ def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
     )
 
 
-def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: Box) -> None:
+def _apply_fact(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) -> None:
     """Bounds each symbol that the fact applies to all tuples of its types."""
-    if fact.guard != TRUE:
+    if fact.guard != TRUE or _apply_name(fact, searched, columns, box):
         return
     uses = dict.fromkeys(node for node in walk(fact.formula) if isinstance(node, Atom | Apply | Compare))
     for use in uses:
@@ -163,6 +182,19 @@ def _apply_fact(fact: _Fact, searched: Sequence[Symbol], columns: Columns, box: 
             if symbol in searched and _covers(terms, box.columns(symbol), fact):
                 inner = box.given(replaced(fact.formula, use, TRUE), True)
                 _restrict(columns, symbol, [_domain(inner, term) for term in terms])
+
+
+def _apply_name(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) -> bool:
+    """Gives a name the bounds of its term, if that is all there is to do. Narrowing costs far more."""
+    match fact.formula:
+        case Compare(Comparison.EQUAL, Apply(symbol, arguments), term) if symbol.role is Role.HIDDEN:
+            domains = [*box.columns(symbol)[:-1], box.domain(term)]
+            operands = [domain for other in symbols_in(term) for domain in box.columns(other)]
+            is_finite = all(domain.is_finite for domain in (*domains, *operands))
+            if is_finite and symbol in searched and _covers(arguments, domains, fact):
+                _restrict(columns, symbol, domains)
+                return True
+    return False
 
 
 def _with_value(application: Apply, formula: Formula, box: Box) -> Box | None:

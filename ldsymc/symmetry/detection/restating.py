@@ -5,7 +5,7 @@ position. Variables that stand there are reversed too, which changes nothing, si
 their type. Then shapes are compared. A yes is a proof, given that the decided atoms are preserved.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 from ldsymc.ir.build import conjuncts, minus
@@ -13,7 +13,7 @@ from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Apply, Atom, Compare, Comparison, Node, Term, Value, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import bound_variables, map_children, symbols_in, walk
+from ldsymc.ir.traversal import bound_variables, map_children, mentioning, symbols_in, walk
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.symmetry.detection.alike import closed_shape
 from ldsymc.symmetry.detection.budget import Budget
@@ -102,15 +102,6 @@ class Theory:
 
 def renamed(symbols: Iterable[Symbol], generator: Generator) -> frozenset[Symbol]:
     return frozenset(generator.symbols.get(symbol, symbol) for symbol in symbols)
-
-
-def mentioning(nodes: Sequence[Node]) -> dict[Symbol, list[int]]:
-    """For each symbol, the numbers of the nodes that it occurs in."""
-    numbers: dict[Symbol, list[int]] = {}
-    for number, node in enumerate(nodes):
-        for symbol in symbols_in(node):
-            numbers.setdefault(symbol, []).append(number)
-    return numbers
 
 
 def changed_symbols(generator: Generator) -> list[Symbol]:

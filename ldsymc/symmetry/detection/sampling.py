@@ -19,7 +19,7 @@ from ldsymc.ir.formulas import Exists, Formula, Not, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Table, relation
-from ldsymc.ir.traversal import symbols_in
+from ldsymc.ir.traversal import mentioning, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
@@ -28,7 +28,7 @@ from ldsymc.symmetry.action import Action, moved_tuples
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.coloured import scramble
 from ldsymc.symmetry.detection.derived import Query, work_of
-from ldsymc.symmetry.detection.restating import changed_symbols, mentioning, renamed
+from ldsymc.symmetry.detection.restating import changed_symbols, renamed
 from ldsymc.symmetry.group import Generator
 
 _SCATTERED = 2

@@ -4,10 +4,11 @@ import pytest
 from pysmt.environment import Environment
 
 import ldsymc
-from ldsymc import frontends
+from ldsymc import frontends, passes
 from ldsymc.errors import InputError
 from ldsymc.ir.traversal import children, walk
 from ldsymc.limits import Limits
+from ldsymc.passes.narrowing import Box
 from tests.support.programs import cli, needs, run
 
 U = "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-fun p (U) Bool)"
@@ -97,6 +98,30 @@ def test_thousands_of_lets_stay_small_and_shallow(step):
     formulas = [sentence.formula for sentence in read(nested_lets(3000, step), 2).sentences]
     assert max(map(depth, formulas)) <= Limits().depth
     assert sum(1 for formula in formulas for _ in walk(formula)) < 3000 * 12
+
+
+def counter_of(levels):
+    """Lets that count up from `x` while `p` holds."""
+    lets = "".join(f"(let ((t{i + 1} (ite p (+ t{i} 1) t{i}))) " for i in range(levels))
+    claim = f"(let ((t0 x)) {lets}(= t{levels} 30){')' * levels})"
+    return f"(declare-const x Int) (declare-const p Bool) (assert (<= 0 x 40)) (assert {claim})"
+
+
+def test_shared_integers_get_the_bounds_of_their_terms_without_a_search(monkeypatch):
+    calls, given = [], Box.given
+    monkeypatch.setattr(Box, "given", lambda *arguments: calls.append(1) or given(*arguments))
+    passes.make_finite(read(counter_of(300), 1), Limits())
+    assert len(calls) < 20
+
+
+def test_shared_integers_keep_their_models():
+    assert (count(counter_of(30)), count(counter_of(31))) == (2, 1)
+
+
+def test_a_shared_integer_bounds_the_symbols_in_its_term():
+    names = [f"x{i}" for i in range(45)]
+    script = "".join(f"(declare-const {x} Int) (assert (<= 0 {x}))" for x in names)
+    assert count(f"{script} (assert (let ((s (+ {' '.join(names)}))) (and (<= s 1) (< 0 s))))") == 45
 
 
 def test_named_subterms_add_no_models():
