@@ -133,6 +133,8 @@ class Target:
         """Whether the titles are elements of the second argument, after a corner that is no element."""
         if header is None or len(header) < 3 or self.arity != 2:
             return False
+        if header[0] is not None and numbers_columns(header):
+            return False
         first, second = self.types[:2]
         if second.is_listed:
             return header[0] not in first and all(title in second for title in header[1:])
@@ -222,7 +224,8 @@ class Target:
         return titles.index(simplified(title))
 
     def _in_doubt(self, frame: Frame, message: str) -> InputError:
-        numbers = "+".join(map(str, range(1, self.width + 1)))
+        has_index = bool(frame.header and frame.header[0] is None and len(frame.columns) > self.width)
+        numbers = "+".join(str(at + has_index) for at in range(1, self.width + 1))
         if frame.locate is None and self.options.columns is None and self.place is None:
             return InputError(
                 message, hint="select the columns that are meant, in the order of the arguments"
@@ -234,6 +237,12 @@ class Target:
         others = ["layout=grid"] if self.arity == 2 else ["separator=none"] if self.width == 1 else []
         hint = f"say which columns are meant, by name or number: {to_add(f'columns={numbers}', *others)}"
         return InputError(message, self._locator(frame, 0)(-1), hint)
+
+
+def numbers_columns(header: Sequence[object]) -> bool:
+    """Whether it is `0,1,2`, as pandas has it for columns without names, perhaps after an index."""
+    titles = header[header[0] is None :]
+    return all(str(title) == str(number) for number, title in enumerate(titles))
 
 
 def _is_title(title: object, name: str) -> bool:

@@ -8,9 +8,9 @@ import re
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.data.cells import is_missing, is_number, simplified
+from ldsymc.frontends.data.cells import is_missing, is_number, simplified, truth
 from ldsymc.frontends.data.delimited import split_table
-from ldsymc.frontends.data.frames import Frame, Target
+from ldsymc.frontends.data.frames import Frame, Target, numbers_columns
 from ldsymc.frontends.data.options import to_add
 from ldsymc.frontends.text import Source, suggestion
 from ldsymc.frontends.tuples import Tuples
@@ -45,7 +45,7 @@ def read_sheet(source: Source, target: Target, limits: Limits) -> Tuples:
         lambda row, at: sheet.place(start, at) if row < 0 else locate(row, at),
     )
     if target.options.columns is None and (has_header or target.options.layout != "grid"):
-        table = table.select(_used_columns(table, target.width))
+        table = _without_index(table.select(_used_columns(table, target.width)), target)
     return target.from_table(table)
 
 
@@ -55,6 +55,28 @@ def _used_columns(table: Frame, needed: int) -> list[int]:
     used = [at for at, column in enumerate(table.columns) if titles[at] or any(column.labels)]
     spare = range(used[-1] + 1, len(titles))
     return [*used, *spare[: max(0, needed - len(used))]]
+
+
+def _without_index(table: Frame, target: Target) -> Frame:
+    """pandas and R write the numbers of the rows, without a title, before the columns."""
+    header, (first, *rest) = table.header, table.columns
+    if not header or header[0] is not None or len(rest) != target.width or target.options.layout == "grid":
+        return table
+    if len(first.labels) < table.height or not all(str(label).isdecimal() for label in first.labels):
+        return table
+    ticked = [not target.is_function and all(truth(cell) is not None for cell in c.labels) for c in rest]
+    if target.arity == 2 and target.options.layout is None:
+        second, could_be_cells = target.types[1], target.is_function or all(ticked)
+        is_grid = target.is_grid(header)
+        if is_grid and (not numbers_columns(header) or len(second.in_order() or ()) == len(rest)):
+            return table
+        if is_grid or (could_be_cells and not second.is_listed and not any(map(target.is_named, header))):
+            message = "cannot tell whether this line heads a grid, or rows with an index"
+            raise InputError(
+                message, table.locate and table.locate(-1, 0), to_add("layout=rows", "layout=grid")
+            )
+    may_end_in_ticks = any(ticked[-1:]) and not numbers_columns(header)
+    return table if may_end_in_ticks else table.select(range(1, len(header)))
 
 
 def _shape(cell: object) -> str:
@@ -158,6 +180,8 @@ class _Sheet:
             if row[0] is not None and is_number(row[0]):
                 raise self._doubt(index, "a header or data", "header=yes", "header=no")
             return True
+        if numbers_columns(row):
+            return self._is_numbered_header(index)
         titles = sum(map(self._is_title, filled))
         if self._looks_like_data(index):
             if titles and (titles == len(filled) or not self._recurs(index)):
@@ -171,6 +195,21 @@ class _Sheet:
         if any(below and _shape(cell) not in map(_shape, below) for cell, below in cells):
             raise self._doubt(index, "a header or data", "header=yes", "header=no")
         message = f"nothing marks this line as a header, so it is read as data for {target.name}"
+        target.notices.append(Notice(message, self.place(index), to_add("header=no", "header=yes")))
+        return False
+
+    def _is_numbered_header(self, index: int) -> bool:
+        """`0,1` is how pandas titles columns without names, and also the first edge of many a graph."""
+        row, target = self.row(index), self._target
+        columns = [self._below(index, at) for at in range(len(row))]
+        if row[0] is None or any(below and not any(map(is_number, below)) for below in columns):
+            return True
+        pairs = zip(row, target.types, strict=False)
+        if len(row) == target.width and any(known.is_listed and cell not in known for cell, known in pairs):
+            raise self._doubt(index, "a header or data", "header=yes", "header=no")
+        message = (
+            f"this line may number the columns, as pandas does, but it is read as data for {target.name}"
+        )
         target.notices.append(Notice(message, self.place(index), to_add("header=no", "header=yes")))
         return False
 

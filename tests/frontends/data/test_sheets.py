@@ -7,7 +7,7 @@ from tests.support.problems import specification, symbol
 
 VOCABULARY = """type Nurse; type Shift; type Node; type Day = {mon; tue; wed}; type Team = {red; blue}
     Can(Nurse, Shift); Edge(Node, Node); Free(Team, Day); Hours(Nurse) : int; partial Wish(Nurse) : Day
-    Need(Team, Day) : int"""
+    Need(Team, Day) : int; type Round = {1..3}; partial Game(Round, Round) : Round"""
 CAN = [("ann", "early"), ("bob", "late"), ("cy", "late")]
 
 
@@ -44,6 +44,8 @@ def read(tmp_path):
         "Exported,Monday\nBy,admin\n\nnurse,shift\nann,early\nbob,late\ncy,late\n",
         "shift,note,nurse,\nearly,new,ann,\nlate,,bob,\nlate,,cy,\n,,,\n",
         ",nurse,shift\n0,ann,early\n1,bob,late\n2,cy,late\n",
+        "0,1\nann,early\nbob,late\ncy,late\n",
+        ",0,1\n0,ann,early\n1,bob,late\n2,cy,late\n",
         "bob,late\nann,early\ncy,late\n",
         "nurse shift\nann   early\nbob   late\ncy    late\n",
         "nurse,shift,can\nann,early,yes\nann,late,no\nbob,late,x\ncy,late,1\ncy,early,\n",
@@ -64,6 +66,17 @@ def test_numbers_tell_a_header_from_data(read, content):
 )
 def test_integers_may_be_spelt_as_spreadsheets_do(read, number):
     assert read("Hours", f"nurse,hours\nann,{number}\n")[0] == [("ann", 1200)]
+
+
+def test_a_line_that_may_number_the_columns_is_never_data_silently(read):
+    rows, [warning] = read("Edge", "0,1\n2,3\n")
+    assert (rows, "pandas" in warning) == ([(0, 1), (2, 3)], True)
+    assert read("Edge", "0,1\n2,3\n", ",header=no") == (rows, [])
+    assert read("Edge", "0,1\n2,3\n", ",header=yes") == read("Edge", ",0,1\n0,2,3\n") == ([(2, 3)], [])
+
+
+def test_numbered_columns_are_not_the_elements_of_a_grid(read):
+    assert read("Game", "0,1,2\n1,2,3\n", ",header=yes")[0] == [(1, 2, 3)]
 
 
 def test_codes_keep_their_leading_zeros(read):
@@ -93,6 +106,9 @@ def test_an_empty_value_leaves_a_partial_function_undefined(read):
         ("Hours", "nurse;hours\nann;1.200\n", ",thousands=point", [("ann", 1200)]),
         ("Hours", "nurse,hours\nann,8\nTotal,8\n", ",lines=..2", [("ann", 8)]),
         ("Can", "Ward 4,\nbob,late\ncy,late\n", ",lines=2..", CAN[1:]),
+        ("Edge", ",0,1\n0,0,1\n1,1,1\n", ",layout=grid", [(0, 1), (1, 0), (1, 1)]),
+        ("Edge", ",0,1\n0,0,1\n1,1,1\n", ",layout=rows", [(0, 1), (1, 1)]),
+        ("Hours", ",u,v,w\n0,ann,3,5\n", ",columns=2+3", [("ann", 3)]),
         ("Edge", "to,from\n1,2\n", ",columns=1+2", [(1, 2)]),
         ("Nurse", "name\nWit, D.\nBos, A.\n", ",separator=none", [("Bos, A.",), ("Wit, D.",)]),
         ("Day", "thu,x\nfri,y\n", ",columns=1", [("fri",), ("thu",)]),

@@ -45,6 +45,7 @@ def with_files(**files):
     [
         ("Edge", EDGES, EDGES),
         ("Edge", set(EDGES), EDGES),
+        ("Dist", pd.DataFrame(DISTANCES), DISTANCES),
         ("Edge", np.array(EDGES, np.uint8), EDGES),
         ("Edge", np.array(EDGES, float), EDGES),
         ("Edge", {1: [2, 3], 2: []}, EDGES),
