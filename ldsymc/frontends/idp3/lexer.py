@@ -107,7 +107,8 @@ class Lexer(Tokens):
             self._suspended.append(self.next)
             self._enter(source)
         elif any(_identity(open_.source) == _identity(source) for open_ in (*self._suspended, token)):
-            self.notices.append(Notice(f"this include of {path} closes a cycle and is ignored", token.place))
+            hint = "remove it: that file is being read already"
+            raise InputError(f"this include of {path} closes a cycle", token.place, hint)
 
     def _enter(self, source: Source) -> None:
         self._seen.add(_identity(source))

@@ -108,10 +108,10 @@ def test_an_include_is_textual_and_a_repeat_is_ignored(write):
     assert chosen(read(main, part))[0] == "p. ~p."
 
 
-def test_a_cycle_of_includes_ends_with_a_warning(write):
+def test_a_cycle_of_includes_is_refused_where_it_closes(write):
     write('include "test.idp" vocabulary V { p }', "other.idp")
-    (notice,) = read(write('include "other.idp" theory T : V { p. }')).notices
-    assert "cycle" in notice.message
+    with pytest.raises(InputError, match=r"other\.idp:1:1: .*cycle"):
+        read(write('include "other.idp" theory T : V { p. }'))
 
 
 def test_a_missing_include_is_reported_where_it_is_asked_for(write):
