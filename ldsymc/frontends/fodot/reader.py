@@ -2,25 +2,23 @@
 
 from collections.abc import Sequence
 
-from ldsymc.errors import InputError, Notice, UsageError
+from ldsymc.errors import InputError, Notice, Place, UsageError
 from ldsymc.frontends.assembly import Assembly, Interpretation
 from ldsymc.frontends.choices import Choices
+from ldsymc.frontends.definedness import unguarded_terms
 from ldsymc.frontends.fodot.blocks import BlockParser
 from ldsymc.frontends.fodot.expressions import Context, ExpressionParser
 from ldsymc.frontends.fodot.structures import Structures
-from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, name_of
+from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, Statement, name_of
 from ldsymc.frontends.fodot.translation import Translator
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.idp3.definedness import unguarded_terms
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.text import Source, suggestion
 from ldsymc.frontends.tokens import END, Tokens
-from ldsymc.ir.formulas import Apply, Formula
+from ldsymc.ir.formulas import Apply, Atom, Implies, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Rule, Sentence
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.limits import Limits
-
-_GUARDS = ("[[", "<<", "⟨⟨", "ifdef")
 
 
 def read_fodot(
@@ -46,21 +44,13 @@ def read_fodot(
     interpretation = assembly.finish(choices.size)
 
     sentences, definitions = structures.complete(interpretation), []
-    translator = Translator(vocabulary, interpretation)
+    translator = _WarningTranslator(vocabulary, interpretation)
     for theory in theories:
-        for sentence in theory.sentences:
-            assert sentence.body
-            sentences.append(Sentence(translator.formula(sentence.body), sentence.first.place, sentence.text))
-            _warn_of_undefined(sentences[-1].formula, sentences[-1], vocabulary, interpretation)
+        sentences += map(translator.sentence, theory.sentences)
         for rules, first, text in theory.definitions:
-            definitions += (
-                [Definition(tuple(map(translator.rule, rules)), first.place, text)] if rules else []
-            )
-    for rule in (rule for definition in definitions for rule in definition.rules):
-        _warn_of_undefined(rule.body, rule, vocabulary, interpretation)
-    objective = goal and Objective(
-        translator.number(goal).term, choices.maximize is not None, goal.token.place, goal.token.source.text
-    )
+            if rules:
+                definitions.append(Definition(tuple(map(translator.rule, rules)), first.place, text))
+    objective = goal and translator.objective(goal, choices.maximize is not None)
     output = None
     if choices.output_vocabulary is not None:
         shown = _vocabularies(_chosen(blocks, "vocabulary", choices.output_vocabulary), blocks, sources[0])
@@ -69,20 +59,41 @@ def read_fodot(
     return interpretation.problem(sentences, definitions, objective, output, vocabularies[-1].name)
 
 
-def _warn_of_undefined(
-    formula: Formula, origin: Sentence | Rule, vocabulary: Vocabulary, found: Interpretation
-) -> None:
-    """IDP-Z3 and SLI refuse such a formula, unless it has a guard or they can prove it defined."""
-    if any(guard in origin.text for guard in _GUARDS):
-        return
-    used = {symbol.name for symbol in symbols_in(formula)}
-    guarded = {
-        f.name for f, (domain, _) in vocabulary.restrictions.items() if any(d.name in used for d in domain)
-    }
-    for term, reason in unguarded_terms(formula, found.structure):
-        if not (isinstance(term, Apply) and term.symbol.name in guarded):
-            hint = "an atom with an undefined term is false; guard it, as in <<...>> or [[...]]"
-            found.notices.append(Notice(f"{reason}, which leaves the term undefined", origin.place, hint))
+class _WarningTranslator:
+    """Warns of terms that may be undefined. IDP-Z3 and SLI refuse those, unless they have a guard."""
+
+    def __init__(self, vocabulary: Vocabulary, found: Interpretation) -> None:
+        self._vocabulary, self._found, self._translator = vocabulary, found, Translator(vocabulary, found)
+
+    def sentence(self, statement: Statement) -> Sentence:
+        assert statement.body
+        formula = self._translator.formula(statement.body)
+        self._warn(statement.first.place, formula)
+        return Sentence(formula, statement.first.place, statement.text)
+
+    def rule(self, statement: Statement) -> Rule:
+        rule = self._translator.rule(statement)
+        self._warn(rule.place, Implies(rule.body, Atom(rule.symbol, rule.head)))
+        return rule
+
+    def objective(self, goal: Expression, maximize: bool) -> Objective:
+        term = self._translator.number(goal).term
+        self._warn(goal.token.place, term)
+        return Objective(term, maximize, goal.token.place, goal.token.source.text)
+
+    def _warn(self, place: Place | None, node: Node) -> None:
+        used, restrictions = {symbol.name for symbol in symbols_in(node)}, self._vocabulary.restrictions
+        tested = {f.name for f, (domain, _) in restrictions.items() if any(d.name in used for d in domain)}
+        reasons = dict.fromkeys(
+            reason
+            for term, reason in unguarded_terms(node, self._found.structure)
+            if term not in self._translator.guarded
+            and not (isinstance(term, Apply) and term.symbol.name in tested)
+        )
+        self._translator.guarded.clear()
+        hint = "an atom with an undefined term is false; guard it, as in <<...>> or [[...]]"
+        for reason in reasons:
+            self._found.notices.append(Notice(f"{reason}, which leaves the term undefined", place, hint))
 
 
 def _goal(choices: Choices, context: Context, limits: Limits) -> Expression | None:

@@ -37,6 +37,7 @@ from ldsymc.ir.formulas import (
     Iff,
     Implies,
     Member,
+    Node,
     Operator,
     Term,
     Value,
@@ -44,6 +45,7 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Rule
+from ldsymc.ir.traversal import walk
 
 Meaning: TypeAlias = Formula | Typed
 
@@ -70,6 +72,8 @@ class Translator:
         self._conditions: list[Formula] = []
         """What it takes for the expression so far to be defined. Only guards ask for it."""
         self._has_divided = False
+        self.guarded: set[Node] = set()
+        """What has stood inside a guard, since the reader last emptied this."""
 
     def formula(self, expression: Expression) -> Formula:
         meaning = self._meaning(expression)
@@ -133,6 +137,7 @@ class Translator:
             case "[[" | "<<":
                 with self._definedness() as conditions:
                     guarded = self.formula(parts[0])
+                self.guarded.update(walk(guarded))
                 is_defined = conjunction(conditions)
                 return (
                     conjunction([is_defined, guarded])
@@ -260,6 +265,7 @@ class Translator:
             otherwise = self._meaning(expression.parts[-1])
         if condition is None:
             condition = conjunction(first)
+            self.guarded.update(walk(condition))
         else:
             self._conditions.append(_implies(condition, conjunction(first)))
         self._conditions.append(_implies(negation(condition), conjunction(second)))

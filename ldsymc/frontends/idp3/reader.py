@@ -8,9 +8,9 @@ from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.assembly import Assembly, Interpretation
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.declarations import CHARACTER
+from ldsymc.frontends.definedness import unguarded_terms
 from ldsymc.frontends.idp3.binding import Binding
 from ldsymc.frontends.idp3.blocks import Block, Specification, parse_specification
-from ldsymc.frontends.idp3.definedness import unguarded_terms
 from ldsymc.frontends.idp3.derivation import check_numeric, derive_types
 from ldsymc.frontends.idp3.expressions import ExpressionParser
 from ldsymc.frontends.idp3.lexer import Lexer, string_value

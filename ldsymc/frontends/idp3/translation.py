@@ -9,6 +9,7 @@ import numpy as np
 from ldsymc.errors import InputError, LimitError, Place
 from ldsymc.frontends.assembly import Interpretation
 from ldsymc.frontends.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.definedness import UNDEFINED
 from ldsymc.frontends.idp3.lexer import string_value
 from ldsymc.frontends.idp3.syntax import AGGREGATES, EXTREMES, NEIGHBOURS, Binder, Expression, Statement
 from ldsymc.frontends.tokens import Token
@@ -50,7 +51,6 @@ _OPERATORS = {
 }
 _MACHINE_RANGES = {INTEGER: (-(2**31), 2**31 - 1), NATURAL: (0, 2**31 - 1)}
 _STEPS = {"SUCC": Value(1), "PRED": Value(-1)}
-_UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
 _MOST_COPIES = 1024
 
 
@@ -199,7 +199,7 @@ class Translation:
         if node.type in _MACHINE_RANGES:
             type_, result = self._type(node.type, node.token), build.plus(argument, _STEPS[node.kind])
             is_defined = build.conjunction([Member(type_, argument), Member(type_, result)])
-            return Conditional(is_defined, result, _UNDEFINED)
+            return Conditional(is_defined, result, UNDEFINED)
         type_ = self._finite_type(node)
         check_listing(f"{node.kind} on {type_.name}", type_.domain.size, node.token.place, self._limits)
         order = self._interpretation.in_order(node.type)[:: _STEPS[node.kind].code]

@@ -138,6 +138,28 @@ def test_a_term_that_may_be_undefined_gets_a_warning_unless_it_is_guarded():
     assert [len(load(text(DOMAIN, theory)).notices) for theory in theories] == [1, 0, 0]
 
 
+@pytest.mark.parametrize(
+    ("theory", "warnings"),
+    [
+        ("c() % d() = 1.", 1),
+        ("c() / d() = 1.", 1),
+        ("d() ~= 0 => c() % d() = 1.", 0),
+        ("(if d() = 0 then 0 else c() % d()) > 0.", 0),
+        ("(if d() = 0 then 0 else h(c())) > 0.", 1),
+        ("(ifdef h(c()) else 0) > 0.", 0),
+        ("(ifdef h(c()) else h(d())) > 0.", 1),
+        ("<<h(c()) > 0>> & h(d()) > 0.", 1),
+        ("<<h(c()) > 0>>. h(c()) > 0.", 1),
+        ("{ !x in N: g(x) = h(x). }", 1),
+        ("{ !x in N: g(x) = h(x) <- dom_h(x). }", 0),
+        ("g(c() / 2) > g(c() % 2) + g(if c() = 0 then 0 else 2).", 0),
+    ],
+)
+def test_each_term_that_may_be_undefined_needs_a_guard_of_its_own(theory, warnings):
+    notices = load(text(f"{C}  d: () -> N  g: N -> N  h: partial N -> N", theory)).notices
+    assert sum("undefined" in notice.message for notice in notices) == warnings
+
+
 def test_all_blocks_hold_together_unless_one_is_chosen():
     spec = """vocabulary A { p: () -> Bool }  vocabulary B { import A  q: () -> Bool }
         theory T:A { p(). }  theory U:B { q(). }  display { expand := {`p}. }

@@ -34,11 +34,18 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
+from ldsymc.ir.normal import nnf
 from ldsymc.ir.structure import Structure
 from ldsymc.ir.traversal import children, walk
 from ldsymc.ir.vocabulary import INT, Role
 
 Finding = tuple[Term, str]
+
+UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
+"""The last branch of a conditional that a reader makes for a term that may have no value."""
+
+_LISTED = 10_000
+_DIVISIONS = (Operator.DIVIDE, Operator.QUOTIENT, Operator.MODULO, Operator.REMAINDER)
 
 
 class _Guard:
@@ -82,8 +89,10 @@ def _below(node: Node, guards: Guards) -> list[tuple[Node, Guards]]:
     if isinstance(node, Implies | WeightedSet):
         condition = node.left if isinstance(node, Implies) else node.condition
         return [(condition, guards), (children(node)[1], (*guards, _Guard(conjuncts(condition))))]
-    if isinstance(node, Conditional):  # IDP3 has none, so it is ours and tests for itself
-        return []
+    if isinstance(node, Conditional):
+        holds, fails = (_Guard(conjuncts(nnf(node.condition, truth))) for truth in (True, False))
+        branches = [(node.then, (*guards, holds)), (node.otherwise, (*guards, fails))]
+        return [] if node.otherwise is UNDEFINED else [(node.condition, guards), *branches]
     if isinstance(node, And | Or):
         guards += (_Guard(node.parts if isinstance(node, And) else map(negation, node.parts)),)
     return [(child, guards) for child in children(_tested_term(node) or node)]
@@ -117,7 +126,7 @@ def _risk(term: Apply | Arithmetic, structure: Structure, guards: Guards) -> str
         return any(term not in nodes for g in guards for u in unknowns for nodes in g.about.get(u, ()))
 
     if isinstance(term, Arithmetic):
-        divisors = term.operands[1:] if term.operator in (Operator.DIVIDE, Operator.MODULO) else ()
+        divisors = term.operands[1:] if term.operator in _DIVISIONS else ()
         may_be_zero = any(
             0 in _values(divisor, structure) and not is_limited(divisor) for divisor in divisors
         )
@@ -147,6 +156,13 @@ def _values(term: Term, structure: Structure) -> Domain:
         return (
             Domain.of(table.true[:, -1]) if table and table.is_two_valued else term.symbol.columns[-1].domain
         )
+    if isinstance(term, Conditional):
+        one, other = _values(term.then, structure), _values(term.otherwise, structure)
+        if one.includes(other) or other.includes(one):
+            return one if one.size >= other.size else other
+        if one.size + other.size <= _LISTED:
+            return Domain.of([*one.codes, *other.codes])
+        return Domain(min(one.low, other.low), max(one.high, other.high))
     if not isinstance(term, Arithmetic):
         return INT.domain
     first, *rest = operands = [_values(operand, structure) for operand in term.operands]
@@ -159,8 +175,10 @@ def _values(term: Term, structure: Structure) -> Domain:
             return Domain(-first.high, -first.low)
         case Operator.ABS:
             return Domain(max(0, first.low, -first.high), max(first.high, -first.low))
-        case Operator.MODULO if rest[0].low > 0:
+        case Operator.MODULO | Operator.REMAINDER if rest[0].low > 0:
             return Domain(0, rest[0].high - 1)
+        case Operator.QUOTIENT if rest[0].low > 0 and first.low >= 0:
+            return Domain(first.low // rest[0].high, first.high // rest[0].low)
         case Operator.MULTIPLY if min(o.low for o in operands) >= 0:
             return Domain(prod(o.low for o in operands), prod(o.high for o in operands))
     return INT.domain
