@@ -152,11 +152,7 @@ class _Sheet:
             return False
         columns = range(len(self._frame.columns))
         has_titles = any(map(self._is_title, self._filled(start))) or self._options.header == "yes"
-        if (
-            has_titles
-            or self._target.is_grid(self.row(start))
-            or any(self._heads_numbers(start, at) for at in columns)
-        ):
+        if has_titles or self._heads_grid(start) or any(self._heads_numbers(start, at) for at in columns):
             return True
         is_set_apart = self._lines[start] > self._lines[start - 1] + 1
         is_bare = self.place(0).source_line.strip(' "') == self._filled(0)[0]
@@ -176,7 +172,7 @@ class _Sheet:
         if self._options.header:
             return self._options.header == "yes"
         row, filled, target = self.row(index), self._filled(index), self._target
-        if self._options.layout == "grid" or (self._options.layout is None and target.is_grid(row)):
+        if self._options.layout == "grid" or (self._options.layout is None and self._heads_grid(index)):
             if row[0] is not None and is_number(row[0]):
                 raise self._doubt(index, "a header or data", "header=yes", "header=no")
             return True
@@ -212,6 +208,11 @@ class _Sheet:
         )
         target.notices.append(Notice(message, self.place(index), to_add("header=no", "header=yes")))
         return False
+
+    def _heads_grid(self, index: int) -> bool:
+        return self._target.is_grid(
+            [column.cell(index) for column in self._frame.columns if any(column.labels)]
+        )
 
     def _heads_numbers(self, index: int, at: int) -> bool:
         cell, below = self._frame.columns[at].cell(index), self._below(index, at)

@@ -93,6 +93,13 @@ def test_a_grid_has_a_cell_for_each_pair(read):
     assert rows[:3] == [("blue", "mon", 4), ("blue", "tue", 5), ("blue", "wed", 6)]
 
 
+@pytest.mark.parametrize(
+    "content", [",mon,tue,\nred,x,,\n", ",,mon,tue\n,red,x,\n", "Week 3\n,mon,tue,\nred,x,,\n"]
+)
+def test_a_grid_may_have_empty_margins(read, content):
+    assert read("Free", content) == ([("red", "mon")], [])
+
+
 def test_an_empty_value_leaves_a_partial_function_undefined(read):
     assert read("Wish", "nurse,day\nann,\nbob,tue\n")[0] == [("bob", "tue")]
 
