@@ -34,13 +34,13 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.structure import Relation, Structure, Table
+from ldsymc.ir.structure import Structure, Table
 from ldsymc.ir.traversal import free_variables, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import joins
 from ldsymc.relational.arithmetic import check_magnitude, compute
-from ldsymc.relational.arrays import join_arrays, unique_rows
+from ldsymc.relational.arrays import join_arrays
 from ldsymc.relational.index import Index
 from ldsymc.relational.rows import Rows
 
@@ -109,9 +109,6 @@ class Database:
                 )
         columns = (*(rows.columns if rows else ()), *variables)
         return join_arrays([c[0] for c in chunks], np.int64), Rows.join([c[1] for c in chunks], columns)
-
-    def satisfying(self, variables: Sequence[Variable], condition: Formula) -> Relation:
-        return unique_rows(self.all_bindings(variables, condition)[1].matrix(variables))
 
     def holds(self, formula: Formula, rows: Rows) -> Mask:
         """Where a known formula is true. An atom of a listed open symbol counts as true if it can be."""

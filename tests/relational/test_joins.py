@@ -11,6 +11,7 @@ from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
+from ldsymc.relational.arrays import unique_rows
 from ldsymc.relational.joins import sample
 
 HUGE = Type("Huge", Domain(1, 10**9))
@@ -49,7 +50,8 @@ def edge(*terms):
     ],
 )
 def test_guards_drive_the_join(condition, expected):
-    assert DATABASE.satisfying((x, y), condition).tolist() == expected
+    _, rows = DATABASE.all_bindings((x, y), condition)
+    assert unique_rows(rows.matrix((x, y))).tolist() == expected
 
 
 def test_a_join_over_the_limit_is_refused_before_it_runs():

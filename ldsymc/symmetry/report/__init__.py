@@ -39,12 +39,6 @@ class Report:
 
 
 def make_report(
-    prepared: Problem,
-    lowered: Problem,
-    atoms: AtomTable,
-    group: Group,
-    plan: Plan,
-    mode: Mode,
-    limits: Limits,
+    prepared: Problem, atoms: AtomTable, group: Group, plan: Plan, mode: Mode, limits: Limits
 ) -> Report:
     return Report(Analysis(prepared, atoms, mode, limits), group, plan)

@@ -19,7 +19,7 @@ ROSTER = (
 
 def report(*texts, mode=Mode.AUTO):
     c = detected(*texts, mode=mode)
-    return make_report(c.prepared, c.lowered, c.atoms, c.group, c.plan, c.mode, Limits())
+    return make_report(c.prepared, c.atoms, c.group, c.plan, c.mode, Limits())
 
 
 def test_the_text_names_subdomains_and_what_keeps_elements_apart():
