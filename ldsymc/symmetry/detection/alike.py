@@ -89,6 +89,15 @@ class _Shapes(NamedTuple):
         if not (bound := bound_variables(node)):
             return self._without_binding(node)
         count = factorial(len(bound)) if factorial(len(bound)) <= self.orders else 1
+        if count == 1 < self.orders:  # too many to try, so take one that survives an exchange of arguments
+            bound = tuple(
+                dict.fromkeys(
+                    [
+                        *(below for below in walk(node) if isinstance(below, Variable) and below in bound),
+                        *bound,
+                    ]
+                )
+            )
         shapes = set()
         for order in islice(permutations(bound), count):
             names = {**self.names, **{variable: (self.depth, i) for i, variable in enumerate(order)}}

@@ -110,6 +110,11 @@ def test_a_reflection_that_the_sentences_show_needs_no_grounding(theory, order):
     assert group.order() == 2 * order
 
 
+def test_an_exchange_under_many_variables_needs_no_grounding():
+    compiled = detected("type T = {1..3}; P(T, T)", "!a b c d e f: P(a, b) | P(c, d) | P(e, f).")
+    assert detect(compiled.prepared, compiled.atoms, Mode.AUTO, Limits(), lambda guess: False).order() == 72
+
+
 def test_an_asymmetric_problem_is_not_ground_to_check_a_guess():
     vocabulary = "type N = {1..40} isa int; E(N, N); Next(N, N); time(N) : N"
     theory = "!x y: Next(x, y) => E(x, y). !x[N] y[N]: E(x, y) => time(x) + x < time(y)."
