@@ -13,6 +13,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack, overload
 
+import numpy as np
+
 from ldsymc import frontends, passes
 from ldsymc.backend import Answer, GaveUp, Instance, Status
 from ldsymc.compilation import Compilation
@@ -85,6 +87,9 @@ def load(
     `data` is `-D`: for the name of a type or symbol, a Python value, a path, or text as that flag takes it.
     The other keywords are the flags of their names.
     """
+    if size is not None and not (isinstance(size, int | np.integer) and size >= 0):
+        raise UsageError(f"the size is a number of elements, not {size!r:.60}")
+    size = None if size is None else int(size)
     choices = Choices(theory, structure, output_vocabulary, minimize, maximize, size, data or {})
     limits = limits or Limits()
     if formulas is None:
@@ -95,7 +100,9 @@ def load(
     from ldsymc.frontends.smtlib import load_formulas
 
     with within_resources(limits):
-        listed = list(formulas) if isinstance(formulas, Iterable) else [formulas]
+        listed = (
+            list(formulas) if isinstance(formulas, Iterable) and not isinstance(formulas, str) else [formulas]
+        )
         return _finite(load_formulas(listed, choices, limits), limits, _warn)
 
 

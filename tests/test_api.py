@@ -115,3 +115,9 @@ def test_the_code_in_the_manual_runs(examples, monkeypatch):
 def test_the_example_script_runs(examples):
     outcome = run(sys.executable, examples / "seating.py")
     assert outcome.stdout.startswith("optimal: 4 pairs"), outcome.stderr
+
+
+@pytest.mark.parametrize("size", [2.5, "3", -1, range(1, 4)])
+def test_a_size_is_a_natural_number(size):
+    with pytest.raises(ldsymc.UsageError, match="number of elements"):
+        ldsymc.load(text="vocabulary V { type T }\ntheory U : V { }", size=size)
