@@ -1,5 +1,6 @@
 """From a script or from pysmt formulas to a problem, in which each declared sort has a given size."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -43,6 +44,10 @@ def load_formulas(formulas: Sequence[FNode], choices: Choices, limits: Limits) -
         if node.is_function_application() or (node.is_symbol() and not free):
             symbol = node if node.is_symbol() else node.function_name()
             script.symbols[symbol] = Named(symbol.symbol_name())
+    names = Counter(symbol.symbol_name() for symbol in script.symbols)
+    if twins := [name for name, count in names.items() if count > 1]:
+        hint = "bring the formulas into one environment, with its formula_manager.normalize"
+        raise InputError(f"the formulas have two different symbols named {twins[0]}", hint=hint)
     return _problem(script, graph, (), choices, limits)
 
 

@@ -52,7 +52,6 @@ _CONSTRUCTS = {
     "STR": "strings",
     "ARRAY": "arrays",
     "POW": "powers",
-    "DIV": "real division",
 }
 
 
@@ -163,6 +162,10 @@ class Translation:
                 return Conditional(*trees), children[1].type
             case operators.ITE:
                 return conjunction([Implies(trees[0], trees[1]), disjunction([trees[0], trees[2]])]), None
+            case operators.DIV:  # of integers, since a real operand has been refused
+                if not (isinstance(trees[1], Value) and trees[1].code):
+                    raise refusal("division by anything but a numeral other than 0", self._place)
+                return Arithmetic(Operator.QUOTIENT, tuple(trees)), INT
             case kind if kind in _FORMULAS:
                 return _FORMULAS[kind](*trees), None
             case kind if kind in _TERMS:

@@ -2,6 +2,7 @@ import random
 
 import pytest
 from pysmt.environment import Environment
+from pysmt.typing import INT, REAL
 
 import ldsymc
 from ldsymc import frontends, passes
@@ -142,6 +143,40 @@ def test_distinct_over_many_constants_holds_in_both_polarities():
     fixed = {f"c{i}": i + 1 for i in range(5)}
     counts = [ldsymc.load(text=distinct(7, p), size=7, data=fixed).count() for p in ("{}", "(not {})")]
     assert counts == [2, 47]
+
+
+@pytest.mark.parametrize(
+    ("claim", "values"),
+    [
+        (lambda m, x: m.Equals(m.Times(x, x), m.Int(4)), [-2, 2]),
+        (lambda m, x: m.Equals(m.Div(x, m.Int(2)), m.Int(-1)), [-2, -1]),
+        (lambda m, x: m.Equals(m.Div(x, m.Int(-2)), m.Int(1)), [-2, -1]),
+        (lambda m, x: m.LT(m.Ite(m.LT(x, m.Int(0)), m.Minus(m.Int(0), x), x), m.Int(1)), [0]),
+    ],
+)
+def test_pysmt_integers_mean_what_they_do_in_smtlib(claim, values):
+    m = Environment().formula_manager
+    x = m.Symbol("x", INT)
+    problem = ldsymc.load(formulas=[m.LE(m.Int(-3), x), m.LE(x, m.Int(3)), claim(m, x)])
+    assert sorted(model["x"] for model in problem.models()) == values
+
+
+@pytest.mark.parametrize(
+    ("formulas", "message"),
+    [
+        (
+            lambda m: [m.Symbol("p"), Environment().formula_manager.Symbol("p")],
+            "two different symbols named p",
+        ),
+        (lambda m: m.Equals(m.Div(m.Int(1), m.Symbol("x", INT)), m.Int(1)), "division by anything but"),
+        (lambda m: m.LT(m.Symbol("x", REAL), m.Real(1)), "real numbers"),
+        (lambda m: m.Symbol("x", INT), "a term, not a formula"),
+        (lambda m: "(assert p)", r"expected a pysmt formula, found '\(assert"),
+    ],
+)
+def test_pysmt_formulas_that_cannot_be_compiled_are_refused_by_name(formulas, message):
+    with pytest.raises(ldsymc.Error, match=message):
+        ldsymc.load(formulas=formulas(Environment().formula_manager))
 
 
 def test_pysmt_formulas_may_bind_a_symbol_that_is_also_free():
