@@ -13,6 +13,8 @@ from ldsymc.symmetry.report.data import element_name, position_name, type_names
 
 _VERTICES = 500
 """A larger graph is of no use as a picture."""
+_STYLE = ("  rankdir=LR", "  nodesep=0.05", "  ranksep=1.5", "  node [height=0.25, width=0.4, margin=0.03]")
+"""Tuples have wide labels, so they stand below one another."""
 
 
 def draw(analysis: Analysis) -> str:
@@ -21,9 +23,10 @@ def draw(analysis: Analysis) -> str:
         lines += _cluster(f"class{number}", ", ".join(type_names(member)), _positions(member, f"c{number}"))
     for number, (classes, facts) in enumerate(analysis.parts):
         names = dict.fromkeys(name for member in classes for name in type_names(member))
-        title = f"domain permutation graph of {', '.join(names)}"
+        places = [position_name(position) for member in classes for position in member.positions[:1]]
+        title = f"domain permutation graph of {', '.join(names)} at {'; '.join(places)}"
         lines += _cluster(f"graph{number}", title, _graph(analysis, classes, facts, f"g{number}"))
-    return "".join(f"{line}\n" for line in ["graph symmetries {", *lines, "}"])
+    return "".join(f"{line}\n" for line in ["graph symmetries {", *_STYLE, *lines, "}"])
 
 
 def _quoted(text: object) -> str:
