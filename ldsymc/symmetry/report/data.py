@@ -133,12 +133,13 @@ def _cycles(move: Move) -> list[list[int]]:
 
 def _position_class(analysis: Analysis, member: PositionClass) -> dict[str, Any]:
     universe = analysis.problem.universe
+    reasons = [
+        obstacle.reason.format(*(element_name(universe, code) for code in obstacle.elements))
+        + (f" at line {obstacle.place.line}" if obstacle.place else "")
+        for obstacle in obstacles(analysis, member)
+    ]
     return {
         "positions": _names(member.positions),
         "types": type_names(member),
-        "obstacles": [
-            obstacle.reason.format(*(element_name(universe, code) for code in obstacle.elements))
-            + (f" at line {obstacle.place.line}" if obstacle.place else "")
-            for obstacle in obstacles(analysis, member)
-        ],
+        "obstacles": list(dict.fromkeys(reasons)),
     }

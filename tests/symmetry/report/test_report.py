@@ -30,6 +30,12 @@ def test_the_text_names_subdomains_and_what_keeps_elements_apart():
     assert "Day: 1 is named at line 10; ordered by `<` at line 10" in text
 
 
+def test_sentences_on_one_line_give_their_obstacle_once():
+    theory = "sum{x[T]: true: f(x)} = 5.  sum{x[T]: true: g(f(x))} = 6.  sum{x[T]: true: f(g(x))} = 7."
+    found = report("type T isa int; f(T) : T; g(T) : T", theory, "T = {1..4}").json()
+    assert {len(member["obstacles"]) for member in found["classes"]} == {1}
+
+
 def test_the_cost_is_what_breaking_adds_to_the_cnf():
     texts = "type P = {1..5}; type H = {1..4}; In(P, H)", "!p: ?h: In(p, h)."
     for mode in Mode.PAPER, Mode.AUTO:
