@@ -17,7 +17,7 @@ import numpy as np
 from ldsymc import ground, passes
 from ldsymc.errors import Notice
 from ldsymc.events import Grounded, Observer, Working, ignore, stage
-from ldsymc.ground.blocks import Block, Clauses, Cost
+from ldsymc.ground.blocks import Block, Clauses, Cost, Linear
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import equal, plus
 from ldsymc.ir.formulas import Value
@@ -125,7 +125,9 @@ class Compilation:
         tally = _Tally(emit, self.observe)
         lower = ground.lowering(native, variables, tally.emit)
         with stage("grounding", self.observe):
-            cost = ground.ground(lowered, atoms, variables, lower, self.limits, tally.begin_sentence)
+            cost = ground.ground(
+                lowered, atoms, variables, lower, self.limits, tally.begin_sentence, Linear in native
+            )
         if breaks_symmetry:
             with stage("breaking symmetry", self.observe):
                 from ldsymc.symmetry.lex_leader import break_symmetry

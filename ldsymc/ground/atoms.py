@@ -10,11 +10,12 @@ from ldsymc.ground.choices import at_least
 from ldsymc.ground.circuit import Polarity
 from ldsymc.ground.clauses import Bags
 from ldsymc.ground.combinations import combinations, require_support
-from ldsymc.ground.leaves import Route
+from ldsymc.ground.leaves import Route, halves
 from ldsymc.ground.sums import Sum, require_between
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Aggregate, Atom, Compare, Comparison, Fold, Member, Not, Term
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
+from ldsymc.ir.normal import nnf
 from ldsymc.relational import Rows
 from ldsymc.relational.arithmetic import multiply
 
@@ -29,7 +30,7 @@ class Atoms:
     def __init__(self, grounder: Grounder) -> None:
         self._grounder = grounder
         self._database, self._shapes, self._circuit = grounder.database, grounder.shapes, grounder.circuit
-        self._narrow = grounder.narrow
+        self._narrow, self._tallies = grounder.narrow, grounder.tallies
 
     def literal(self, atom: Atom | Member | Compare, rows: Rows, polarity: Polarity) -> Literals:
         if self._shapes.route(atom) is Route.TABLE:
@@ -53,7 +54,9 @@ class Atoms:
             self._by_table(self._shapes.as_relation(atom), positive, rows, unless)
         elif isinstance(atom, Compare) and route is Route.LEVELS:
             self._grounder.levels.require(atom, positive, rows, unless)
-        elif isinstance(atom, Compare) and route is Route.LADDERS:
+        elif isinstance(atom, Compare) and route is Route.TALLIES and (split := halves(atom)):
+            self._grounder.require(nnf(split, positive), rows, unless)
+        elif isinstance(atom, Compare) and route in (Route.LADDERS, Route.TALLIES):
             self._by_ladders(atom, positive, rows, unless)
         else:
             assert not isinstance(atom, Atom)
@@ -95,14 +98,14 @@ class Atoms:
         known, known_defined = self._database.values(difference.known, rows)
         defined = [
             from_truth(known_defined),
-            *(self._narrow.defined(term, rows) for term in difference.unknowns),
+            *(self._tallies.defined(term, rows) for term in difference.unknowns),
         ]
         unless = [column[:, None] for column in self._when_defined(defined, positive, unless)]
         sign, is_strict = (1 if positive else -1), (atom.comparison is Comparison.LESS) == positive
         slack = (-sign * known - is_strict)[:, None]
         (last, last_factor), *others = reversed([(t, sign * f) for t, f in difference.unknowns.items()])
         for term, factor in others:
-            values = self._narrow.choice(term, rows).values
+            values = self._tallies.steps(term, rows).values
             if abs(factor) > 1:
                 values = multiply(values.ravel(), np.array([factor])).reshape(values.shape)
             elif factor < 0:
@@ -113,7 +116,7 @@ class Atoms:
 
     def _is_at_most(self, term: Term, factor: int, bounds: Codes, rows: Rows) -> Literals:
         """`factor * term <= bounds`, where the term is defined. Shape (rows, bounds)."""
-        steps = self._narrow.steps(term, rows)
+        steps = self._tallies.steps(term, rows)
         return -at_least(steps, bounds // factor + 1) if factor > 0 else at_least(steps, -(bounds // -factor))
 
     def _by_sum(self, atom: Member | Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:

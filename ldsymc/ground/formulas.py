@@ -20,6 +20,7 @@ from ldsymc.ground.memo import Memo
 from ldsymc.ground.narrow import NarrowTerms
 from ldsymc.ground.scopes import Scopes, has_iff
 from ldsymc.ground.sizes import Sizes
+from ldsymc.ground.tallies import Tallies
 from ldsymc.ground.wide import WideTerms
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, disjuncts
@@ -50,11 +51,13 @@ _LONGEST_PREFIX = 4
 
 
 class Grounder:
-    def __init__(self, database: Database, atoms: AtomTable, circuit: Circuit, levels: Levels) -> None:
+    def __init__(
+        self, database: Database, shapes: Shapes, atoms: AtomTable, circuit: Circuit, levels: Levels
+    ) -> None:
         self.database, self.atoms, self.circuit, self.levels = database, atoms, circuit, levels
-        self.shapes, self.memo, self.calculator = Shapes(database), Memo(), Calculator(circuit)
+        self.shapes, self.memo, self.calculator = shapes, Memo(), Calculator(circuit)
         self.narrow = NarrowTerms(self)
-        self.wide = WideTerms(self)
+        self.tallies, self.wide = Tallies(self), WideTerms(self)
         self._atoms, self._sizes = Atoms(self), Sizes(database, self.shapes)
         self._scopes, self._is_known = Scopes(self.shapes), database.is_known
 

@@ -34,14 +34,16 @@ def ground(
     emit: Emit,
     limits: Limits,
     on_sentence: Callable[[Sentence], None] | None = None,
+    keeps_sums: bool = False,
 ) -> Cost | None:
     """Emits constraints whose models, projected on the atoms, are the models of a lowered problem.
 
-    A sentence that is too large is refused before anything is emitted.
+    A sentence that is too large is refused before anything is emitted. With `keeps_sums`, every sum that
+    is compared stays in a linear constraint.
     """
     assert not problem.definitions, "passes.lower removes definitions"
     database, circuit = Database(problem.structure, limits), Circuit(variables, emit)
-    shapes = Shapes(database)
+    shapes = Shapes(database, keeps_sums)
     sizes, scopes = Sizes(database, shapes), Scopes(shapes)
     formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
@@ -51,7 +53,7 @@ def ground(
         with blaming(problem.objective.place):
             _measure(problem.objective.term, sizes, limits)
 
-    grounder = Grounder(database, atoms, circuit, Levels(database, circuit, sizes.level_comparisons))
+    grounder = Grounder(database, shapes, atoms, circuit, Levels(database, circuit, sizes.level_comparisons))
     for symbol, symbol_atoms in atoms.symbols.items():
         if symbol.result is not None:
             _require_function(circuit, symbol_atoms)

@@ -11,10 +11,11 @@ from math import prod
 from typing import Generic, NamedTuple, TypeVar
 
 from ldsymc.ground.levels import level_type
-from ldsymc.ir.build import minus
+from ldsymc.ir.build import at_most, minus, negative
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
     Aggregate,
+    And,
     Apply,
     Arithmetic,
     Atom,
@@ -25,14 +26,18 @@ from ldsymc.ir.formulas import (
     Formula,
     Member,
     Node,
+    Operator,
+    Or,
     Term,
+    Value,
     Variable,
 )
 from ldsymc.ir.linear import LinearForm, linear_form
-from ldsymc.ir.traversal import children, free_variables, map_children
+from ldsymc.ir.traversal import children, free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
+from ldsymc.relational.joins import binding_space
 
 _ANYTHING = Type("anything", Domain(-MAX_INTEGER, SYMBOLIC + MAX_INTEGER // 2))
 _PAIRS = 1 << 16
@@ -41,6 +46,10 @@ _TUPLES = 1 << 10
 """...and on more unknowns up to this many."""
 _SHORT = 8
 """An inequality on one unknown with at most this many values needs no order literals."""
+_TALLY = 128
+"""An aggregate with at most this many values can have an order literal for each..."""
+_LOPSIDED = 4
+"""...unless it is compared with a term that has this many times fewer, and so never needs most of them."""
 
 Root = TypeVar("Root", bound=Atom | Member | Compare | Apply | Arithmetic)
 
@@ -52,6 +61,8 @@ class Route(Enum):
     """By the combinations of its leaves' values."""
     LADDERS = auto()
     """An inequality of one or two unknowns, by their order literals."""
+    TALLIES = auto()
+    """A comparison of a tally with another tally or a narrow unknown, by their order literals."""
     SUM = auto()
     """As a linear constraint."""
     LEVELS = auto()
@@ -77,8 +88,9 @@ class Difference(NamedTuple):
 
 
 class Shapes:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, keeps_sums: bool) -> None:
+        """With `keeps_sums` there are no tallies, for those who do better with linear constraints."""
+        self._database, self._keeps_sums = database, keeps_sums
         self.is_known = database.is_known
 
     def is_plain(self, term: Node) -> bool:
@@ -126,6 +138,38 @@ class Shapes:
                 return len(unknowns) == 1 or self.width(term) <= (_PAIRS if len(unknowns) == 2 else _TUPLES)
         return True
 
+    def span(self, term: Term) -> range | None:
+        """A short range around the values of a number, an open function, or an aggregate of such terms."""
+        match term:
+            case Value(code):
+                low, high = code, code
+            case Apply(symbol) if not self._database.is_input(symbol):
+                low, high = symbol.columns[-1].domain.low, symbol.columns[-1].domain.high
+            case Aggregate(Fold.SUM | Fold.MIN | Fold.MAX as fold, sets):
+                spans = [span for each in sets if (span := self.span(each.weight))]
+                if not spans or len(spans) < len(sets):
+                    return None
+                low, high = min(span[0] for span in spans), max(span[-1] for span in spans)
+                if fold is Fold.SUM:
+                    members = sum(binding_space(each.variables) for each in sets)
+                    low, high = members * min(low, 0), members * max(high, 0)
+            case _:
+                return None
+        return range(low, high + 1) if 0 <= high - low < _TALLY and high <= MAX_INTEGER else None
+
+    def is_tally(self, term: Term) -> bool:
+        """Can this aggregate have an order literal for each value, though it is not narrow?"""
+        return not self._keeps_sums and not self.is_narrow(term) and self.span(term) is not None
+
+    def _compares_tallies(self, comparison: Compare) -> bool:
+        if split := halves(comparison):
+            return all(isinstance(half, Compare) and self._compares_tallies(half) for half in split.parts)
+        unknowns = self.difference(comparison).unknowns
+        tallies = [len(span) for term in unknowns if self.is_tally(term) and (span := self.span(term))]
+        widths = tallies + [self.width(term) for term in unknowns if self.is_narrow(term)]
+        is_pair = len(unknowns) == len(widths) == 2 and prod(unknowns.values()) < 0
+        return is_pair and bool(tallies) and max(tallies) <= _LOPSIDED * min(widths)
+
     def _is_transparent(self, term: Node) -> bool:
         return isinstance(term, Arithmetic) or (
             isinstance(term, Apply) and self._database.is_input(term.symbol)
@@ -159,6 +203,8 @@ class Shapes:
             )
         if level_type(atom):
             return Route.LEVELS
+        if any(isinstance(node, Aggregate) for node in walk(atom)) and self._compares_tallies(atom):
+            return Route.TALLIES
         unknowns = self.difference(atom).unknowns
         is_binary = len(unknowns) <= 2 and all(f and self.is_narrow(term) for term, f in unknowns.items())
         is_narrow = self.is_narrow(atom.left) and self.is_narrow(atom.right)
@@ -214,6 +260,18 @@ class Shapes:
         return Skeleton(
             map_children(root, lambda child: cut(child, next(columns, None))), tuple(leaves.values())
         )
+
+
+def halves(comparison: Compare) -> And | Or | None:
+    """An equality, or an inequality with an absolute value on one side, as two inequalities."""
+    match comparison:
+        case Compare(Comparison.EQUAL, left, right):
+            return And((at_most(left, right), at_most(right, left)))
+        case Compare(order, Arithmetic(Operator.ABS, (term,)), other):
+            return And((Compare(order, term, other), Compare(order, negative(term), other)))
+        case Compare(order, other, Arithmetic(Operator.ABS, (term,))):
+            return Or((Compare(order, other, term), Compare(order, other, negative(term))))
+    return None
 
 
 def _column_domains(root: Node) -> list[Domain]:

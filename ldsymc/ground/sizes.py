@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from math import prod
 
-from ldsymc.ground.leaves import Route, Shapes
+from ldsymc.ground.leaves import Route, Shapes, halves
 from ldsymc.ground.levels import level_type
 from ldsymc.ir.formulas import (
     Apply,
@@ -73,9 +73,14 @@ class Sizes:
             route = shapes.route(node)
             if route is Route.LEVELS:
                 return _LEVEL_COMPARISON, ()
+            if isinstance(node, Compare) and route is Route.TALLIES and (split := halves(node)):
+                return 1, split.parts[:1]  # the other half shares its tallies
             if isinstance(node, Compare) and route is not Route.TABLE:
                 unknowns = tuple(shapes.difference(node).unknowns)
-                return 1 + sum(shapes.width(term) for term in unknowns if shapes.is_narrow(term)), unknowns
+                widths = [shapes.width(term) for term in unknowns if shapes.is_narrow(term)]
+                if route is Route.TALLIES:
+                    widths += [len(shapes.span(term) or ()) for term in unknowns if shapes.is_tally(term)]
+                return 1 + sum(widths), unknowns
             return self._table(shapes.as_relation(node))
         if isinstance(node, Arithmetic) and not shapes.is_narrow(node):
             return _CIRCUIT, node.operands

@@ -64,6 +64,8 @@ class WideTerms:
             return self._calculator.choose(
                 taken, self.number(term.then, rows), self.number(term.otherwise, rows)
             )
+        if isinstance(term, Aggregate) and term.fold is not Fold.SUM and self._shapes.is_tally(term):
+            return self._grounder.tallies.number(term, rows)
         if isinstance(term, Aggregate):
             return self._aggregate(term, rows, limit)
         assert isinstance(term, Arithmetic)

@@ -83,7 +83,7 @@ class GroundInvariance:
 
         variables = Variables(self._atoms.count)
         try:
-            cost = ground(self._problem, self._atoms, variables, collect, self._limits)
+            cost = ground(self._problem, self._atoms, variables, collect, self._limits, keeps_sums=True)
         except (_TooLargeError, LimitError):
             self.out_of_budget = True
             return None
