@@ -142,6 +142,9 @@ class Intervals:
         """The analysis for the weight of a set, or None if it has no members."""
         return self if all(variable.type.domain.size for variable in members.variables) else None
 
+    def most_members(self, members: WeightedSet) -> int:
+        return prod(d.size if d.is_finite else INFINITY for d in map(self.domain, members.variables))
+
     def bounds(self, term: Term) -> Interval:
         """An interval around every value of the term, fractions included. Empty if it never has one."""
         match term:
@@ -158,8 +161,7 @@ class Intervals:
         counted = []
         for members in sets:
             if (inner := self.inside(members)) and not (weight := inner.bounds(members.weight)).is_empty:
-                domains = [inner.domain(variable) for variable in members.variables]
-                counted.append((weight, prod(d.size if d.is_finite else INFINITY for d in domains)))
+                counted.append((weight, inner.most_members(members)))
         if fold is Fold.SUM:
             return reduce(Interval.plus, [w.times(Interval(0, n)) for w, n in counted], Interval(0, 0))
         if fold is Fold.PRODUCT:

@@ -13,7 +13,7 @@ from functools import reduce
 
 import numpy as np
 
-from ldsymc.ir.build import plus, times
+from ldsymc.ir.build import cardinality, conjunction, conjuncts, plus, times
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
     FALSE,
@@ -113,6 +113,12 @@ class Box(Intervals):
 
     def inside(self, members: WeightedSet) -> Box | None:
         return self.given(members.condition, True, [(members.weight, ANYTHING)])
+
+    def most_members(self, members: WeightedSet) -> int:
+        """`#{y : edge(x, y) & p(y)}` is at most the largest degree, whatever `p` is."""
+        guards = list(filter(self.known.can_evaluate, conjuncts(nnf(members.condition))))
+        allowed = self.known.bounds(cardinality(members.variables, conjunction(guards))) if guards else None
+        return min(super().most_members(members), INFINITY if allowed is None else max(0, allowed.high))
 
     def given(self, formula: Formula, truth: bool, terms: Sequence[tuple[Term, Domain]] = ()) -> Box | None:
         """Repeats `assuming`, with the terms defined and in their domains, while that helps."""
