@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, TypeGuard
 import numpy as np
 
 from ldsymc.ground.calculator import from_bits
-from ldsymc.ground.choices import Choice
+from ldsymc.ground.choices import Choice, merge_cases
 from ldsymc.ground.circuit import Polarity
 from ldsymc.ground.clauses import Bags
 from ldsymc.ground.sums import Sum
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Term, Value
-from ldsymc.ir.literals import BOTTOM, TOP, constants, from_truth
+from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.relational import Rows
 from ldsymc.relational.arrays import is_first
 
@@ -82,9 +83,18 @@ class WideTerms:
             gaps = np.diff(values, prepend=0) * ~is_lowest
             return Sum.of(Bags(owners, literals, rows.count), gaps).plus(Sum.known(low))
         width = int((high - low).max()).bit_length()
-        cases, bits = np.nonzero((values - low[owners])[:, None] >> np.arange(width) & 1)
-        gates = self._circuit.any_of(Bags(owners[cases] * width + bits, literals[cases], rows.count * width))
-        return from_bits(gates.reshape(rows.count, width), low, high)
+        uppers, lowers = np.divmod(values - low[owners], 1 << width // 2)
+        cases = Bags(owners, literals, rows.count)
+        bits = self._bits(cases, lowers, width // 2), self._bits(cases, uppers, width - width // 2)
+        return from_bits(np.hstack(bits), low, high)
+
+    def _bits(self, cases: Bags, digits: Codes, width: int) -> Literals:
+        """The digit of each row's true case, in binary. A gate per digit saves a clause per case and bit."""
+        merged = merge_cases(self._circuit, cases.owners, digits, cases.literals, cases.size)
+        owners, digits, literals = merged.cases()
+        ones, bits = np.nonzero(digits[:, None] >> np.arange(width) & 1)
+        gates = self._circuit.any_of(Bags(owners[ones] * width + bits, literals[ones], cases.size * width))
+        return gates.reshape(cases.size, width)
 
     def _arithmetic(self, term: Arithmetic, rows: Rows) -> Sum:
         calculator = self._calculator

@@ -76,6 +76,13 @@ def test_a_sum_over_a_huge_range_has_no_atom_per_value():
     assert cnf(problem)[1].variables < 5_000
 
 
+def test_a_function_with_many_values_gets_its_bits_with_few_clauses_per_value():
+    problem = "type T isa int; type N isa int; P(T); c : N", "T = {1000; 2001; 4003} N = {0..16383}"
+    summed = problem[0], "c = sum{x[T]: P(x): x}.", problem[1]
+    assert size(*summed)[0] - size(problem[0], "", problem[1])[0] < 3 * 16384
+    assert values(compiled(*summed), "c") == [(c,) for c in (0, 1000, 2001, 3001, 4003, 5003, 6004, 7004)]
+
+
 def test_factors_are_found_in_binary():
     problem = compiled("type N isa int; a : N; b : N", "a * b = 131 * 137 & a =< b.", "N = {-140..140}")
     assert values(problem, "a", "b") == [(-137, -131), (131, 137)]
