@@ -125,8 +125,9 @@ class Compilation:
         tally = _Tally(emit, self.observe)
         lower = ground.lowering(native, variables, tally.emit)
         with stage("grounding", self.observe):
+            guarded = passes.for_grounding(lowered, self.limits)
             cost = ground.ground(
-                lowered, atoms, variables, lower, self.limits, tally.begin_sentence, Linear in native
+                guarded, atoms, variables, lower, self.limits, tally.begin_sentence, Linear in native
             )
         if breaks_symmetry:
             with stage("breaking symmetry", self.observe):

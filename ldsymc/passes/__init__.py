@@ -3,6 +3,7 @@
 A pass is imported and run only if the problem has what it removes.
 """
 
+from ldsymc.ir.formulas import Aggregate
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables
 from ldsymc.limits import Limits
@@ -53,6 +54,15 @@ def lower(problem: Problem, limits: Limits) -> Problem:
 
         problem = recognise(problem)
     return problem
+
+
+def for_grounding(problem: Problem, limits: Limits) -> Problem:
+    """A lowered problem with the same atoms and models, whose aggregates skip what cannot be a member."""
+    if not any(isinstance(node, Aggregate) for node in nodes_of(problem)):
+        return problem
+    from ldsymc.passes.implied import guard_aggregates
+
+    return guard_aggregates(problem, limits)
 
 
 def _without_compared_extremes(problem: Problem) -> Problem:

@@ -17,14 +17,15 @@ from ldsymc.passes.dependencies import find_loops
 from ldsymc.passes.implied import ImpliedGuards
 from ldsymc.passes.intervals import Intervals
 from ldsymc.passes.levels import LevelMapping
-from ldsymc.passes.rewriting import as_operand, implication, is_recursive
+from ldsymc.passes.rewriting import as_operand, implication, is_recursive, rules_of, symbols_read
 from ldsymc.relational import Database
 
 
 def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
     intervals = Intervals(problem)
-    completion, implied = _Completion(intervals), ImpliedGuards(problem, Database(problem.structure, limits))
+    completion, read = _Completion(intervals), set(symbols_read(rules_of(problem)))
+    implied = ImpliedGuards(problem, Database(problem.structure, limits), read)
     for definition in problem.definitions:
         levels = None
         if is_recursive(definition):

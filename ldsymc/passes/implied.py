@@ -2,19 +2,33 @@
 
 Writing such a guard beside the atom changes no model, as long as the sentence stays. It tells the joins which
 instances of a rule can matter, so that levels are compared along the edges of a graph and not between all
-pairs of its vertices.
+pairs of its vertices. In the same way it keeps out of an aggregate the bindings that cannot be members.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 from ldsymc.ir.build import conjunction, conjuncts
-from ldsymc.ir.formulas import TRUE, Apply, Atom, Compare, Forall, Formula, Node, Term, Variable
+from ldsymc.ir.formulas import (
+    TRUE,
+    Apply,
+    Atom,
+    Compare,
+    Distinct,
+    Forall,
+    Formula,
+    Node,
+    Term,
+    Variable,
+    WeightedSet,
+)
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.problem import Problem
+from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.traversal import map_children, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol, Type
-from ldsymc.passes.rewriting import N, reads, replaced, rules_of, symbols_read, with_fresh_variables
+from ldsymc.limits import Limits
+from ldsymc.passes.rewriting import N, nodes_of, reads, replaced, with_fresh_variables
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 
@@ -44,14 +58,44 @@ def _are_all_tuples(terms: Sequence[Term], variables: Sequence[Variable], types:
     )
 
 
+def _has_distinct(formula: Formula) -> bool:
+    """The joins cannot evaluate it."""
+    return any(isinstance(node, Distinct) for node in walk(formula))
+
+
+def guard_aggregates(problem: Problem, limits: Limits) -> Problem:
+    """A lowered problem with the same atoms and models, and guards in the conditions of its aggregates."""
+    counted = {
+        s for node in nodes_of(problem) if isinstance(node, WeightedSet) for s in symbols_in(node.condition)
+    }
+    implied = ImpliedGuards(problem, Database(problem.structure, limits), counted)
+    if not (sources := set(map(id, implied.sources))):
+        return problem
+
+    def guarded(node: N) -> N:
+        changed: Node
+        if isinstance(node, WeightedSet):
+            changed = WeightedSet(node.variables, implied.added_to(node.condition), guarded(node.weight))
+        else:
+            changed = map_children(node, guarded)
+        return cast(N, changed)
+
+    sentences = (s if id(s) in sources else replace(s, formula=guarded(s.formula)) for s in problem.sentences)
+    objective = problem.objective and replace(problem.objective, term=guarded(problem.objective.term))
+    return replace(problem, sentences=tuple(sentences), objective=objective)
+
+
 class ImpliedGuards:
-    def __init__(self, problem: Problem, database: Database) -> None:
+    def __init__(self, problem: Problem, database: Database, read: Collection[Symbol]) -> None:
+        """Looks at the sentences about the symbols that are `read`."""
         self._database = database
+        self.sources: list[Sentence] = []
+        """The sentences that the guards follow from, which must not be given any."""
         self._guards: dict[Symbol, list[_Guard]] = {}
-        read = set(symbols_read(rules_of(problem)))
         for sentence in (sentence for sentence in problem.sentences if reads(sentence.formula, read)):
             for symbol, guard in self._found((), nnf(sentence.formula)):
                 self._guards.setdefault(symbol, []).append(guard)
+                self.sources.append(sentence)
 
     def _found(self, variables: tuple[Variable, ...], formula: Formula) -> Iterator[tuple[Symbol, _Guard]]:
         for part in conjuncts(formula):
@@ -64,7 +108,7 @@ class ImpliedGuards:
                     bound = (*variables, stand_in) if isinstance(stand_in, Variable) else variables
                     if not self._database.is_input(symbol) and _are_all_tuples(terms, bound, symbol.columns):
                         guard = nnf(replaced(part, use, stand_in))
-                        if self._database.is_known(guard):
+                        if self._database.is_known(guard) and not _has_distinct(guard):
                             yield symbol, _Guard(cast(tuple[Variable, ...], terms), guard)
 
     def added_to(self, node: N) -> N:
