@@ -108,12 +108,13 @@ class Grounder:
 
     def _require_forall(self, formula: Forall, rows: Rows, unless: list[Literals]) -> None:
         rest = disjunction(part for part in disjuncts(formula.body) if not self._is_known(part))
-        size = float(min(self._sizes.bound(rest), 2**63))
+        varying = disjunction(filter(free_variables, disjuncts(rest)))  # a closed part is ground only once
+        size = float(min(self._sizes.bound(varying), 2**63))
         outer = rows.only(free_variables(formula))
         for parents, inner in self.database.bindings(formula.variables, nnf(formula.body, False), outer):
-            if size * inner.count > _PIECE and any(map(bound_variables, walk(rest))):
+            if size * inner.count > _PIECE and any(map(bound_variables, walk(varying))):
                 few = inner.take(np.linspace(0, inner.count - 1, min(inner.count, 64)).astype(np.int64))
-                size = self._sizes.estimate(rest, few, few.count) / few.count
+                size = self._sizes.estimate(varying, few, few.count) / few.count
             step = max(1, int(_PIECE / max(size, 1)))
             for start in range(0, inner.count, step):
                 some = parents[start : start + step]
