@@ -289,6 +289,10 @@ class Box(Intervals):
         return EVERYTHING
 
 
+def domain_in(box: Box | None, term: Term) -> Domain:
+    return box.domain(term) if box else NOTHING
+
+
 def _roots(largest: int, degree: int) -> Interval:
     """An interval around the numbers with a power, of this degree or more, of at most that magnitude."""
     if largest > MAX_INTEGER:

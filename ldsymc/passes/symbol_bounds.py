@@ -7,7 +7,7 @@ that the sentence forbids would vanish and leave a model where there is none.
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ldsymc.errors import InputError
 from ldsymc.ir.build import at_most, conjunction, equal, forall
@@ -29,19 +29,15 @@ from ldsymc.ir.formulas import (
     Value,
     Variable,
 )
-from ldsymc.ir.problem import Definition, Problem
+from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import free_variables, mentioning, symbols_in, walk
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
+from ldsymc.passes.derivable import Columns, derivable
 from ldsymc.passes.known_values import KnownValues
-from ldsymc.passes.narrowing import NOTHING, Box, join, meet
+from ldsymc.passes.narrowing import NOTHING, Box, domain_in, join, meet
 from ldsymc.passes.piecewise import Piece, bound_from_pieces
 from ldsymc.passes.rewriting import implication, reads, replaced
-
-Columns: TypeAlias = dict[Symbol, list[Domain]]
-
-_EXACT_STEPS = 4
-"""Steps of a recursive definition to follow before a bound that still moves is given up."""
 
 
 def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
@@ -80,7 +76,7 @@ def _narrow(problem: Problem, searched: set[Symbol], columns: Columns, box: Box)
                 pieces = _pieces(symbol, [fact for number in about[symbol] for fact in facts[number]], box)
                 values = bound_from_pieces(symbol, pieces, box.known.database)
                 columns[symbol][-1] = meet(columns[symbol][-1], values)
-        for symbol, domains in _derivable(problem, columns, box).items():
+        for symbol, domains in derivable(problem, columns, box).items():
             _restrict(columns, symbol, domains)
         if not (shrunk := [symbol for symbol, domains in columns.items() if domains != before[symbol]]):
             return
@@ -93,10 +89,6 @@ def _names_a_term(formula: Formula) -> bool:
         case Compare(Comparison.EQUAL, Apply(symbol), _):
             return symbol.role is Role.HIDDEN
     return False
-
-
-def _sizes(columns: Columns) -> list[int]:
-    return [domain.size for domains in columns.values() for domain in domains]
 
 
 def _listed(problem: Problem, symbol: Symbol) -> list[Domain]:
@@ -149,7 +141,7 @@ def _pieces(function: Symbol, facts: Sequence[_Fact], box: Box) -> Iterator[Piec
             is_free = all(variable in variables for variable in free_variables(use))
             if is_free and all(map(box.known.can_evaluate, use.arguments)):
                 used = dict.fromkeys((*free_variables(use), *free_variables(guard)))
-                yield Piece(tuple(used), guard, use, _domain(_with_value(use, formula, box), use))
+                yield Piece(tuple(used), guard, use, domain_in(_with_value(use, formula, box), use))
 
 
 def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
@@ -176,12 +168,12 @@ def _apply_fact(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) 
         if isinstance(use, Apply) and use.symbol in searched:
             if _covers(use.arguments, box.columns(use.symbol), fact):
                 inner = _with_value(use, fact.formula, box)
-                _restrict(columns, use.symbol, [_domain(inner, term) for term in (*use.arguments, use)])
+                _restrict(columns, use.symbol, [domain_in(inner, term) for term in (*use.arguments, use)])
             continue
         for symbol, terms in _as_atom(use):
             if symbol in searched and _covers(terms, box.columns(symbol), fact):
                 inner = box.given(replaced(fact.formula, use, TRUE), True)
-                _restrict(columns, symbol, [_domain(inner, term) for term in terms])
+                _restrict(columns, symbol, [domain_in(inner, term) for term in terms])
 
 
 def _apply_name(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) -> bool:
@@ -201,10 +193,6 @@ def _with_value(application: Apply, formula: Formula, box: Box) -> Box | None:
     return box.given(formula, True, [(application, box.domain(application))])
 
 
-def _domain(box: Box | None, term: Term) -> Domain:
-    return box.domain(term) if box else NOTHING
-
-
 def _as_atom(node: Node) -> Iterator[tuple[Symbol, tuple[Term, ...]]]:
     if isinstance(node, Atom):
         yield node.symbol, node.arguments
@@ -217,56 +205,6 @@ def _covers(terms: Sequence[Term], domains: Sequence[Domain], fact: _Fact) -> bo
         isinstance(term, Variable) and term in fact.variables and term.type.domain.includes(domain)
         for term, domain in zip(terms, domains, strict=False)
     )
-
-
-def _derivable(problem: Problem, columns: Columns, box: Box) -> Columns:
-    """Domains for the defined symbols that hold all that any of their definitions derives."""
-    found: Columns = {}
-    for definition in problem.definitions:
-        if any(symbol in columns for symbol in definition.defined):
-            for symbol, domains in _least_fixpoint(definition, columns, box).items():
-                found[symbol] = list(map(join, found.get(symbol, domains), domains))
-    return found
-
-
-def _least_fixpoint(definition: Definition, columns: Columns, outer: Box) -> Columns:
-    """Grows domains from nothing, with widening (Cousot and Cousot 1977), then takes a few steps back."""
-    symbols = [symbol for symbol in definition.defined if symbol in columns]
-
-    def step(current: Columns) -> Columns:
-        box = outer.having(current)
-        derived = {symbol: [NOTHING] * len(symbol.columns) for symbol in symbols}
-        for rule in definition.rules:
-            if rule.symbol in derived:
-                head = [
-                    (term, type_.domain) for term, type_ in zip(rule.head, rule.symbol.columns, strict=True)
-                ]
-                inner = box.given(rule.body, True, head)
-                heads = [meet(_domain(inner, term), allowed) for term, allowed in head]
-                derived[rule.symbol] = list(map(join, derived[rule.symbol], heads))
-        return derived
-
-    current, steps = {symbol: [NOTHING] * len(symbol.columns) for symbol in symbols}, 0
-    while True:
-        derived, before = step(current), _sizes(current)
-        steps += 1
-        for symbol in symbols:
-            grown = list(map(join, current[symbol], derived[symbol]))
-            if steps > _EXACT_STEPS + len(symbols):
-                grown = list(map(_widened, current[symbol], grown, [t.domain for t in symbol.columns]))
-            current[symbol] = grown
-        if _sizes(current) == before:
-            break
-    for _ in range(len(symbols) + 1):
-        current = step(current)
-    return current
-
-
-def _widened(old: Domain, new: Domain, whole: Domain) -> Domain:
-    if new.size == old.size:
-        return old
-    low, high = whole.low if new.low < old.low else new.low, whole.high if new.high > old.high else new.high
-    return meet(whole, Domain(low, high))
 
 
 def _unbounded(symbol: Symbol, domains: Sequence[Domain], is_defined: bool) -> InputError:

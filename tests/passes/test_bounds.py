@@ -1,5 +1,8 @@
+from itertools import product
+
 import pytest
 
+import ldsymc
 from ldsymc import passes
 from ldsymc.errors import InputError
 from ldsymc.ir.formulas import Exists, Forall
@@ -98,6 +101,13 @@ def test_a_finite_problem_is_returned_as_it_is():
         ("q(int)", "{ q(0). !x: q(x + 2) <- q(x) & x < 7. } q(8).", "", 1),
         ("q(int); a", "{ q(1). q(9) <- a. } !x: q(x) => x < 5.", "", 1),
         ("q(int)", "{ q(1). } { q(1). q(2). }", "", 0),
+        ("c : int", "{ c = 0. c = c + 1. }", "", 0),
+        (
+            "type T isa int; h(T) : int; a",
+            "{ h(1) = 1. h(2) = h(1) + 1. h(1) = h(2) <- a. }",
+            "T = {1; 2}",
+            1,
+        ),
         ("type T; s(T); c : int", "{ c = #{x[T] : s(x)}. }", "T = {a; b}", 4),
     ],
 )
@@ -115,6 +125,21 @@ def test_an_aggregate_that_the_input_decides_bounds_exactly(limit, last):
         "type N isa int; e(N, N); h(N) : nat; m : nat", theory, "N = {1..9} e = {1,2; 2,3; 1,5}"
     )
     assert elements(symbol(problem, "h").result) == list(range(last + 1))
+
+
+def test_a_recurrence_is_bounded_by_the_number_of_its_arguments():
+    text = """vocabulary V { type N = {0..30} isa int  fib(N) : int }
+    theory T : V { { fib(0) = 0. fib(1) = 1. !n[N]: fib(n) = fib(n - 1) + fib(n - 2) <- n > 1. } }"""
+    [model] = ldsymc.load(text=text).solve().models
+    assert model["fib"][30] == 832040
+
+
+def test_a_recurrence_over_unknowns_keeps_every_model():
+    text = """vocabulary V { type T = {0..3} isa int  type Q = {0..3} isa int  buy(T) : Q  stock(T) : int }
+    theory T : V { { stock(0) = 0. !t[T]: stock(t + 1) = stock(t) + buy(t) - 2. } !t: stock(t) >= 0. }"""
+    plans = product(range(4), repeat=4)
+    expected = sum(all(sum(plan[:t]) >= 2 * t for t in range(4)) for plan in plans)
+    assert ldsymc.load(text=text).count() == expected
 
 
 def test_a_recursive_definition_is_bounded_on_both_sides():
