@@ -97,7 +97,9 @@ def _definition(grammar):
 
 def _sentence(grammar):
     if grammar.chance(0.85 if grammar.features.isdisjoint(_NUMERIC[1:]) else 0.3, "idioms"):
-        idiom = grammar.random.choice((idioms.pairwise,) * 3 + (idioms.counting, idioms.diagonal))
+        idiom = grammar.random.choice(
+            (idioms.pairwise,) * 3 + (idioms.counting, idioms.diagonal, idioms.undirected)
+        )
         if found := idiom(grammar) or idioms.pairwise(grammar):
             return found
     return grammar.formula((), grammar.random.choice((1, 2, 2, 3, 3)))

@@ -1,5 +1,8 @@
 """What people write and the compiler treats specially, in its many spellings and with near misses."""
 
+from itertools import combinations
+from itertools import pairwise as adjacent
+
 from tests.properties.drafts import FORMULA, NUMBER, phrase
 from tests.properties.grammar import application, quantified, typed
 
@@ -83,6 +86,26 @@ def diagonal(grammar):
     return quantified(
         "!", scope, phrase(FORMULA, "(@ & @ & @ => ~(@))", *(phrase(FORMULA, p) for p in parts))
     )
+
+
+def undirected(grammar):
+    """A symbol whose arguments commute, or nearly, and a pattern of its tuples on ascending variables."""
+    symbol = grammar.symbol(lambda s: len(s.arguments) == 2 and s.arguments[0].sort == s.arguments[1].sort)
+    if symbol is None or grammar.features.isdisjoint(("order", "integers")):
+        return None
+    random, ends = grammar.random, grammar.variables(symbol.arguments)
+    link = "=" if symbol.result else random.choice(("<=>", "=>", "|"))
+    both_ways = (application(symbol, _terms(ends)[::step]) for step in (1, -1))
+    commutes = quantified("!", ends, phrase(FORMULA, f"(@ {link} @)", *both_ways))
+    scope = grammar.variables([symbol.arguments[0]] * random.choice((2, 3, 3)))
+    order = " & ".join(
+        f"{x} {random.choice(('<',) * 6 + ('=<', '>'))} {y}" for (x, _), (y, _) in adjacent(scope)
+    )
+    edges = [application(symbol, _terms(pair)) for pair in combinations(scope, 2) if grammar.chance(0.9)]
+    if symbol.result:
+        edges = [phrase(FORMULA, "@ = @", *pair) for pair in combinations(edges, 2)]
+    pattern = phrase(FORMULA, "~(" + " & ".join([order, *"@" * len(edges)]) + ")", *edges)
+    return phrase(FORMULA, "(@ & @)", commutes, quantified("!", scope, pattern))
 
 
 def counting(grammar):

@@ -31,9 +31,11 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import bound_variables, children, walk
-from ldsymc.ir.vocabulary import Type
+from ldsymc.ir.vocabulary import Symbol, Type
 
 Renaming: TypeAlias = Mapping[Variable, Variable]
+Commuting: TypeAlias = Mapping[Symbol, tuple[int, int]]
+"""Two arguments of a symbol whose order makes no difference."""
 
 _ORDERS = 24
 _TRIES = 80
@@ -62,17 +64,17 @@ def _matchings(variables: Sequence[Variable], pairs: int) -> Iterator[dict[Varia
                     yield {first: second, second: first, **rest}
 
 
-def preserving(renamings: Sequence[Renaming], nodes: Sequence[Node]) -> list[Renaming]:
+def preserving(renamings: Sequence[Renaming], nodes: Sequence[Node], commuting: Commuting) -> list[Renaming]:
     """The renamings that map these nodes, in some order, onto themselves."""
     if not renamings:
         return []
-    plain = _bag(map(_Shapes({}).of, nodes))
-    return [names for names in renamings if _bag(map(_Shapes(names).of, nodes)) == plain]
+    plain = _bag(map(_Shapes({}, commuting).of, nodes))
+    return [names for names in renamings if _bag(map(_Shapes(names, commuting).of, nodes)) == plain]
 
 
 def closed_shape(node: Node) -> Hashable:
     """Equal only for sentences, or closed terms, that mean the same."""
-    return _Shapes({}, orders=_ORDERS).of(node)
+    return _Shapes({}, {}, orders=_ORDERS).of(node)
 
 
 def _bag(shapes: Iterable[Hashable]) -> Hashable:
@@ -81,6 +83,7 @@ def _bag(shapes: Iterable[Hashable]) -> Hashable:
 
 class _Shapes(NamedTuple):
     names: Mapping[Variable, Hashable]
+    commuting: Commuting
     depth: int = 0
     orders: int = 1
     """In how many orders the variables that are bound from here on may be listed."""
@@ -101,7 +104,7 @@ class _Shapes(NamedTuple):
         shapes = set()
         for order in islice(permutations(bound), count):
             names = {**self.names, **{variable: (self.depth, i) for i, variable in enumerate(order)}}
-            inner = _Shapes(names, self.depth + 1, self.orders // count)
+            inner = _Shapes(names, self.commuting, self.depth + 1, self.orders // count)
             shapes.add((tuple(_range(variable.type) for variable in order), inner._without_binding(node)))
         return frozenset(shapes)
 
@@ -135,7 +138,9 @@ class _Shapes(NamedTuple):
             case Aggregate(fold):
                 return fold, _bag(below)
             case Apply(symbol) | Atom(symbol):
-                return symbol, *below
+                pair, arguments = self.commuting.get(symbol, ()), list(below)
+                unordered = _bag(arguments[i] for i in pair)
+                return symbol, unordered, *(shape for i, shape in enumerate(arguments) if i not in pair)
             case Member(type_):
                 return type_, *below
         return type(node).__name__, *below

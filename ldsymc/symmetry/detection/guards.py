@@ -8,8 +8,9 @@ edge is irrelevant to a colouring, and why `x < y` often means no more than `x ~
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from ldsymc.ir.build import conjunction, conjuncts, equal
+from ldsymc.ir.build import conjunction, conjuncts
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
@@ -33,15 +34,20 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import bound_variables, free_variables, symbols_in, walk
-from ldsymc.symmetry.detection.alike import Renaming, exchanges, generated, preserving
+from ldsymc.symmetry.detection.alike import Commuting, Renaming, exchanges, generated, preserving
 from ldsymc.symmetry.detection.decomposition import Scope, Slot, operation_of
 from ldsymc.symmetry.detection.derived import Query
 from ldsymc.symmetry.detection.tabulation import TabulatingDecomposer
+from ldsymc.symmetry.detection.unordered import commuting_arguments, without_needless_order
 
 _ARRANGEMENTS = 24
 
 
 class GuardDecomposer(TabulatingDecomposer):
+    @cached_property
+    def _commuting(self) -> Commuting:
+        return commuting_arguments(self.problem)
+
     def is_evaluated(self, node: Node) -> bool:
         return not any(symbol in self.searched for symbol in symbols_in(node))
 
@@ -93,7 +99,7 @@ class GuardDecomposer(TabulatingDecomposer):
     ) -> None:
         """Is there a binding that satisfies all parts? With a weight: what do all such bindings weigh?"""
         swaps = [] if self.in_rule else exchanges(bound)
-        parts = _without_needless_order(parts, swaps, weight)
+        parts = without_needless_order(parts, swaps, weight, self._commuting)
         rest: list[Node] = [p for p in parts if not self.is_evaluated(p) or _is_inequality(p)]
         known: list[Node] = [p for p in parts if self.is_evaluated(p) and not _is_inequality(p)]
         if weight is not None:
@@ -114,7 +120,7 @@ class GuardDecomposer(TabulatingDecomposer):
             query = Query(own, condition, columns, counted)
             others = [v for other in guards if other is not guard for v in _variables(other)]
             alike = [s for s in swaps if any(v in columns for v in s) and not any(v in others for v in s)]
-            query = _in_all_arrangements(query, columns, preserving(alike, rest))
+            query = _in_all_arrangements(query, columns, preserving(alike, rest, self._commuting))
             if not columns or self._tabulated(query, columns, scope):
                 continue
             for node in guard:
@@ -178,25 +184,6 @@ def _only_compares_variables(node: Node) -> bool:
 
 def _is_inequality(formula: Formula) -> bool:
     return isinstance(formula, Not) and _only_compares_variables(formula)
-
-
-def _without_needless_order(
-    parts: Sequence[Formula], swaps: Sequence[Renaming], weight: Term | None
-) -> list[Formula]:
-    """Where all else treats `x` and `y` alike, `x < y` finds a binding if `x ~= y` does, and half its sum."""
-    parts = list(parts)
-    for i, part in enumerate(parts):
-        order = part.body if isinstance(part, Not) else part
-        if not isinstance(order, Compare) or order.comparison is Comparison.EQUAL:
-            continue
-        is_strict = (order.comparison is Comparison.LESS) != isinstance(part, Not)
-        exchanging = [
-            s for s in swaps if isinstance(order.left, Variable) and s.get(order.left) is order.right
-        ]
-        others: list[Node] = [*parts[:i], *parts[i + 1 :], *([weight] if weight else [])]
-        if (is_strict or weight is None) and preserving(exchanging, others):
-            parts[i] = Not(equal(order.left, order.right)) if is_strict else TRUE
-    return parts
 
 
 def _in_all_arrangements(query: Query, columns: Sequence[Variable], swaps: Sequence[Renaming]) -> Query:

@@ -9,6 +9,8 @@ from tests.symmetry.detection.groups import checked_order, detected, subdomains
 
 T = "type T = {a; b; c; d} isa string"
 N = "type N = {1..4} isa int"
+M = "type M = {1..3} isa int"
+NO_TRIANGLE = "~?x y z: x < y & y < z & E(x, y) & E(x, z) & E(y, z)."
 COST = "term cost : V { sum{x: P(x): w(x)} }"
 
 CASES = {  # vocabulary, theory, structure; the orders under paper, auto and isomorphism
@@ -27,6 +29,26 @@ CASES = {  # vocabulary, theory, structure; the orders under paper, auto and iso
     "a threshold": (f"{N}; k : N", "k < 3.", "", 4, 4, 1),
     "parity": (f"{N}; P(N)", "!x: P(x) => x % 2 = 0.", "", 4, 4, 1),
     "order that only avoids repeats": (f"{N}; P(N)", "!x[N] y[N]: x < y => ~(P(x) & P(y)).", "", 1, 24, 1),
+    "a chain that avoids repeats": (f"{N}; P(N)", "~?x y z: x < y < z & P(x) & P(y) & P(z).", "", 1, 24, 1),
+    "a chain that matters": (f"{N}; P(N)", "~?x y z: x < y < z & P(x) & P(y) & ~P(z).", "", 1, 2, 1),
+    "triangles of a graph": (f"{M}; E(M, M)", f"!x y: E(x, y) <=> E(y, x). {NO_TRIANGLE}", "", 1, 6, 1),
+    "triangles of a digraph": (f"{M}; E(M, M)", NO_TRIANGLE, "", 1, 2, 1),
+    "a graph that is undirected in part": (
+        f"{M}; type S isa M; E(M, M)",
+        f"!x[S] y[S]: E(x, y) => E(y, x). {NO_TRIANGLE}",
+        "S = {1; 2}",
+        1,
+        1,
+        1,
+    ),
+    "a commutative function": (
+        f"{M}; type B = {{u; v}}; f(M, M) : B",
+        "!x y: f(x, y) = f(y, x). !x y z: x < y < z => f(x, y) ~= f(y, z) | f(y, z) ~= f(x, z).",
+        "",
+        2,
+        4,
+        2,
+    ),
     "weights": (
         f"{T}; {N}; w(T) : N; P(T)",
         "sum{x: P(x): w(x)} = 3.",
