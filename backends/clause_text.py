@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from tempfile import SpooledTemporaryFile
+from functools import partial
+from tempfile import TemporaryFile
 from typing import BinaryIO, Self
 
 import numpy as np
@@ -23,23 +24,33 @@ class Spool:
     """
 
     def __init__(self) -> None:
-        self._file = SpooledTemporaryFile(_SPOOLED_IN_MEMORY)  # noqa: SIM115
+        self._first: list[bytes] = []
+        self._room = _SPOOLED_IN_MEMORY
+        self._rest: BinaryIO | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with suppress(OSError):  # on a full disk, closing fails as the last write did
-            self._file.close()
+        if self._rest:
+            with suppress(OSError):  # on a full disk, closing fails as the last write did
+                self._rest.close()
 
     def write(self, text: bytes) -> None:
+        self._room -= len(text)
+        if self._room >= 0:
+            self._first.append(text)
+            return
         with temporary_space():
-            self._file.write(text)
-            self._file.flush()
+            self._rest = self._rest or TemporaryFile()  # noqa: SIM115
+            self._rest.write(text)
+            self._rest.flush()
 
     def chunks(self) -> Iterator[bytes]:
-        self._file.seek(0)
-        return iter(lambda: self._file.read(_COPIED_AT_ONCE), b"")
+        yield from self._first
+        if self._rest:
+            self._rest.seek(0)
+            yield from iter(partial(self._rest.read, _COPIED_AT_ONCE), b"")
 
 
 class ClauseSpool(Spool):

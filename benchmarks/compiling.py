@@ -13,7 +13,8 @@ _LIMIT = 300
 
 
 def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
-    runs = [run(command, _LIMIT, output) for _ in range(repeats)]
+    """Under GNU time, because the peak memory of our own child would be at least ours."""
+    runs = [run(["time", "--format=%M", *command], _LIMIT, output) for _ in range(repeats)]
     if runs[0].status:
         raise SystemExit(
             f"{' '.join(map(str, command))} failed with status {runs[0].status}:\n{runs[0].errors}"
@@ -22,24 +23,26 @@ def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
 
 
 def _figures(done: Run) -> list[float]:
-    return [round(done.seconds, 3), round(done.megabytes)]
+    return [round(done.seconds, 3), round(int(done.errors.split()[-1]) / 1024)]
 
 
 def _ldsymc(instance: Instance, scratch: Path, repeats: int) -> Result:
     done = _best([LDSYMC, *instance.arguments, "--stats"], scratch / "out", repeats)
     with (scratch / "out").open("rb") as file:
         clauses = int(next(line for line in file if line.startswith(b"p cnf")).split()[3])
-    return {"clauses": clauses, "ldsymc": _figures(done), "detection": detection_seconds(done)}
+    return {"clauses": clauses, "auto": _figures(done), "detection": detection_seconds(done)}
 
 
 def _compare(instance: Instance, scratch: Path) -> Result:
-    repeats, output = 1 if instance.is_large else 3, scratch / "out"
+    repeats, output = 1 if instance.is_large else 5, scratch / "out"
+    unbroken = [LDSYMC, *instance.arguments, "--symmetry=none"]
     (scratch / "facts.lp").write_text(instance.facts)
     script = Path(__file__).with_name("pysat_script.py")
     return {
         "name": f"{instance.family} {instance.name}",
         **_ldsymc(instance, scratch, repeats),
-        "none": _figures(_best([LDSYMC, *instance.arguments, "--symmetry=none"], output, repeats)),
+        "none": _figures(_best(unbroken, output, repeats)),
+        "opb": _figures(_best([*unbroken, "-t", "opb"], output, repeats)),
         "gringo": _figures(
             _best(["gringo", MODELS / f"{instance.family}.lp", scratch / "facts.lp"], output, repeats)
         ),
@@ -62,6 +65,16 @@ def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
     yield "memory", partial(_ldsymc, colouring(corpus("colouring") / "wap05a.col", 1100), scratch, 1)
 
 
+def _ratios(results: Sequence[Result]) -> str:
+    pairs = ("gringo", "auto"), ("gringo", "none"), ("gringo", "opb"), ("pysat", "none")
+    rows = [
+        [result["name"], *(f"{result[theirs][0] / result[ours][0]:.1f}" for theirs, ours in pairs)]
+        for result in results
+        if "gringo" in result
+    ]
+    return table(["instance", "gringo / auto", "gringo / none", "gringo / OPB", "PySAT / none"], rows)
+
+
 def report(results: Sequence[Result]) -> str:
     def cell(figures: list[float]) -> str:
         return f"{figures[0]:.2f} s, {figures[1]:.0f} MB"
@@ -70,20 +83,19 @@ def report(results: Sequence[Result]) -> str:
         [
             result["name"],
             f"{result['clauses'] / 1e6:.1f} M",
-            cell(result["ldsymc"]),
-            f"{result['detection'] / result['ldsymc'][0]:.0%}",
-            *(cell(result[tool]) for tool in ("none", "gringo", "pysat")),
-            *(f"{result[tool][0] / result['ldsymc'][0]:.1f}" for tool in ("gringo", "pysat")),
+            cell(result["auto"]),
+            f"{result['detection'] / result['auto'][0]:.0%}",
+            *(cell(result[tool]) for tool in ("none", "opb", "gringo", "pysat")),
         ]
         for result in results
         if "gringo" in result
     ]
-    tools = ["ldsymc", "of which detection", "`--symmetry none`", "gringo", "PySAT"]
-    text = table(["instance", "clauses", *tools, "gringo / ldsymc", "PySAT / ldsymc"], rows)
+    tools = ["auto", "of which detection", "none", "OPB", "gringo", "PySAT"]
+    text = table(["instance", "clauses", *tools], rows) + "\n" + _ratios(results)
     for result in results:
         if result["key"] == "start-up":
             ours, theirs = result["ldsymc"][0], result["numpy"][0]
             text += f"\nA small specification takes {ours:.2f} s, {ours / theirs:.1f} times `import numpy`.\n"
         elif result["key"] == "memory":
-            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {cell(result['ldsymc'])}.\n"
+            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {cell(result['auto'])}.\n"
     return text

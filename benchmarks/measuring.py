@@ -31,8 +31,6 @@ class Run(NamedTuple):
     seconds: float
     """Elapsed, from start to exit."""
     cpu_seconds: float
-    megabytes: float
-    """Peak resident memory of the largest process."""
 
 
 def run(command: Sequence[object], limit: float, output: Path | None = None, elapsed: bool = False) -> Run:
@@ -61,14 +59,7 @@ def run(command: Sequence[object], limit: float, output: Path | None = None, ela
         for stream in out, errors:
             stream.seek(0)
             texts.append(stream.read().decode(errors="replace") if stream.readable() else "")
-    return Run(
-        process.returncode,
-        texts[0],
-        texts[1],
-        seconds,
-        usage.ru_utime + usage.ru_stime,
-        usage.ru_maxrss / 1024,
-    )
+    return Run(process.returncode, texts[0], texts[1], seconds, usage.ru_utime + usage.ru_stime)
 
 
 def _stop(group: int) -> None:

@@ -6,6 +6,7 @@ are then plain array operations, and `squeeze` drops the padding at the end.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +19,8 @@ CHUNK = 1 << 15
 """Items to format at a time, so that the cells stay in the processor's cache."""
 
 _GROUP = 10_000
+_NARROW = 12
+"""NumPy copies rows up to this width several times as fast if it is given one column at a time."""
 
 
 @cache
@@ -60,8 +63,18 @@ def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> Cells
 def beside(*columns: Cells | bytes) -> Cells:
     """Join columns row by row. Bytes are the same in every row; at least one column is `Cells`."""
     count = next(len(column) for column in columns if not isinstance(column, bytes))
-    parts = [np.frombuffer(c, np.uint8) if isinstance(c, bytes) else c for c in columns]
-    return np.concatenate([np.broadcast_to(part, (count, part.shape[-1])) for part in parts], axis=1)
+    blanks = [column if isinstance(column, bytes) else bytes(column.shape[1]) for column in columns]
+    row = bytearray().join(blanks)
+    cells = np.frombuffer(row * count, np.uint8).reshape(count, len(row))
+    for column, start in zip(columns, accumulate(map(len, blanks), initial=0), strict=False):
+        if isinstance(column, bytes):
+            continue
+        if column.shape[1] > _NARROW:
+            cells[:, start : start + column.shape[1]] = column
+        else:
+            for place, entries in enumerate(column.T, start):
+                cells[:, place] = entries
+    return cells
 
 
 def squeeze(cells: NDArray[Any]) -> bytes:

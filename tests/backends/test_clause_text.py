@@ -29,6 +29,7 @@ def test_clauses_of_small_and_huge_variables_come_back_as_written(monkeypatch, i
 
 @pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs /dev/full")
 def test_a_full_temporary_disk_is_told_from_a_full_output_disk(monkeypatch):
-    monkeypatch.setattr(clause_text, "SpooledTemporaryFile", lambda size: Path("/dev/full").open("wb"))  # noqa: SIM115
+    monkeypatch.setattr(clause_text, "_SPOOLED_IN_MEMORY", 0)
+    monkeypatch.setattr(clause_text, "TemporaryFile", lambda: Path("/dev/full").open("wb"))  # noqa: SIM115
     with pytest.raises(LimitError, match="TMPDIR"), clause_text.ClauseSpool() as spool:
         spool.add_clause(1, -2)
