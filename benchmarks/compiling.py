@@ -9,7 +9,7 @@ from benchmarks.answers import detection_seconds
 from benchmarks.instances import EXAMPLES, MODELS, Instance, colouring, corpus, to_compile
 from benchmarks.measuring import LDSYMC, Result, Run, run, table
 
-_LIMIT = 300
+_LIMIT = 600
 
 
 def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
@@ -37,7 +37,6 @@ def _compare(instance: Instance, scratch: Path) -> Result:
     repeats, output = 1 if instance.is_large else 5, scratch / "out"
     unbroken = [LDSYMC, *instance.arguments, "--symmetry=none"]
     (scratch / "facts.lp").write_text(instance.facts)
-    script = Path(__file__).with_name("pysat_script.py")
     return {
         "name": f"{instance.family} {instance.name}",
         **_ldsymc(instance, scratch, repeats),
@@ -46,7 +45,15 @@ def _compare(instance: Instance, scratch: Path) -> Result:
         "gringo": _figures(
             _best(["gringo", MODELS / f"{instance.family}.lp", scratch / "facts.lp"], output, repeats)
         ),
-        "pysat": _figures(_best([sys.executable, script, instance.family, *instance.script], output, 1)),
+    }
+
+
+def _pysat(instance: Instance, scratch: Path) -> Result:
+    """A job of its own, as it takes longer than all the others together."""
+    command = [sys.executable, Path(__file__).with_name("pysat_script.py"), instance.family, *instance.script]
+    return {
+        "name": f"{instance.family} {instance.name}",
+        "pysat": _figures(_best(command, scratch / "out", 1)),
     }
 
 
@@ -62,40 +69,38 @@ def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
     yield "start-up", partial(_start_up, scratch)
     for instance in to_compile(scratch):
         yield f"{instance.family} {instance.name}", partial(_compare, instance, scratch)
+        yield f"{instance.family} {instance.name} PySAT", partial(_pysat, instance, scratch)
     yield "memory", partial(_ldsymc, colouring(corpus("colouring") / "wap05a.col", 1100), scratch, 1)
 
 
-def _ratios(results: Sequence[Result]) -> str:
-    pairs = ("gringo", "auto"), ("gringo", "none"), ("gringo", "opb"), ("pysat", "none")
-    rows = [
-        [result["name"], *(f"{result[theirs][0] / result[ours][0]:.1f}" for theirs, ours in pairs)]
-        for result in results
-        if "gringo" in result
-    ]
-    return table(["instance", "gringo / auto", "gringo / none", "gringo / OPB", "PySAT / none"], rows)
+def _cell(figures: list[float] | None) -> str:
+    return f"{figures[0]:.2f} s, {figures[1]:.0f} MB" if figures else "not run"
+
+
+def _ratio(theirs: list[float] | None, ours: list[float]) -> str:
+    return f"{theirs[0] / ours[0]:.1f}" if theirs else ""
 
 
 def report(results: Sequence[Result]) -> str:
-    def cell(figures: list[float]) -> str:
-        return f"{figures[0]:.2f} s, {figures[1]:.0f} MB"
-
-    rows = [
+    scripts = {result["name"]: result["pysat"] for result in results if "pysat" in result}
+    compared = [{**result, "pysat": scripts.get(result["name"])} for result in results if "gringo" in result]
+    times = [
         [
             result["name"],
             f"{result['clauses'] / 1e6:.1f} M",
-            cell(result["auto"]),
             f"{result['detection'] / result['auto'][0]:.0%}",
-            *(cell(result[tool]) for tool in ("none", "opb", "gringo", "pysat")),
+            *(_cell(result[tool]) for tool in ("auto", "none", "opb", "gringo", "pysat")),
         ]
-        for result in results
-        if "gringo" in result
+        for result in compared
     ]
-    tools = ["auto", "of which detection", "none", "OPB", "gringo", "PySAT"]
-    text = table(["instance", "clauses", *tools], rows) + "\n" + _ratios(results)
+    pairs = ("gringo", "auto"), ("gringo", "none"), ("gringo", "opb"), ("pysat", "none")
+    ratios = [[r["name"], *(_ratio(r[theirs], r[ours]) for theirs, ours in pairs)] for r in compared]
+    text = table(["instance", "clauses", "detection", "auto", "none", "OPB", "gringo", "PySAT"], times) + "\n"
+    text += table(["instance", "gringo / auto", "gringo / none", "gringo / OPB", "PySAT / none"], ratios)
     for result in results:
         if result["key"] == "start-up":
             ours, theirs = result["ldsymc"][0], result["numpy"][0]
             text += f"\nA small specification takes {ours:.2f} s, {ours / theirs:.1f} times `import numpy`.\n"
         elif result["key"] == "memory":
-            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {cell(result['auto'])}.\n"
+            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {_cell(result['auto'])}.\n"
     return text
