@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import fields
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,11 +31,30 @@ def _shape(part: object, numbers: dict[Variable, int]) -> Hashable:
     return part
 
 
-class _Entry(NamedTuple):
-    bindings: Codes
-    """Shape (bindings, free variables + 1): the last column is the binding's row in `results`."""
-    lookup: Index
-    results: Any
+class _Entry:
+    """The bindings that one node has been grounded for, numbered as they came, and their results."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.results: list[Any] = []
+        self._runs: list[Index] = []
+        """Each is at least twice the next, so that adding a few bindings does not index all of them again."""
+
+    def numbers(self, columns: Sequence[Codes], count: int) -> Indices:
+        """-1 for a binding that is new."""
+        numbers = np.full(count, -1)
+        for run in self._runs:
+            firsts, counts = run.find(columns, count)
+            numbers[counts > 0] = run.tuples[firsts[counts > 0], -1]
+        return numbers
+
+    def add(self, bindings: Codes, results: Any) -> None:
+        numbered = np.column_stack([bindings, self.count + np.arange(len(bindings))])
+        while self._runs and len(self._runs[-1].tuples) < 2 * len(numbered):
+            numbered = np.concatenate([self._runs.pop().tuples, numbered])
+        self._runs.append(Index(numbered, range(bindings.shape[1])))
+        self.results.append(results)
+        self.count += len(bindings)
 
 
 class Memo:
@@ -55,21 +74,17 @@ class Memo:
         variables = free_variables(node)
         distinct, numbers = rows.distinct(variables)
         key = purpose, _shape(node, {variable: -1 - i for i, variable in enumerate(variables)})
-        entry = self._entries.get(key)
-        places, is_new = np.zeros(distinct.count, np.int64), np.ones(distinct.count, bool)
-        if entry:
-            firsts, counts = entry.lookup.find([distinct[variable] for variable in variables], distinct.count)
-            is_new = counts == 0
-            places[~is_new] = entry.lookup.tuples[firsts[~is_new], -1]
-            if not is_new.any():
-                return take(entry.results, places[numbers])
-        new = distinct.take(np.flatnonzero(is_new))
-        results = compute(new)
-        places[is_new] = np.arange(new.count) + (len(entry.bindings) if entry else 0)
-        bindings = np.column_stack([new.matrix(variables), places[is_new]])
-        if entry:
-            results, bindings = stack([entry.results, results]), np.concatenate([entry.bindings, bindings])
-        self._entries.pop(key, None)
-        if len(bindings) <= _CAPACITY:
-            self._entries[key] = _Entry(bindings, Index(bindings, range(len(variables))), results)
-        return take(results, places[numbers])
+        entry = self._entries.pop(key, None) or _Entry()
+        places = entry.numbers([distinct[variable] for variable in variables], distinct.count)
+        is_new = places < 0
+        if is_new.any() or not entry.results:
+            new = distinct.take(np.flatnonzero(is_new))
+            places[is_new] = entry.count + np.arange(new.count)
+            entry.add(new.matrix(variables), compute(new))
+        if entry.count <= _CAPACITY:
+            self._entries[key] = entry
+        if distinct.count and is_new.all():
+            return take(entry.results[-1], numbers)
+        if len(entry.results) > 1:
+            entry.results = [stack(entry.results)]
+        return take(entry.results[0], places[numbers])
