@@ -157,12 +157,7 @@ def _values(term: Term, structure: Structure) -> Domain:
             Domain.of(table.true[:, -1]) if table and table.is_two_valued else term.symbol.columns[-1].domain
         )
     if isinstance(term, Conditional):
-        one, other = _values(term.then, structure), _values(term.otherwise, structure)
-        if one.includes(other) or other.includes(one):
-            return one if one.size >= other.size else other
-        if one.size + other.size <= _LISTED:
-            return Domain.of([*one.codes, *other.codes])
-        return Domain(min(one.low, other.low), max(one.high, other.high))
+        return _values(term.then, structure).around(_values(term.otherwise, structure), _LISTED)
     if not isinstance(term, Arithmetic):
         return INT.domain
     first, *rest = operands = [_values(operand, structure) for operand in term.operands]

@@ -6,8 +6,10 @@ each in order of declaration with its tuples ascending. A function has one atom 
 
 from collections.abc import Sequence
 from math import prod
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain, Indices, Mask
@@ -16,6 +18,17 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation, Table
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
+
+
+def unpack(symbol: Symbol, offsets: NDArray[Any]) -> Codes:
+    """The tuples at these places in the array of shape `symbol.shape`. Offsets may be Python's integers."""
+    columns = np.empty((len(symbol.columns), len(offsets)), np.int64)
+    for column, type_ in reversed(list(enumerate(symbol.columns))):
+        size = max(1, type_.domain.size)
+        leading = offsets // size  # several times as fast as `divmod`
+        columns[column] = type_.domain.at((offsets - leading * size).astype(np.int64, copy=False))
+        offsets = leading
+    return columns.T
 
 
 class SymbolAtoms:
@@ -53,12 +66,7 @@ class SymbolAtoms:
 
     def tuples(self, offsets: Indices) -> Codes:
         """The inverse of `offsets`, with shape (atoms, columns)."""
-        columns = np.empty((len(self.symbol.columns), len(offsets)), np.int64)
-        for column, type_ in reversed(list(enumerate(self.symbol.columns))):
-            size = max(1, type_.domain.size)
-            leading = offsets // size  # several times as fast as `divmod`
-            columns[column], offsets = type_.domain.at(offsets - leading * size), leading
-        return columns.T
+        return unpack(self.symbol, offsets)
 
     def literals(self, offsets: Indices) -> Literals:
         """The variable of each atom, or `TOP` or `BOTTOM` where the structure decides it."""

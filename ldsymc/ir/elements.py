@@ -114,6 +114,14 @@ class Domain:
             return False
         return self.is_interval or bool(self.contains(other.codes).all())
 
+    def around(self, other: Domain, most_listed: int) -> Domain:
+        """The union, or an interval that covers it if it could take more than `most_listed` codes to list."""
+        if self.includes(other) or other.includes(self):
+            return self if self.size >= other.size else other
+        if self.size + other.size <= most_listed:
+            return Domain.of(np.concatenate([self.codes, other.codes]))
+        return Domain(min(self.low, other.low), max(self.high, other.high))
+
     def __contains__(self, code: int) -> bool:
         return self.low <= code <= self.high and (
             self.is_interval or bool(self.contains(np.array([code]))[0])

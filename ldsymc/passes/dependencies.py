@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldsymc.ir.atoms import unpack
 from ldsymc.ir.build import conjunction, conjuncts, equal, negation
 from ldsymc.ir.elements import Indices
 from ldsymc.ir.formulas import And, Apply, Formula, Implies, Node, Or, Term, Variable, WeightedSet
@@ -22,7 +23,7 @@ from ldsymc.passes.digraphs import strong_components
 from ldsymc.passes.implied import ImpliedGuards
 from ldsymc.passes.kleene import defined_atom
 from ldsymc.passes.rewriting import as_operand, blaming, reads
-from ldsymc.passes.tuple_sets import Keys, distinct, pack_terms, unpack
+from ldsymc.passes.tuple_sets import Keys, distinct, pack_terms
 from ldsymc.relational import Database
 from ldsymc.relational.arrays import counts_of
 

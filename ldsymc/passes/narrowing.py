@@ -11,8 +11,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import reduce
 
-import numpy as np
-
 from ldsymc.ir.build import cardinality, conjunction, conjuncts, plus, times
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
@@ -68,11 +66,7 @@ def meet(a: Domain, b: Domain) -> Domain:
 
 
 def join(a: Domain, b: Domain) -> Domain:
-    if a.includes(b) or b.includes(a):
-        return a if a.size >= b.size else b
-    if a.size + b.size <= _LISTED:
-        return Domain.of(np.concatenate([a.codes, b.codes]))
-    return Domain(min(a.low, b.low), max(a.high, b.high))
+    return a.around(b, _LISTED)
 
 
 class Box(Intervals):

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ldsymc.ir.atoms import unpack
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Mask
 from ldsymc.ir.formulas import Term
 from ldsymc.ir.structure import Relation
@@ -37,16 +38,6 @@ def pack_terms(symbol: Symbol, terms: Sequence[Term], rows: Rows, database: Data
     for type_, codes in zip(symbol.columns, columns, strict=True):
         fits &= type_.domain.contains(codes)
     return pack(symbol, columns, rows.count), fits
-
-
-def unpack(symbol: Symbol, keys: Keys) -> Codes:
-    columns = np.empty((len(symbol.columns), len(keys)), np.int64)
-    for column, type_ in reversed(list(enumerate(symbol.columns))):
-        size = max(1, type_.domain.size)
-        leading = keys // size
-        columns[column] = type_.domain.at((keys - leading * size).astype(np.int64))
-        keys = leading
-    return columns.T
 
 
 def distinct(keys: Keys) -> Keys:
