@@ -11,7 +11,7 @@ import numpy as np
 
 from ldsymc.backend import Answer, Assignment, Backend, Instance, Status
 from ldsymc.errors import SolverError
-from ldsymc.ir.elements import Indices
+from ldsymc.support.arrays import Indices
 
 _STATUSES = {
     "SATISFIABLE": Status.SAT,

@@ -10,8 +10,8 @@ import numpy as np
 from ldsymc_backends.literal_text import LiteralText
 
 from ldsymc.backend import Block, Clauses, Cost, Instance
-from ldsymc.cells import CHUNK
-from ldsymc.resources import temporary_space
+from ldsymc.support.byte_matrices import CHUNK
+from ldsymc.support.resources import temporary_space
 
 _SPOOLED_IN_MEMORY = 1 << 26
 _COPIED_AT_ONCE = 1 << 20

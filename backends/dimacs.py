@@ -8,7 +8,7 @@ from ldsymc_backends.answers import last_closed_model, numbers, read_answer
 from ldsymc_backends.clause_text import ClauseSpool, write_legend
 
 from ldsymc.backend import Answer, Assignment, Backend, Goal, Instance, Program, Status
-from ldsymc.cells import Cells, beside, choice, digits, in_chunks
+from ldsymc.support.byte_matrices import Cells, beside, choice, digits, in_chunks
 
 _SHOWN_PER_LINE = 16
 

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from pysat.solvers import Cadical195, Kissat404
 
-from ldsymc import ground
 from ldsymc.backend import Assignment, Block, Goal, Instance
+from ldsymc.sat.costs import cost_at_most
+from ldsymc.sat.encodings import encoder
+from ldsymc.sat.variables import Variables
 from ldsymc.solving.descent import descend
 from ldsymc.solving.feeding import feed
 
@@ -44,7 +46,7 @@ def _enumerate(solver: Any, instance: Instance) -> Iterator[Assignment]:
 
 def _improving(solver: Any, instance: Instance) -> Iterator[Assignment]:
     grounding = instance.ground(lambda block: feed(solver, block))
-    cost, variables = grounding.cost, ground.Variables(grounding.variables)
+    cost, variables = grounding.cost, Variables(grounding.variables)
     assert cost is not None
 
     def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
@@ -55,7 +57,7 @@ def _improving(solver: Any, instance: Instance) -> Iterator[Assignment]:
             feed(solver, block, unless=-switch)
 
         if bound is not None:
-            ground.lowering((), variables, emit)(ground.cost_at_most(cost, bound))
+            encoder((), variables, emit)(cost_at_most(cost, bound))
         if is_leap:
             solver.conf_budget(_CONFLICTS_PER_LEAP)
         verdict = solver.solve_limited([switch]) if is_leap else solver.solve([switch])

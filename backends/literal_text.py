@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ldsymc.cells import Cells, beside, choice, digits, squeeze
 from ldsymc.ir.literals import Literals
+from ldsymc.support.byte_matrices import Cells, beside, choice, digits, squeeze
 
 _WHOLE = 1_000_000
 _HEAD_AND_TAIL = np.dtype([("head", np.uint64), ("tail", np.uint32)])

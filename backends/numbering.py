@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.formulas import (
     Aggregate,
@@ -27,7 +28,6 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables, walk
 from ldsymc.ir.vocabulary import Symbol, Type
-from ldsymc.passes.intervals import Intervals
 
 _LISTED_UNION = 100_000
 

@@ -15,11 +15,10 @@ from ldsymc_backends.answers import OptimisingBackend, last_open_model, numbers,
 from ldsymc_backends.clause_text import Spool, objective_comment, write_legend
 
 from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Linear, Program
-from ldsymc.cells import Cells, beside, choice, digits, in_chunks, integers
-from ldsymc.ground.blocks import Weights
-from ldsymc.ir.elements import Indices, Mask
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
-from ldsymc.relational.arrays import is_first, owners_of, sums_by
+from ldsymc.sat.blocks import Weights
+from ldsymc.support.arrays import Indices, Mask, is_first, owners_of, sums_by
+from ldsymc.support.byte_matrices import Cells, beside, choice, digits, in_chunks, integers
 
 _SAT4J = "/usr/share/java/org.sat4j.pb.jar"
 _FALSE = b"+1 x1 >= 2 ;\n"

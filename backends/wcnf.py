@@ -16,8 +16,8 @@ from ldsymc_backends.answers import (
 from ldsymc_backends.clause_text import ClauseSpool, objective_comment, write_legend
 
 from ldsymc.backend import Answer, Assignment, Backend, Cost, Goal, Instance, Program
-from ldsymc.cells import beside, digits, in_chunks, integers
-from ldsymc.ir.elements import Indices
+from ldsymc.support.arrays import Indices
+from ldsymc.support.byte_matrices import beside, digits, in_chunks, integers
 
 _BITS = re.compile("[01]*")
 

@@ -17,17 +17,17 @@ import numpy as np
 
 from ldsymc import frontends, passes
 from ldsymc.backend import Answer, GaveUp, Instance, Status
-from ldsymc.compilation import Compilation
 from ldsymc.errors import Notice, UsageError
-from ldsymc.events import Event, Improved, Observer, stage
-from ldsymc.files import buffered, write_files
 from ldsymc.frontends import Choices, Source
+from ldsymc.frontends.models.values import Model, Values
 from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
-from ldsymc.models import Model, Values
-from ldsymc.resources import OutOfTime, within_resources
-from ldsymc.symmetry.group import Mode
-from ldsymc.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.pipeline.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
+from ldsymc.support.events import Event, Improved, Observer, stage
+from ldsymc.support.files import buffered, write_files
+from ldsymc.support.resources import OutOfTime, within_resources
+from ldsymc.symmetry.groups.group import Mode
 
 if TYPE_CHECKING:
     from ldsymc.solving.feeding import ClauseSink

@@ -14,15 +14,15 @@ from enum import Enum, StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, ClassVar
 
-from ldsymc.compilation import Grounding
 from ldsymc.errors import SolverError
-from ldsymc.ground.blocks import AtMostOne, Block, Clauses, Cost, Linear
-from ldsymc.instance import Instance
-from ldsymc.ir.elements import Mask as Assignment
-from ldsymc.programs import Program
+from ldsymc.pipeline.compilation import Grounding
+from ldsymc.pipeline.instance import Instance
+from ldsymc.sat.blocks import AtMostOne, Block, Clauses, Cost, Linear
+from ldsymc.support.arrays import Mask as Assignment
+from ldsymc.support.programs import Program
 
 if TYPE_CHECKING:
-    from ldsymc.compilation import Compilation
+    from ldsymc.pipeline.compilation import Compilation
 
 __all__ = [
     "Answer",

@@ -1,4 +1,4 @@
-"""Fixtures for every test. Plain helpers are in tests/support/."""
+"""Fixtures for every test. Plain helpers are in tests/helpers/."""
 
 import os
 import signal
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("tests.support", "tests.properties")
+pytest.register_assert_rewrite("tests.helpers", "tests.properties")
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,8 @@ import pytest
 from pysat.solvers import Solver
 
 import ldsymc
+from tests.helpers.programs import run
 from tests.solving.samples import KNAPSACK, PIGEONS, TRIANGLE
-from tests.support.programs import run
 
 COLOURED = {"Colouring": {1: "red", 2: "green", 3: "blue"}}
 

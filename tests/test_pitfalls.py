@@ -10,11 +10,11 @@ import pytest
 import ldsymc
 from ldsymc import passes
 from ldsymc.backend import Goal, Instance
-from ldsymc.symmetry.group import Mode
-from ldsymc.targets import find_backend
-from tests.support.compiled import assignments, cnf, compilation
-from tests.support.problems import load, specification
-from tests.support.programs import cli, needs, run, solver_options
+from ldsymc.pipeline.targets import find_backend
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers.compiled import assignments, cnf, compilation
+from tests.helpers.problems import load, specification
+from tests.helpers.programs import cli, needs, run, solver_options
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*warning:UserWarning")
 

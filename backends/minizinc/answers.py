@@ -14,11 +14,12 @@ from ldsymc_backends.numbering import Numbering
 
 from ldsymc import frontends
 from ldsymc.backend import Answer, Assignment, Status
-from ldsymc.compilation import Compilation
 from ldsymc.errors import InputError, SolverError
-from ldsymc.ir.elements import MAX_INTEGER, Indices
+from ldsymc.ir.elements import MAX_INTEGER
 from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.support.arrays import Indices
 
 _END_OF_SOLUTION, _COMPLETE = "-" * 10, "=" * 10
 _STATUS_LINE = re.compile(r"=====(\w+)=====")

@@ -20,12 +20,12 @@ from ldsymc_backends.minizinc.syntax import Code, word
 from ldsymc_backends.numbering import Numbering, Sort, has_names
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.elements import SYMBOLIC, Codes, Domain, Indices
+from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.relational.arrays import counts_of, starts_of
+from ldsymc.support.arrays import Indices, counts_of, starts_of
 
 MAX_DIMENSIONS = 6
 """Of an array in MiniZinc. An open symbol with more arguments is an array of one dimension."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldsymc.ir.vocabulary import Position
-from ldsymc.symmetry.group import Generator, Move, Subdomain
+from ldsymc.symmetry.groups.group import Generator, Move, Subdomain
 
 
 def described_subdomain(subdomain: Subdomain) -> str:

@@ -15,8 +15,8 @@ from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.output import Output
 
-from ldsymc.compilation import Compilation
 from ldsymc.ir.problem import Sentence
+from ldsymc.pipeline.compilation import Compilation
 
 
 class Model:

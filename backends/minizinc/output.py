@@ -12,8 +12,8 @@ from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Break, Code, Level, word
 from ldsymc_backends.numbering import Sort, has_names
 
-from ldsymc.frontends.printing import symbol_label
-from ldsymc.frontends.spelling import spell
+from ldsymc.frontends.models.printing import symbol_label
+from ldsymc.frontends.text.spelling import spell
 from ldsymc.ir import build
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Apply, Atom

@@ -17,14 +17,14 @@ from ldsymc_backends.minizinc.answers import Reader
 from ldsymc_backends.minizinc.model import Model
 
 from ldsymc.backend import Assignment, GaveUp, Goal, Status
-from ldsymc.compilation import Compilation
 from ldsymc.errors import SolverError
 from ldsymc.ir import build
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.formulas import Formula, Value
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Role
-from ldsymc.programs import Program, Run, find_command, printable
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.support.programs import Program, Run, find_command, printable
 
 _INSTALL = "apt install minizinc"
 _NARROW_SOLVERS, _NARROW_INTEGER = ("gecode", "chuffed"), 2**31 - 2

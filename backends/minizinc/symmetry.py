@@ -18,14 +18,14 @@ from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.syntax import Code, word
 
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.elements import Codes, Indices
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import TOP, Literals
 from ldsymc.ir.vocabulary import Position, Symbol
-from ldsymc.relational.arrays import is_first, join_arrays
-from ldsymc.symmetry.action import Action, stride
-from ldsymc.symmetry.chains import chains, ranks_in
-from ldsymc.symmetry.group import Subdomain
-from ldsymc.symmetry.plan import Plan
+from ldsymc.support.arrays import Indices, is_first, join_arrays
+from ldsymc.symmetry.breaking.chains import chains, ranks_in
+from ldsymc.symmetry.groups.action import Action, stride
+from ldsymc.symmetry.groups.group import Subdomain
+from ldsymc.symmetry.groups.plan import Plan
 
 
 @dataclass(frozen=True)

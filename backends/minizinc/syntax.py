@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
-from ldsymc.programs import printable
+from ldsymc.support.programs import printable
 
 WIDTH = 100
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import BinaryIO, ClassVar
 
 from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance, Program, Status
-from ldsymc.programs import find_command
+from ldsymc.support.programs import find_command
 
 
 class SmtLib(FirstOrderBackend):

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from ldsymc.backend import Status
 from ldsymc.errors import SolverError
 from ldsymc.ir.elements import SYMBOLIC
-from ldsymc.programs import printable
+from ldsymc.support.programs import printable
 
 Response: TypeAlias = "str | list[Response]"
 

@@ -16,7 +16,7 @@ from pysmt.utils import quote
 
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Comparison
-from ldsymc.programs import printable
+from ldsymc.support.programs import printable
 
 Expression: TypeAlias = Any
 """A pysmt formula of sort Bool or Int."""

@@ -11,13 +11,13 @@ from ldsymc_backends.smtlib.expressions import Expression, Script
 from ldsymc_backends.smtlib.formulas import Translator
 from ldsymc_backends.smtlib.symbols import Symbols
 
-from ldsymc.compilation import Compilation
 from ldsymc.errors import LimitError, Place
-from ldsymc.ground import Variables
-from ldsymc.ground.blocks import Block, Clauses
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.problem import Problem
+from ldsymc.pipeline.compilation import Compilation
 from ldsymc.relational import Database, Rows
+from ldsymc.sat.blocks import Block, Clauses
+from ldsymc.sat.variables import Variables
 
 OBJECTIVE = "objective"
 
@@ -68,7 +68,7 @@ class SmtProblem:
                 self.script.comment(f"In {type_.name}, {elements}")
 
     def _break_symmetry(self, compilation: Compilation) -> None:
-        from ldsymc.symmetry.lex_leader import break_symmetry
+        from ldsymc.symmetry.breaking.lex_leader import break_symmetry
 
         script, atom_count = self.script, compilation.atoms.count
         formulas: dict[int, Expression] = {}

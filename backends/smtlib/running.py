@@ -19,9 +19,9 @@ from ldsymc_backends.smtlib.problem import OBJECTIVE, SmtProblem
 from ldsymc_backends.smtlib.symbols import assignment
 
 from ldsymc.backend import Assignment, GaveUp, Goal, Status
-from ldsymc.compilation import Compilation
 from ldsymc.errors import SolverError
-from ldsymc.programs import Run, describe_signal
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.support.programs import Run, describe_signal
 
 _DIALOGUES = {"z3": ("-in", "-smt2"), "cvc5": ("--incremental", "--lang=smt2")}
 """The options that make a solver answer commands from its standard input."""

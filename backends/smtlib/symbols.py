@@ -19,13 +19,13 @@ from ldsymc_backends.smtlib.expressions import Expression, Script
 from ldsymc.backend import Assignment
 from ldsymc.errors import SolverError
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
-from ldsymc.ir.elements import Codes, Domain, Indices
+from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.formulas import Apply, Atom, Node
 from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Role, Symbol
-from ldsymc.relational.arrays import is_first
+from ldsymc.support.arrays import Indices, is_first
 
 
 def _width(symbol: Symbol) -> int:

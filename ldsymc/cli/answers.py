@@ -5,8 +5,8 @@ from argparse import Namespace
 from ldsymc.api import Problem
 from ldsymc.backend import Status
 from ldsymc.cli.console import Console
-from ldsymc.frontends.text import counted
-from ldsymc.models import Model, as_json
+from ldsymc.frontends.models.values import Model, as_json
+from ldsymc.frontends.text.sources import counted
 
 _WORDS = {
     Status.SAT: "satisfiable",

@@ -13,8 +13,8 @@ from ldsymc.cli.console import Console
 from ldsymc.errors import UsageError
 from ldsymc.frontends import Choices, Source
 from ldsymc.limits import Limits
-from ldsymc.resources import OutOfTime, within_resources
-from ldsymc.targets import DEFAULT_TARGET
+from ldsymc.pipeline.targets import DEFAULT_TARGET
+from ldsymc.support.resources import OutOfTime, within_resources
 
 
 def run(arguments: Namespace) -> None:

@@ -11,10 +11,10 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.events import Began, Ended, Event, Grounded, Improved, Working
-from ldsymc.files import buffered, write_error
-from ldsymc.programs import printable
-from ldsymc.resources import OutOfTime
+from ldsymc.support.events import Began, Ended, Event, Grounded, Improved, Working
+from ldsymc.support.files import buffered, write_error
+from ldsymc.support.programs import printable
+from ldsymc.support.resources import OutOfTime
 
 _TICK_SECONDS = 0.1
 _QUIET_SECONDS = 0.5

@@ -2,8 +2,8 @@
 
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.loading import load
-from ldsymc.frontends.models import read_model, read_models
-from ldsymc.frontends.printing import format_model
-from ldsymc.frontends.text import Source
+from ldsymc.frontends.models.printing import format_model
+from ldsymc.frontends.models.reading import read_model, read_models
+from ldsymc.frontends.text.sources import Source
 
 __all__ = ["Choices", "Source", "format_model", "load", "read_model", "read_models"]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ldsymc.errors import InputError, LimitError, UsageError
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.dialects import is_fodot, is_idp3_structure, is_smtlib
-from ldsymc.frontends.text import Source
+from ldsymc.frontends.text.dialects import is_fodot, is_idp3_structure, is_smtlib
+from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 

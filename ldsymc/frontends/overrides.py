@@ -5,16 +5,16 @@ import re
 from collections.abc import Sequence
 
 from ldsymc.errors import InputError, UsageError
-from ldsymc.frontends.assembly import Assembly
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.declarations import BUILT_IN, FLOAT, Declaration, TypeDeclaration
+from ldsymc.frontends.assembly.tables import Truth
+from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.declarations import BUILT_IN, FLOAT, Declaration, TypeDeclaration
-from ldsymc.frontends.idp3.lexer import Lexer
-from ldsymc.frontends.idp3.listings import Listing, Rows, parse_listing, parse_table
+from ldsymc.frontends.idp3.parsing.lexer import Lexer
+from ldsymc.frontends.idp3.parsing.listings import Listing, Rows, parse_listing, parse_table
 from ldsymc.frontends.idp3.scopes import is_function
-from ldsymc.frontends.tables import Truth
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tokens import END
-from ldsymc.frontends.tuples import Tuples, parse_integer
+from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.tokens import END
 
 _TAGS = {f"<{truth.value}>": truth for truth in Truth if truth.value}
 
@@ -68,7 +68,7 @@ def _graph_path(value: object) -> str | None:
 
 def _graph(source: Source, declaration: Declaration, assembly: Assembly, fixed: list[Declaration]) -> Tuples:
     """The edges. The vertices go to their type, unless it is `fixed` by `-D` or by another graph."""
-    from ldsymc.frontends.graphs import read_graph
+    from ldsymc.frontends.data.graphs import read_graph
 
     graph = read_graph(source)
     if isinstance(declaration, TypeDeclaration):

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.ground.choices import at_least
-from ldsymc.ground.circuit import Polarity
-from ldsymc.ground.clauses import Bags
 from ldsymc.ground.combinations import combinations, require_support
-from ldsymc.ground.leaves import Route, halves
-from ldsymc.ground.sums import Sum, require_between
+from ldsymc.ground.skeletons import Route, halves
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Aggregate, Atom, Compare, Comparison, Fold, Member, Not, Term
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.ir.normal import nnf
 from ldsymc.relational import Rows
 from ldsymc.relational.arithmetic import multiply
+from ldsymc.sat.choices import at_least
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Polarity
+from ldsymc.sat.sums import Sum, require_between
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder

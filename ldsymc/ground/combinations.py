@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.ground.choices import Choice
-from ldsymc.ground.circuit import Circuit
-from ldsymc.ground.clauses import Bags
-from ldsymc.ir.elements import Domain, Indices
+from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Formula, Variable
 from ldsymc.ir.literals import BOTTOM, Literals
 from ldsymc.ir.traversal import free_variables, substitute
 from ldsymc.ir.vocabulary import Type
 from ldsymc.relational import Database, Rows
-from ldsymc.relational.arrays import counts_of, owners_of, spans, stable_order, starts_of
+from ldsymc.sat.choices import Choice
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Circuit
+from ldsymc.support.arrays import Indices, counts_of, owners_of, spans, stable_order, starts_of
 
 
 class Combinations(NamedTuple):

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.ground.circuit import Polarity
-from ldsymc.ground.clauses import Bags
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Distinct
 from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.relational import Rows
-from ldsymc.relational.arrays import any_by, counts_of, group, is_first, row_keys, stable_order
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Polarity
+from ldsymc.support.arrays import any_by, counts_of, group, is_first, row_keys, stable_order
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder

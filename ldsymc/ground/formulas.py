@@ -10,21 +10,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldsymc.ground.atoms import Atoms
-from ldsymc.ground.calculator import Calculator
-from ldsymc.ground.circuit import Circuit, Polarity
-from ldsymc.ground.clauses import Bags
+from ldsymc.ground.choice_terms import NarrowTerms
 from ldsymc.ground.distinct import require_distinct
-from ldsymc.ground.leaves import Shapes
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.memo import Memo
-from ldsymc.ground.narrow import NarrowTerms
 from ldsymc.ground.scopes import Scopes, has_iff
 from ldsymc.ground.sizes import Sizes
+from ldsymc.ground.skeletons import Shapes
+from ldsymc.ground.sum_terms import WideTerms
 from ldsymc.ground.tallies import Tallies
-from ldsymc.ground.wide import WideTerms
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, disjuncts
-from ldsymc.ir.elements import Indices
 from ldsymc.ir.formulas import (
     And,
     Atom,
@@ -43,6 +39,10 @@ from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import bound_variables, free_variables, walk
 from ldsymc.relational import Database, Rows
+from ldsymc.sat.calculator import Calculator
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Circuit, Polarity
+from ldsymc.support.arrays import Indices
 
 _PIECE = 1 << 18
 """The size of grounding to make at a time."""

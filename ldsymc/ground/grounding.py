@@ -5,26 +5,25 @@ from collections.abc import Callable
 import numpy as np
 
 from ldsymc.errors import blaming
-from ldsymc.ground.blocks import Block, Clauses, Cost, Linear
-from ldsymc.ground.circuit import Circuit, Emit
-from ldsymc.ground.clauses import Bags
 from ldsymc.ground.formulas import Grounder
-from ldsymc.ground.leaves import Shapes
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
-from ldsymc.ground.variables import Variables
+from ldsymc.ground.skeletons import Shapes
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
 from ldsymc.ir.formulas import Node
-from ldsymc.ir.literals import TOP, constants
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Role
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
-from ldsymc.relational.arrays import CHUNK
 from ldsymc.relational.joins import check_size
+from ldsymc.sat.blocks import Cost
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Circuit, Emit
+from ldsymc.sat.variables import Variables
+from ldsymc.support.arrays import CHUNK
 
 
 def ground(
@@ -88,11 +87,3 @@ def _cost(grounder: Grounder, objective: Objective) -> Cost:
         number = grounder.wide.number(objective.term, Rows()).times(sign).normalised()
     grounder.circuit.add(number.defined)
     return Cost(number.literals, number.weights, int(number.constant[0]), sign)
-
-
-def cost_at_most(cost: Cost, weight: int) -> Block:
-    """The true literals of the cost weigh no more than this."""
-    if not 0 <= weight < cost.weights.sum():
-        return Clauses(np.zeros(int(weight < 0), np.int32), int(weight < 0))
-    starts = np.array([0, len(cost.literals)])
-    return Linear(cost.literals, cost.weights, starts, np.array([0]), np.array([weight]), constants(1, TOP))

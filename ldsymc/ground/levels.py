@@ -8,15 +8,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ldsymc.ground.adders import require_below
-from ldsymc.ground.circuit import Circuit
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Apply, Compare, Comparison, Node
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, from_truth
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.relational import Database, Rows
-from ldsymc.relational.arrays import unique_rows
 from ldsymc.relational.index import Index
+from ldsymc.sat.adders import require_below
+from ldsymc.sat.gates import Circuit
+from ldsymc.support.arrays import unique_rows
 
 _UNARY_CLAUSES = 3_000_000
 

@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ldsymc.ir.elements import Codes, Indices
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Node, Variable
 from ldsymc.ir.traversal import free_variables
 from ldsymc.relational import Rows
 from ldsymc.relational.index import Index
+from ldsymc.support.arrays import Indices
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ A quantifier is split over the conjuncts of its body, so that each is joined wit
 is pushed in past the disjuncts that it does not occur in, so that the product of all is never grounded.
 """
 
-from ldsymc.ground.leaves import Shapes
+from ldsymc.ground.skeletons import Shapes
 from ldsymc.ir.build import at_most, conjunction, disjunction, disjuncts, equal, forall, negative
 from ldsymc.ir.formulas import (
     TRUE,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from math import prod
 
-from ldsymc.ground.leaves import Route, Shapes, halves
 from ldsymc.ground.levels import level_type
+from ldsymc.ground.skeletons import Route, Shapes, halves
 from ldsymc.ir.formulas import (
     Apply,
     Arithmetic,

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.ground.choices import Choice, at_least
-from ldsymc.ground.clauses import Bags
-from ldsymc.ground.sums import Sum
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Aggregate, Fold, Term, WeightedSet
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.relational import Rows
-from ldsymc.relational.arrays import CHUNK, counts_of, ranks_of, stable_order
+from ldsymc.sat.choices import Choice, at_least
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.sums import Sum
+from ldsymc.support.arrays import CHUNK, counts_of, ranks_of, stable_order
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain, Indices, Mask
+from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation, Table
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
+from ldsymc.support.arrays import Indices, Mask
 
 
 def unpack(symbol: Symbol, offsets: NDArray[Any]) -> Codes:

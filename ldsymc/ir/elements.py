@@ -13,9 +13,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ldsymc.support.arrays import Indices, Mask
+
 Codes: TypeAlias = NDArray[np.int64]
-Indices: TypeAlias = NDArray[np.int64]
-Mask: TypeAlias = NDArray[np.bool_]
 
 MAX_INTEGER = 2**61
 """No integer, in the input or computed, is larger in magnitude."""

@@ -5,9 +5,9 @@ A pass is imported and run only if the problem has what it removes.
 
 from ldsymc.ir.formulas import Aggregate
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import can_be_fractional, compares_extreme, may_hide_distinct, nodes_of, rules_of
 from ldsymc.ir.traversal import bound_variables
 from ldsymc.limits import Limits
-from ldsymc.passes.rewriting import can_be_fractional, compares_extreme, may_hide_distinct, nodes_of, rules_of
 
 
 def make_finite(problem: Problem, limits: Limits) -> Problem:
@@ -17,7 +17,7 @@ def make_finite(problem: Problem, limits: Limits) -> Problem:
     types += [variable.type for node in nodes_of(problem) for variable in bound_variables(node)]
     if all(type_.domain.is_finite for type_ in types):
         return problem
-    from ldsymc.passes.bounds import bound_everything
+    from ldsymc.passes.finite.finite_types import bound_everything
 
     return bound_everything(problem, limits)
 
@@ -28,7 +28,7 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
     Each definition that remains is one recursive component, or defines one symbol without recursion.
     """
     if problem.definitions:
-        from ldsymc.passes.components import split_definitions
+        from ldsymc.passes.definitions.splitting import split_definitions
 
         problem = split_definitions(problem)
     problem = _without_compared_extremes(problem)
@@ -37,7 +37,7 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
 
         problem = remove_rationals(problem, limits)
     if problem.definitions:
-        from ldsymc.passes.decided import evaluate_definitions
+        from ldsymc.passes.definitions.decided import evaluate_definitions
 
         problem = evaluate_definitions(problem, limits)
     return problem
@@ -46,11 +46,11 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
 def lower(problem: Problem, limits: Limits) -> Problem:
     """A prepared problem with the same atoms and models, without definitions and with `Distinct`."""
     if problem.definitions:
-        from ldsymc.passes.completion import remove_definitions
+        from ldsymc.passes.definitions.clark_completion import remove_definitions
 
         problem = _without_compared_extremes(remove_definitions(problem, limits))
     if any(map(may_hide_distinct, nodes_of(problem))):
-        from ldsymc.passes.recognise import recognise
+        from ldsymc.passes.globals.distinct import recognise
 
         problem = recognise(problem)
     return problem
@@ -60,7 +60,7 @@ def for_grounding(problem: Problem, limits: Limits) -> Problem:
     """A lowered problem with the same atoms and models, whose aggregates skip what cannot be a member."""
     if not any(isinstance(node, Aggregate) for node in nodes_of(problem)):
         return problem
-    from ldsymc.passes.implied import guard_aggregates
+    from ldsymc.passes.aggregate_guards import guard_aggregates
 
     return guard_aggregates(problem, limits)
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import cast
 
+from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, exists, forall, less, negation
 from ldsymc.ir.formulas import (
     TRUE,
@@ -24,10 +25,7 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Problem, Rule
-from ldsymc.ir.traversal import map_children, symbols_in
-from ldsymc.ir.vocabulary import Symbol
-from ldsymc.passes.intervals import Intervals
-from ldsymc.passes.rewriting import (
+from ldsymc.ir.rewriting import (
     N,
     as_operand,
     compares_extreme,
@@ -38,6 +36,8 @@ from ldsymc.passes.rewriting import (
     reads,
     with_fresh_variables,
 )
+from ldsymc.ir.traversal import map_children, symbols_in
+from ldsymc.ir.vocabulary import Symbol
 
 
 def expand_extremes(problem: Problem) -> Problem:

@@ -10,6 +10,7 @@ from functools import reduce
 from math import gcd, lcm, prod
 from typing import NamedTuple, cast
 
+from ldsymc.analysis.ranges import Intervals
 from ldsymc.errors import InputError, LimitError
 from ldsymc.ir.build import at_most, conjunction, equal, negative, plus, times
 from ldsymc.ir.elements import MAX_INTEGER
@@ -29,11 +30,10 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Problem, Rule
+from ldsymc.ir.rewriting import N, as_operand, can_be_fractional, map_problem, map_rule, reads
 from ldsymc.ir.traversal import free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
-from ldsymc.passes.intervals import Intervals
-from ldsymc.passes.rewriting import N, as_operand, can_be_fractional, map_problem, map_rule, reads
 from ldsymc.relational import Database
 
 _ONE = Value(1)

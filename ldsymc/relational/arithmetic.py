@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.elements import MAX_INTEGER, Codes, Mask
+from ldsymc.ir.elements import MAX_INTEGER, Codes
 from ldsymc.ir.formulas import Operator
+from ldsymc.support.arrays import Mask
 
 
 def check_magnitude(estimates: NDArray[Any]) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.elements import Codes, Indices, Mask
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import (
     Aggregate,
     And,
@@ -40,9 +40,9 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import joins
 from ldsymc.relational.arithmetic import check_magnitude, compute
-from ldsymc.relational.arrays import join_arrays
 from ldsymc.relational.index import Index
 from ldsymc.relational.rows import Rows
+from ldsymc.support.arrays import Indices, Mask, join_arrays
 
 _COMPARISONS = {Comparison.EQUAL: np.equal, Comparison.LESS: np.less, Comparison.AT_MOST: np.less_equal}
 _FOLDS: dict[Fold, tuple[np.ufunc, int]] = {

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldsymc.ir.elements import Codes, Domain, Indices
+from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.structure import Relation
-from ldsymc.relational.arrays import counts_of, stable_order, starts_of
+from ldsymc.support.arrays import Indices, counts_of, stable_order, starts_of
 
 
 def _cover(codes: Codes, slack: int) -> Domain:

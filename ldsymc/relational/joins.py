@@ -15,15 +15,14 @@ import numpy as np
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjuncts, disjuncts
-from ldsymc.ir.elements import Indices
 from ldsymc.ir.formulas import Atom, Exists, Forall, Formula, Iff, Not, Or, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import free_variables
 from ldsymc.limits import Limits
-from ldsymc.relational.arrays import CHUNK, chunked_spans, group, join_arrays, row_keys
 from ldsymc.relational.guards import as_tuple, guard, without_abs
 from ldsymc.relational.rows import Rows
 from ldsymc.relational.steps import Match, Scan, mentions
+from ldsymc.support.arrays import CHUNK, Indices, chunked_spans, group, join_arrays, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.relational.database import Database

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ldsymc.ir.elements import Codes, Indices
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Variable
-from ldsymc.relational.arrays import group, join_arrays, row_keys
+from ldsymc.support.arrays import Indices, group, join_arrays, row_keys
 
 
 class Rows:

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ldsymc.ir.build import equal, minus
-from ldsymc.ir.elements import MAX_INTEGER, Codes, Indices
+from ldsymc.ir.elements import MAX_INTEGER, Codes
 from ldsymc.ir.formulas import Compare, Comparison, Formula, Member, Term, Variable
 from ldsymc.ir.linear import LinearForm, linear_form
 from ldsymc.ir.traversal import free_variables
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational.rows import Rows
+from ldsymc.support.arrays import Indices
 
 if TYPE_CHECKING:
     from ldsymc.relational.database import Database

@@ -1,1 +1,1 @@
-"""Private."""
+"""Running solvers on a compilation, for checked models, counts and optima."""

@@ -13,13 +13,13 @@ from typing import Any
 from ldsymc import frontends
 from ldsymc.errors import InputError
 from ldsymc.frontends import Source
+from ldsymc.frontends.models.values import Values
 from ldsymc.ir.evaluator import Violation, violation
 from ldsymc.ir.formulas import Member
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.ir.structure import Structure
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import INT, Symbol
-from ldsymc.models import Values
 
 
 def given_models(model: Mapping[str, Any] | str | os.PathLike[str], problem: Problem) -> list[Structure]:

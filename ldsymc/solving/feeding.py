@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ldsymc.ground.blocks import Block, Clauses
+from ldsymc.sat.blocks import Block, Clauses
 
 _CLAUSES_AT_ONCE = 4096
 

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ldsymc import ground
 from ldsymc.backend import Block, Grounding, Instance, Linear
-from ldsymc.ir.elements import Indices
+from ldsymc.sat.encodings import encoder
+from ldsymc.sat.variables import Variables
+from ldsymc.support.arrays import Indices
 
 
 class Recording(Instance):
@@ -28,8 +29,8 @@ class Recording(Instance):
 
     def extended(self, block: Block) -> Recording:
         """The same with one more block, of any kind."""
-        blocks, variables = list(self._blocks), ground.Variables(self.grounding.variables)
-        ground.lowering(self._native, variables, blocks.append)(block)
+        blocks, variables = list(self._blocks), Variables(self.grounding.variables)
+        encoder(self._native, variables, blocks.append)(block)
         return Recording(self, blocks, Grounding(variables.count, self.grounding.cost))
 
     def unconstrained_atoms(self) -> Indices:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ldsymc import ground
 from ldsymc.backend import Answer, Assignment, Backend, Clauses, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
-from ldsymc.programs import Run, find_command
+from ldsymc.sat.costs import cost_at_most
 from ldsymc.solving.descent import descend, weight
 from ldsymc.solving.recording import Recording
+from ldsymc.support.programs import Run, find_command
 
 _ANSWERING_STATUSES = (0, 10, 20, 30)
 """The exit statuses of the SAT, MaxSAT and pseudo-Boolean competitions. After any other, no claim counts."""
@@ -100,7 +100,7 @@ def _tightening(instance: Recording, ask: Callable[[Instance], Answer]) -> Itera
     assert cost is not None
 
     def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
-        bounded = instance if bound is None else instance.extended(ground.cost_at_most(cost, bound))
+        bounded = instance if bound is None else instance.extended(cost_at_most(cost, bound))
         solution = ask(bounded).assignment
         return True if solution is None else solution
 

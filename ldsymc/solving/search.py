@@ -18,19 +18,20 @@ from pathlib import Path
 
 from ldsymc.backend import Status
 from ldsymc.errors import LimitError, SolverError
-from ldsymc.events import Event, Improved, Observer, stage
-from ldsymc.programs import describe_signal
-from ldsymc.resources import OutOfTime, within_resources
 from ldsymc.solving.tasks import Better, Counted, Milestone, Task, is_better
 from ldsymc.solving.verification import Found
 from ldsymc.solving.worker import Worker, readable
-from ldsymc.symmetry.group import Mode
+from ldsymc.support.events import Event, Improved, Observer, stage
+from ldsymc.support.programs import describe_signal
+from ldsymc.support.resources import OutOfTime, within_resources
+from ldsymc.symmetry.groups.group import Mode
 
 _HEAD_START_SECONDS = 0.5
 """Before the rival starts. An easy problem is over by then, and so always gets the same model."""
-_USUALLY_NEEDED = ("ldsymc.ir.evaluator", "ldsymc.passes.recognise", "pysat.solvers")
+_USUALLY_NEEDED = ("ldsymc.ir.evaluator", "ldsymc.passes.globals.distinct", "pysat.solvers")
 _NEEDED_TO_BREAK = tuple(
-    f"ldsymc.symmetry.{m}" for m in ("detection", "invariance", "planning", "lex_leader")
+    f"ldsymc.symmetry.{m}"
+    for m in ("detection", "detection.guesses.invariance", "breaking.planning", "breaking.lex_leader")
 )
 
 

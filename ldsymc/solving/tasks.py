@@ -17,18 +17,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.backend import Assignment, Backend, FirstOrderBackend, Goal, Instance
-from ldsymc.compilation import Compilation
 from ldsymc.errors import Error
-from ldsymc.events import Working
-from ldsymc.ground.clauses import clauses
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.resources import temporary_space, within_resources
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.sat.clauses import clauses
 from ldsymc.solving.free_symbols import without_free_symbols
 from ldsymc.solving.recording import Recording
 from ldsymc.solving.verification import Found, verified
 from ldsymc.solving.worker import Send
-from ldsymc.symmetry.group import Mode
+from ldsymc.support.events import Working
+from ldsymc.support.resources import temporary_space, within_resources
+from ldsymc.symmetry.groups.group import Mode
 
 _COUNTED_PER_CHECK = 100
 """A count checks its first hundred models, and then one in a hundred: the evaluator is slow."""
@@ -101,7 +101,7 @@ class Task:
     def _key(self, compilation: Compilation) -> Callable[[Assignment], Hashable]:
         """Equal for the solutions that are one model, or one class."""
         if self.by_class:
-            from ldsymc.symmetry.classes import Classes
+            from ldsymc.symmetry.classes.keys import Classes
 
             return Classes(compilation.prepared, compilation.atoms, compilation.group).key
         shown = slice(1, compilation.atoms.shown + 1)

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ldsymc.backend import Assignment
-from ldsymc.compilation import Compilation
 from ldsymc.errors import SolverError
 from ldsymc.ir.structure import Table
+from ldsymc.pipeline.compilation import Compilation
 
 
 class Found(NamedTuple):

@@ -9,12 +9,12 @@ from ldsymc.ir import build
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Apply, Arithmetic, Atom, Conditional, Distinct, Iff, Operator, Value, Variable
 from ldsymc.ir.problem import Sentence
-from ldsymc.symmetry.group import Mode
-from ldsymc.targets import find_backend
-from tests.support import brute_force
-from tests.support.compiled import compilation, compiled_models
-from tests.support.problems import load, specification, symbol
-from tests.support.programs import needs
+from ldsymc.pipeline.targets import find_backend
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers import brute_force
+from tests.helpers.compiled import compilation, compiled_models
+from tests.helpers.problems import load, specification, symbol
+from tests.helpers.programs import needs
 
 
 @pytest.fixture(params=["minizinc", "z3", "cvc5"])

@@ -10,8 +10,8 @@ from pysat.formula import CNF, WCNF
 from pysat.solvers import Solver
 
 import ldsymc
+from tests.helpers.programs import cli, needs, run
 from tests.solving.samples import KNAPSACK, PIGEONS, TRIANGLE
-from tests.support.programs import cli, needs, run
 
 WAYS = [
     ("dimacs", None),

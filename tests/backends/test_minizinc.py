@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from tests.support.problems import specification
-from tests.support.programs import cli, needs, run
+from tests.helpers.problems import specification
+from tests.helpers.programs import cli, needs, run
 
 COLOURING = specification(
     "type Vertex; type Colour; Edge(Vertex, Vertex); Colouring(Vertex) : Colour",

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.support.problems import specification
-from tests.support.programs import cli, needs, run
+from tests.helpers.problems import specification
+from tests.helpers.programs import cli, needs, run
 
 KNAPSACK = specification(
     "type Item; type Count isa int; weight(Item) : int; take(Item) : Count; abs; next(Count) : Count",

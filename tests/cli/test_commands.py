@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from tests.helpers.programs import cli, run, run_ldsymc
 from tests.solving.samples import HOPELESS, KNAPSACK, PIGEONS, TRIANGLE
-from tests.support.programs import cli, run, run_ldsymc
 
 GRAPHS = """
 vocabulary V { type Node  Edge(Node, Node) }

@@ -5,8 +5,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+from tests.helpers.programs import cli
 from tests.solving.samples import HOPELESS, PIGEONS, TRIANGLE
-from tests.support.programs import cli
 
 
 def test_progress_shows_on_a_terminal_and_is_erased(write):

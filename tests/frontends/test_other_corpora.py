@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.support.programs import cli
+from tests.helpers.programs import cli
 
 REFUSED = {
     "stable.idp": "stable semantics",

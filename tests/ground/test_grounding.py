@@ -2,13 +2,13 @@
 
 import pytest
 
-from ldsymc.compilation import Compilation
 from ldsymc.errors import LimitError
-from ldsymc.ground.blocks import AtMostOne, Linear
 from ldsymc.limits import Limits
-from ldsymc.symmetry.group import Mode
-from tests.support.compiled import cnf, compilation, compiled_models
-from tests.support.problems import load, specification, symbol
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.sat.blocks import AtMostOne, Linear
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers.compiled import cnf, compilation, compiled_models
+from tests.helpers.problems import load, specification, symbol
 
 
 def compiled(vocabulary, theory, structure):

@@ -8,9 +8,9 @@ from tests.properties.drawing import THEMES
 from tests.properties.test_random_problems import assert_holds
 
 AS_IF_LARGE = {
-    "ground.leaves": {"_PAIRS": 0, "_TUPLES": 0, "_SHORT": 0},
-    "ground.wide": {"_UNARY": 1},
-    "ground.lowering": {"_PAIRWISE": 2, "_NARROW_COUNTER": 0, "_FEW_CELLS": 0},
+    "ground.skeletons": {"_PAIRS": 0, "_TUPLES": 0, "_SHORT": 0},
+    "ground.sum_terms": {"_UNARY": 1},
+    "sat.encodings": {"_PAIRWISE": 2, "_NARROW_COUNTER": 0, "_FEW_CELLS": 0},
     "ground.levels": {"_UNARY_CLAUSES": 0},
     "ground.formulas": {"_PIECE": 4, "_LONGEST_PREFIX": 1},
     "ground.memo": {"_CAPACITY": 4},

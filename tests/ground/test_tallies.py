@@ -4,11 +4,11 @@ from importlib import import_module
 
 import pytest
 
-from ldsymc.ground.blocks import AtMostOne, Linear
 from ldsymc.ground.tallies import Tallies
+from ldsymc.sat.blocks import AtMostOne, Linear
 from tests.ground.test_grounding import compiled, size
-from tests.support import brute_force
-from tests.support.compiled import compiled_models
+from tests.helpers import brute_force
+from tests.helpers.compiled import compiled_models
 
 VOCABULARY = "type T isa int; type N isa int; P(T); partial f(T) : N; partial c : N"
 STRUCTURE = "T = {1..3} N = {-1; 2} f<ct> = {3->2}"
@@ -23,7 +23,7 @@ def tallied(monkeypatch):
     monkeypatch.setattr(
         Tallies, "_sum", lambda self, term, rows: terms.append(term) or plain(self, term, rows)
     )
-    monkeypatch.setattr(import_module("ldsymc.ground.leaves"), "_LOPSIDED", 100)
+    monkeypatch.setattr(import_module("ldsymc.ground.skeletons"), "_LOPSIDED", 100)
     return terms
 
 

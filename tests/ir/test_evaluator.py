@@ -11,8 +11,8 @@ from ldsymc.ir.evaluator import Evaluator, objective_value, violation
 from ldsymc.ir.evaluator.operators import OPERATORS
 from ldsymc.ir.formulas import TRUE, Apply, Atom, Distinct, Operator, Variable
 from ldsymc.ir.problem import Sentence
-from tests.support import brute_force
-from tests.support.problems import load, specification, structure, symbol
+from tests.helpers import brute_force
+from tests.helpers.problems import load, specification, structure, symbol
 
 GIVEN = (
     "type N isa int; type E; P(N); f(N) : N; partial c : N",

@@ -3,9 +3,9 @@
 from ldsymc import passes
 from ldsymc.ir.traversal import walk
 from ldsymc.limits import Limits
-from tests.support import brute_force
-from tests.support.compiled import compilation, compiled_models
-from tests.support.problems import load, specification
+from tests.helpers import brute_force
+from tests.helpers.compiled import compilation, compiled_models
+from tests.helpers.problems import load, specification
 
 
 def problem_of(vocabulary, theory, structure="", extra="", **choices):

@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from ldsymc.passes.rewriting import compares_extreme, nodes_of
+from ldsymc.ir.rewriting import compares_extreme, nodes_of
 from tests.passes.agreement import assert_same_models, prepared, problem_of
 
 VOCABULARY = "type N isa int; p(N); partial c : N; none(N); partial w(N) : N"

@@ -2,9 +2,9 @@ import pytest
 
 from ldsymc.errors import InputError, LimitError
 from ldsymc.ir.evaluator import objective_value
-from ldsymc.passes.rewriting import can_be_fractional, nodes_of
+from ldsymc.ir.rewriting import can_be_fractional, nodes_of
+from tests.helpers import brute_force
 from tests.passes.agreement import assert_same_models, prepared, problem_of
-from tests.support import brute_force
 
 VOCABULARY = "type N isa int; a : N; partial b : N; p(N); w(N) : N"
 STRUCTURE = "N = {-2..2} p = {-1; 2} w = {-2->1; -1->2; 0->0; 1->-2; 2->2}"

@@ -3,11 +3,11 @@
 from functools import partial
 from typing import NamedTuple
 
-from ldsymc.symmetry.group import Mode
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers.programs import EMBEDDED, SOLVERS
 from tests.properties import checks
 from tests.properties.drawing import LARGE, THEMES, draw
 from tests.properties.shrinking import failure, shrunk
-from tests.support.programs import EMBEDDED, SOLVERS
 
 
 class Property(NamedTuple):

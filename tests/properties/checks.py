@@ -9,14 +9,14 @@ from pysat.solvers import Solver
 
 import ldsymc
 from ldsymc.errors import LimitError
+from ldsymc.frontends.models.values import Values
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Not
 from ldsymc.limits import Limits
-from ldsymc.models import Values
-from ldsymc.symmetry.group import Mode
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers import brute_force, orbits
+from tests.helpers.compiled import as_mask, cnf, compilation, compiled_models
 from tests.properties.reference import judge
-from tests.support import brute_force, orbits
-from tests.support.compiled import as_mask, cnf, compilation, compiled_models
 
 
 def _shown(models):

@@ -7,7 +7,7 @@ from ldsymc import frontends, passes
 from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Value
 from ldsymc.ir.traversal import map_children
 from ldsymc.limits import Limits
-from tests.support.problems import specification
+from tests.helpers.problems import specification
 
 FORMULA, NUMBER = "formula", "number"
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 from random import Random
 
 from ldsymc.ir.evaluator import Evaluator
+from tests.helpers import brute_force
 from tests.properties import idioms
 from tests.properties.drafts import FORMULA, NUMBER, Draft, phrase
 from tests.properties.grammar import Grammar
 from tests.properties.signatures import Signature
-from tests.support import brute_force
 
 _SIDE_FEATURES = ("subtypes", "partial", "three-valued", "empty", "constructed", "order", "output", "idioms")
 _NUMERIC = ("integers", "arithmetic", "aggregates")

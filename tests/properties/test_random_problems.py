@@ -6,13 +6,13 @@ import pytest
 
 from ldsymc.ir import formulas
 from ldsymc.ir.traversal import walk
-from ldsymc.symmetry.group import Mode
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers import brute_force
+from tests.helpers.compiled import compilation
+from tests.helpers.programs import SOLVERS, solver_options
 from tests.properties.catalogue import PROPERTIES
 from tests.properties.drawing import THEMES, draw
 from tests.properties.shrinking import failure, shrunk
-from tests.support import brute_force
-from tests.support.compiled import compilation
-from tests.support.programs import SOLVERS, solver_options
 
 
 def assert_holds(name, theme, seeds):

@@ -11,8 +11,8 @@ from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
-from ldsymc.relational.arrays import unique_rows
 from ldsymc.relational.joins import sample
+from ldsymc.support.arrays import unique_rows
 
 HUGE = Type("Huge", Domain(1, 10**9))
 EDGE, NEXT, OPEN = (

@@ -1,7 +1,7 @@
 import pytest
 
+from tests.helpers.programs import cli
 from tests.solving.samples import TRIANGLE
-from tests.support.programs import cli
 
 HIDDEN_ORDER = """
 vocabulary Shown { type T isa int  Edge(T, T) }

@@ -5,8 +5,8 @@ import shlex
 
 import pytest
 
+from tests.helpers.programs import cli
 from tests.solving.samples import KNAPSACK, TRIANGLE, script
-from tests.support.programs import cli
 
 A_COLOURING = "print('s SATISFIABLE\\nv 1 -2 -3 -4 5 -6 -7 -8 9 0')"
 

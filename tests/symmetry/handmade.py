@@ -4,19 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldsymc.ground import Variables, ground, lowering
+from ldsymc.ground.grounding import ground
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Domain, Universe
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import relation
 from ldsymc.ir.vocabulary import Position, Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.symmetry.group import Flip, Generator, Group, Layer, Mode, Move, Subdomain
-from ldsymc.symmetry.lex_leader import break_symmetry
-from ldsymc.symmetry.planning import make_plan
-from tests.support.brute_force import true_atoms
-from tests.support.compiled import assignments, clause_lists, compilation
-from tests.support.problems import load, specification, symbol
+from ldsymc.sat.encodings import encoder
+from ldsymc.sat.variables import Variables
+from ldsymc.symmetry.breaking.lex_leader import break_symmetry
+from ldsymc.symmetry.breaking.planning import make_plan
+from ldsymc.symmetry.groups.group import Flip, Generator, Group, Layer, Mode, Move, Subdomain
+from tests.helpers.brute_force import true_atoms
+from tests.helpers.compiled import assignments, clause_lists, compilation
+from tests.helpers.problems import load, specification, symbol
 
 
 @dataclass
@@ -55,7 +57,7 @@ class Case:
 
     def clauses(self, plan=None, with_theory=True):
         found, variables = [], Variables(self.atoms.count)
-        emit = lowering((), variables, lambda block: found.extend(clause_lists(block)))
+        emit = encoder((), variables, lambda block: found.extend(clause_lists(block)))
         if with_theory:
             ground(self.problem, self.atoms, variables, emit, Limits())
         if plan:
@@ -66,7 +68,7 @@ class Case:
         return list(assignments(self.clauses(plan), self.atoms.count))
 
     def model(self, assignment, symbols=None):
-        """The true atoms, as `tests.support.orbits` takes them."""
+        """The true atoms, as `tests.helpers.orbits` takes them."""
         return true_atoms(self.atoms.model(assignment), self.atoms.symbols if symbols is None else symbols)
 
     def models(self, plan=None):

@@ -9,13 +9,13 @@ from itertools import islice, repeat, zip_longest
 import numpy as np
 
 from ldsymc.errors import InputError, Place
-from ldsymc.frontends.data.cells import Column
+from ldsymc.frontends.assembly.tuples import check_listing
+from ldsymc.frontends.data.columns import Column
 from ldsymc.frontends.data.frames import Frame
 from ldsymc.frontends.data.options import SEPARATORS, Options, to_add
-from ldsymc.frontends.text import Source
-from ldsymc.frontends.tuples import check_listing
-from ldsymc.ir.elements import Indices
+from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
+from ldsymc.support.arrays import Indices
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)

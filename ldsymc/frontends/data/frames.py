@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.errors import InputError, Place
-from ldsymc.frontends.assembly import Assembly
-from ldsymc.frontends.data.cells import CellReader, Column, Known, simplified, truth
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration
+from ldsymc.frontends.assembly.tuples import Tuples, encode
+from ldsymc.frontends.data.columns import CellReader, Column, Known, simplified, truth
 from ldsymc.frontends.data.options import Options, to_add
-from ldsymc.frontends.declarations import Declaration, SymbolDeclaration
-from ldsymc.frontends.text import counted, suggestion
-from ldsymc.frontends.tuples import Tuples, encode
-from ldsymc.ir.elements import Element, Mask
+from ldsymc.frontends.text.sources import counted, suggestion
+from ldsymc.ir.elements import Element
+from ldsymc.support.arrays import Mask
 
 _DIRECTIONS = (("from", "to"), ("source", "target"), ("src", "dst"), ("start", "end"))
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ldsymc.errors import InputError, LimitError, Place
-from ldsymc.frontends.data.cells import INTEGER_TEXT
-from ldsymc.frontends.text import Source
+from ldsymc.frontends.data.columns import INTEGER_TEXT
+from ldsymc.frontends.text.sources import Source
 
 _INTEGER = re.compile(INTEGER_TEXT)
 _CAUSES = {"/": "JSON has no comments", "`": "remove the code fence", "'": 'JSON quotes with "'}

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.assembly import Assembly
-from ldsymc.frontends.data.cells import simplified
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.declarations import Declaration, TypeDeclaration
+from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.data.columns import simplified
 from ldsymc.frontends.data.facts import Facts
 from ldsymc.frontends.data.frames import Target
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
 from ldsymc.frontends.data.structures import give_structure
 from ldsymc.frontends.data.values import read_value
-from ldsymc.frontends.declarations import Declaration, TypeDeclaration
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tuples import Tuples
+from ldsymc.frontends.text.sources import Source, suggestion
 
 _JSON = (".json", ".jsonl", ".ndjson")
 _FACTS = (".lp", ".asp")

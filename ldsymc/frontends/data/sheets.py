@@ -8,14 +8,14 @@ import re
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.data.cells import is_missing, is_number, simplified, truth
+from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.data.columns import is_missing, is_number, simplified, truth
 from ldsymc.frontends.data.delimited import split_table
 from ldsymc.frontends.data.frames import Frame, Target, numbers_columns
 from ldsymc.frontends.data.options import to_add
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tuples import Tuples
-from ldsymc.ir.elements import Indices
+from ldsymc.frontends.text.sources import Source, suggestion
 from ldsymc.limits import Limits
+from ldsymc.support.arrays import Indices
 
 _USUAL_TITLE = re.compile(
     "(?:(?:first|last|full)?name|id|from|to|source|target|src|dst|dest|destination|origin|value|key|label|item"

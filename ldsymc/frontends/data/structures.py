@@ -1,12 +1,12 @@
 """A structure in IDP3's syntax, such as a printed model, as data for a specification in another language."""
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly import Assembly
-from ldsymc.frontends.declarations import Declaration
-from ldsymc.frontends.idp3.lexer import Lexer
-from ldsymc.frontends.idp3.structures import parse_entry
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tokens import END
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.declarations import Declaration
+from ldsymc.frontends.idp3.parsing.lexer import Lexer
+from ldsymc.frontends.idp3.parsing.structures import parse_entry
+from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.tokens import END
 
 
 def give_structure(source: Source, assembly: Assembly) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.data.cells import Column, truth
+from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.data.columns import Column, truth
 from ldsymc.frontends.data.frames import Frame, Target
-from ldsymc.frontends.tuples import Tuples
 from ldsymc.ir.elements import MAX_INTEGER
 
 _PLAIN_TITLES = ({"from", "to"}, {"source", "target"})

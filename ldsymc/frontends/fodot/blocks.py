@@ -17,8 +17,8 @@ from ldsymc.frontends.fodot.syntax import (
     name_of,
     refusal,
 )
-from ldsymc.frontends.text import Source
-from ldsymc.frontends.tokens import END, Token, Tokens
+from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.text.tokens import END, Token, Tokens
 from ldsymc.limits import Limits
 
 _DEFAULT_NAMES = {"vocabulary": "V", "theory": "T", "structure": "S"}

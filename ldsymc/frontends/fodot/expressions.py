@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ldsymc.errors import Notice
 from ldsymc.frontends.fodot.syntax import BOOLEAN_NAMES, Binder, Expression, name_of, refusal
-from ldsymc.frontends.tokens import Token, Tokens, check_depth
+from ldsymc.frontends.text.tokens import Token, Tokens, check_depth
 from ldsymc.limits import Limits
 
 COMPARISONS = ("=", "~=", "<", ">", "=<", ">=")

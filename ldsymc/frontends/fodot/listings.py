@@ -8,9 +8,9 @@ import re
 import numpy as np
 
 from ldsymc.errors import InputError, Place
+from ldsymc.frontends.assembly.tuples import Tuples, encode, parse_integer
 from ldsymc.frontends.fodot.syntax import NAME, ConstructorSyntax, Listing, name_of, refusal
-from ldsymc.frontends.tokens import Token, Tokens
-from ldsymc.frontends.tuples import Tuples, encode, parse_integer
+from ldsymc.frontends.text.tokens import Token, Tokens
 from ldsymc.ir.elements import Constructed, Domain, Element
 
 _CELL = rf"(?:-?[0-9]{{1,18}}+|{NAME}|'[^'\n]*')"

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ldsymc.errors import InputError, Notice, Place, UsageError
-from ldsymc.frontends.assembly import Assembly, Interpretation
+from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
+from ldsymc.frontends.assembly.definedness import unguarded_terms
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.definedness import unguarded_terms
 from ldsymc.frontends.fodot.blocks import BlockParser
 from ldsymc.frontends.fodot.expressions import Context, ExpressionParser
 from ldsymc.frontends.fodot.structures import Structures
@@ -13,8 +13,8 @@ from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, Statement,
 from ldsymc.frontends.fodot.translation import Translator
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
 from ldsymc.frontends.overrides import supply
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tokens import END, Tokens
+from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.tokens import END, Tokens
 from ldsymc.ir.formulas import Apply, Atom, Implies, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Rule, Sentence
 from ldsymc.ir.traversal import symbols_in

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly import Interpretation
-from ldsymc.frontends.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.assembler import Interpretation
+from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.fodot.structures import member
 from ldsymc.frontends.fodot.syntax import Binder, Expression, name_of
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.text import suggestion
-from ldsymc.frontends.tokens import Token
+from ldsymc.frontends.text.sources import suggestion
+from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.build import conjunction
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.formulas import Formula, Term, Value, Variable

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly import Assembly, Interpretation
-from ldsymc.frontends.completion import read_as
-from ldsymc.frontends.declarations import Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
+from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.tables import Truth, checked_codes
+from ldsymc.frontends.assembly.tuples import Tuples, check_listing
+from ldsymc.frontends.assembly.type_elements import read_as
 from ldsymc.frontends.fodot.syntax import Listing
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.tables import Truth, checked_codes
-from ldsymc.frontends.tuples import Tuples, check_listing
 from ldsymc.ir.build import conjunction, equal, forall, negation
 from ldsymc.ir.elements import SYMBOLIC, Codes, Element
 from ldsymc.ir.formulas import TRUE, Apply, Atom, Formula, Iff, Implies, Member, Term, Value, Variable

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.tokens import OPERATOR, SPACE, Lexicon, Token
-from ldsymc.frontends.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.text.tokens import OPERATOR, SPACE, Lexicon, Token
 from ldsymc.ir.elements import Element
 
 NAME = r"[^\W\d]\w*+(?:::[^\W\d]\w*+)?"

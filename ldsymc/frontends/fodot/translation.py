@@ -12,16 +12,16 @@ from typing import TypeAlias
 import numpy as np
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.frontends.assembly import Interpretation
-from ldsymc.frontends.booleans import as_element, as_formula
-from ldsymc.frontends.declarations import FLOAT, INTEGER, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.assembler import Interpretation
+from ldsymc.frontends.assembly.booleans import as_element, as_formula
+from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.tuples import checked_integer, parse_integer
 from ldsymc.frontends.fodot.scope import Scope, Typed
 from ldsymc.frontends.fodot.structures import in_domain
 from ldsymc.frontends.fodot.syntax import Expression, Statement, name_of
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.text import counted, suggestion
-from ldsymc.frontends.tokens import Token
-from ldsymc.frontends.tuples import checked_integer, parse_integer
+from ldsymc.frontends.text.sources import counted, suggestion
+from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir import build
 from ldsymc.ir.build import conjunction, disjunction, equal, negation
 from ldsymc.ir.formulas import (

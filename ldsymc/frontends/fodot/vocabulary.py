@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.booleans import boolean_type
-from ldsymc.frontends.declarations import INTEGER, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.booleans import boolean_type
+from ldsymc.frontends.assembly.declarations import INTEGER, Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.fodot.syntax import (
     BOOLEAN_NAMES,
     INTEGER_NAMES,
@@ -15,8 +15,8 @@ from ldsymc.frontends.fodot.syntax import (
     name_of,
     refusal,
 )
-from ldsymc.frontends.text import counted, suggestion
-from ldsymc.frontends.tokens import Token
+from ldsymc.frontends.text.sources import counted, suggestion
+from ldsymc.frontends.text.tokens import Token
 
 _REFUSED = {
     "Real": ("real numbers", "scale the values to integers, in a type such as {0..100}"),

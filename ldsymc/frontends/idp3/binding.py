@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.declarations import BUILT_IN, Declaration, SymbolDeclaration
-from ldsymc.frontends.idp3.expressions import list_form
+from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration
+from ldsymc.frontends.idp3.parsing.expressions import list_form
 from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
 from ldsymc.frontends.idp3.syntax import (
     AGGREGATES,
@@ -16,8 +16,8 @@ from ldsymc.frontends.idp3.syntax import (
     Expression,
     Name,
 )
-from ldsymc.frontends.text import counted
-from ldsymc.frontends.tokens import check_depth
+from ldsymc.frontends.text.sources import counted
+from ldsymc.frontends.text.tokens import check_depth
 from ldsymc.limits import Limits
 
 _FORMULAS = (*CONNECTIVES, *QUANTIFIERS, "compare", "true", "false")

@@ -7,7 +7,7 @@ One that fills none gets the join of all its positions and of the terms that it 
 from collections.abc import Iterable, Iterator, Sequence
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.declarations import FLOAT, INTEGER, NATURAL, STRING, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, STRING, TypeDeclaration
 from ldsymc.frontends.idp3.scopes import ambiguous
 from ldsymc.frontends.idp3.syntax import (
     ARITHMETIC,
@@ -16,8 +16,8 @@ from ldsymc.frontends.idp3.syntax import (
     Binder,
     Expression,
 )
-from ldsymc.frontends.text import suggestion
-from ldsymc.frontends.tokens import Token
+from ldsymc.frontends.text.sources import suggestion
+from ldsymc.frontends.text.tokens import Token
 
 _FIXED_TYPES = {
     "INTEGER": NATURAL,

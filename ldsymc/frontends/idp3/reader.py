@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.frontends.assembly import Assembly, Interpretation
+from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
+from ldsymc.frontends.assembly.declarations import CHARACTER
+from ldsymc.frontends.assembly.definedness import unguarded_terms
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.declarations import CHARACTER
-from ldsymc.frontends.definedness import unguarded_terms
 from ldsymc.frontends.idp3.binding import Binding
-from ldsymc.frontends.idp3.blocks import Block, Specification, parse_specification
 from ldsymc.frontends.idp3.derivation import check_numeric, derive_types
-from ldsymc.frontends.idp3.expressions import ExpressionParser
-from ldsymc.frontends.idp3.lexer import Lexer, string_value
+from ldsymc.frontends.idp3.parsing.blocks import Block, Specification, parse_specification
+from ldsymc.frontends.idp3.parsing.expressions import ExpressionParser
+from ldsymc.frontends.idp3.parsing.lexer import Lexer, string_value
 from ldsymc.frontends.idp3.scopes import Vocabulary
 from ldsymc.frontends.idp3.selection import Selection, select
 from ldsymc.frontends.idp3.syntax import Binder, RuleSet, Statement
 from ldsymc.frontends.idp3.translation import Translation
 from ldsymc.frontends.overrides import supply
-from ldsymc.frontends.spelling import spell
-from ldsymc.frontends.text import Source, suggestion
-from ldsymc.frontends.tokens import END, Token
+from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.spelling import spell
+from ldsymc.frontends.text.tokens import END, Token
 from ldsymc.ir.build import forall
 from ldsymc.ir.formulas import TRUE, Formula, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence

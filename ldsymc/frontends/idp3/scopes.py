@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.tuples import Tuples
 from ldsymc.frontends.idp3.syntax import Name
-from ldsymc.frontends.text import suggestion
-from ldsymc.frontends.tuples import Tuples
+from ldsymc.frontends.text.sources import suggestion
 
 
 class Vocabulary:

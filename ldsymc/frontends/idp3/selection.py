@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 
 from ldsymc.errors import InputError, Notice, UsageError
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.idp3.blocks import Block, Procedure, Specification
+from ldsymc.frontends.idp3.parsing.blocks import Block, Procedure, Specification
 from ldsymc.frontends.idp3.scopes import Vocabulary
-from ldsymc.frontends.spelling import NAME
-from ldsymc.frontends.text import suggestion
+from ldsymc.frontends.text.sources import suggestion
+from ldsymc.frontends.text.spelling import NAME
 
 T = TypeVar("T")
 

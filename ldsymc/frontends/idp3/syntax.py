@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ldsymc.frontends.declarations import Declaration, TypeDeclaration, signature
-from ldsymc.frontends.tokens import Token
+from ldsymc.frontends.assembly.declarations import Declaration, TypeDeclaration, signature
+from ldsymc.frontends.text.tokens import Token
 
 
 class Name(NamedTuple):

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from ldsymc.errors import InputError, LimitError, Place
-from ldsymc.frontends.assembly import Interpretation
-from ldsymc.frontends.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
-from ldsymc.frontends.definedness import UNDEFINED
-from ldsymc.frontends.idp3.lexer import string_value
+from ldsymc.frontends.assembly.assembler import Interpretation
+from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.definedness import UNDEFINED
+from ldsymc.frontends.assembly.tuples import check_listing, checked_integer, parse_integer
+from ldsymc.frontends.idp3.parsing.lexer import string_value
 from ldsymc.frontends.idp3.syntax import AGGREGATES, EXTREMES, NEIGHBOURS, Binder, Expression, Statement
-from ldsymc.frontends.tokens import Token
-from ldsymc.frontends.tuples import check_listing, checked_integer, parse_integer
+from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir import build
 from ldsymc.ir.formulas import (
     FALSE,

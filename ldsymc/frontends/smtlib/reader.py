@@ -7,17 +7,17 @@ from dataclasses import replace
 from pysmt.fnode import FNode as PysmtNode
 
 from ldsymc.errors import InputError, UsageError
-from ldsymc.frontends.assembly import Assembly
-from ldsymc.frontends.booleans import boolean_type
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.booleans import boolean_type
+from ldsymc.frontends.assembly.declarations import INTEGER, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.tuples import Tuples
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.declarations import INTEGER, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.smtlib.commands import parse_script
 from ldsymc.frontends.smtlib.graph import Graph
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
 from ldsymc.frontends.smtlib.translation import Translation
-from ldsymc.frontends.text import Source
-from ldsymc.frontends.tuples import Tuples
+from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.limits import Limits

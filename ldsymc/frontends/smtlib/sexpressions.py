@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError, Place
-from ldsymc.frontends.text import Source
-from ldsymc.frontends.tokens import SPACE
+from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.text.tokens import SPACE
 
 _TOKEN = re.compile(
     rf'(?:{SPACE}+|;.*)*+(?:(?P<open>\()|(?P<close>\))|(?P<quoted>\|[^|]*\|)|(?P<string>"(?:[^"]|"")*+")'

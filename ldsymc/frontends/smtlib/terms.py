@@ -15,10 +15,10 @@ from typing import NamedTuple, TypeAlias
 from pysmt.environment import Environment
 
 from ldsymc.errors import InputError, LimitError
+from ldsymc.frontends.assembly.tuples import OBJECT_COST, parse_integer
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, refusal
 from ldsymc.frontends.smtlib.sexpressions import Sexp
-from ldsymc.frontends.text import counted, suggestion
-from ldsymc.frontends.tuples import OBJECT_COST, parse_integer
+from ldsymc.frontends.text.sources import counted, suggestion
 from ldsymc.limits import Limits
 
 _Steps: TypeAlias = Generator[Sexp, FNode, FNode]

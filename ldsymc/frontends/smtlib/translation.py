@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from pysmt import operators
 
 from ldsymc.errors import LimitError, Place
-from ldsymc.frontends.assembly import Interpretation
-from ldsymc.frontends.booleans import as_element, as_formula
-from ldsymc.frontends.declarations import SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.assembler import Interpretation
+from ldsymc.frontends.assembly.booleans import as_element, as_formula
+from ldsymc.frontends.assembly.declarations import SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.tuples import OBJECT_COST, check_listing, checked_integer
 from ldsymc.frontends.smtlib.graph import Bound, Graph, Subterm
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
-from ldsymc.frontends.tuples import OBJECT_COST, check_listing, checked_integer
 from ldsymc.ir import build
 from ldsymc.ir.build import conjunction, disjunction, equal, forall, negation
 from ldsymc.ir.elements import Domain

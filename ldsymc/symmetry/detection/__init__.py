@@ -6,10 +6,10 @@ from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.analysis import Analysis, product
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.guesses import with_guesses
-from ldsymc.symmetry.group import Generator, Group, Mode
+from ldsymc.symmetry.detection.guesses.guessing import with_guesses
+from ldsymc.symmetry.detection.local_analysis import Analysis, product
+from ldsymc.symmetry.groups.group import Generator, Group, Mode
 
 
 def detect(

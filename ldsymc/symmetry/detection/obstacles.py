@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldsymc.errors import Place
-from ldsymc.ir.elements import Indices
-from ldsymc.relational.arrays import group
-from ldsymc.symmetry.detection.analysis import Analysis
-from ldsymc.symmetry.detection.decomposition import Cause
-from ldsymc.symmetry.detection.interchangeable import interchangeable_sets
-from ldsymc.symmetry.detection.local import Layers
-from ldsymc.symmetry.detection.positions import Fact, PositionClass, undecided_elements
+from ldsymc.support.arrays import Indices, group
+from ldsymc.symmetry.detection.automorphisms.interchangeable import interchangeable_sets
+from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.decomposition.connections import Cause
+from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
+from ldsymc.symmetry.detection.local_analysis import Analysis
 
 _SOURCES = 16
 """Each table that is examined costs two searches for interchangeable elements."""

@@ -7,9 +7,9 @@ from typing import Any
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.analysis import Analysis
-from ldsymc.symmetry.group import Group, Mode
-from ldsymc.symmetry.plan import Plan
+from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.groups.group import Group, Mode
+from ldsymc.symmetry.groups.plan import Plan
 from ldsymc.symmetry.report.data import describe
 from ldsymc.symmetry.report.dot import draw
 from ldsymc.symmetry.report.text import explain

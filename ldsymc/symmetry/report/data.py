@@ -4,18 +4,18 @@ import decimal
 from collections.abc import Sequence
 from typing import Any
 
-from ldsymc.ground import Variables
-from ldsymc.ground.blocks import Block, Clauses
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Constructed, Universe
 from ldsymc.ir.vocabulary import Position
-from ldsymc.symmetry.completeness import Completeness
-from ldsymc.symmetry.detection.analysis import Analysis
+from ldsymc.sat.blocks import Block, Clauses
+from ldsymc.sat.variables import Variables
+from ldsymc.symmetry.breaking.completeness import Completeness
+from ldsymc.symmetry.breaking.lex_leader import break_symmetry
+from ldsymc.symmetry.detection.decomposition.positions import PositionClass
+from ldsymc.symmetry.detection.local_analysis import Analysis
 from ldsymc.symmetry.detection.obstacles import obstacles
-from ldsymc.symmetry.detection.positions import PositionClass
-from ldsymc.symmetry.group import Generator, Group, Move, Subdomain
-from ldsymc.symmetry.lex_leader import break_symmetry
-from ldsymc.symmetry.plan import Plan
+from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
+from ldsymc.symmetry.groups.plan import Plan
 
 _JSON_BITS = 14_000
 """Python refuses to print or read an integer of more than 4,300 digits."""

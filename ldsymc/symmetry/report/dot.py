@@ -5,10 +5,10 @@ This is the whole graph, before interchangeable elements are collapsed and fixed
 
 from collections.abc import Iterator, Sequence
 
-from ldsymc.symmetry.detection.analysis import Analysis
-from ldsymc.symmetry.detection.decomposition import Cause
-from ldsymc.symmetry.detection.local import Layers
-from ldsymc.symmetry.detection.positions import Fact, PositionClass, undecided_elements
+from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.decomposition.connections import Cause
+from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
+from ldsymc.symmetry.detection.local_analysis import Analysis
 from ldsymc.symmetry.report.data import element_name, position_name, type_names
 
 _VERTICES = 500

@@ -3,7 +3,7 @@ import pytest
 from ldsymc import frontends
 from ldsymc.errors import InputError, UsageError
 from ldsymc.limits import Limits
-from tests.support.problems import specification, symbol
+from tests.helpers.problems import specification, symbol
 
 VOCABULARY = """type Nurse; type Shift; type Node; type Day = {mon; tue; wed}; type Team = {red; blue}
     Can(Nurse, Shift); Edge(Node, Node); Free(Team, Day); Hours(Nurse) : int; partial Wish(Nurse) : Day

@@ -7,7 +7,7 @@ import pytest
 from ldsymc import frontends
 from ldsymc.errors import InputError
 from ldsymc.limits import Limits
-from tests.support.problems import specification, symbol
+from tests.helpers.problems import specification, symbol
 
 SPECIFICATION = specification(
     """type Node = {1..3} isa int; type City = {york; bath}; type Bit = {0..1} isa int; type Other

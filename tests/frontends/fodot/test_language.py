@@ -5,8 +5,8 @@ import pytest
 import ldsymc
 from ldsymc.errors import InputError, LimitError
 from ldsymc.frontends import Source
-from ldsymc.frontends.dialects import is_fodot
-from tests.support.problems import load
+from ldsymc.frontends.text.dialects import is_fodot
+from tests.helpers.problems import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

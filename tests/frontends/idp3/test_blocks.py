@@ -5,7 +5,7 @@ import pytest
 from ldsymc import frontends
 from ldsymc.errors import InputError, UsageError
 from ldsymc.limits import Limits
-from tests.support.problems import load
+from tests.helpers.problems import load
 
 BLOCKS = """
 vocabulary Out { p }

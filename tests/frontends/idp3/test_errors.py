@@ -3,7 +3,7 @@
 import pytest
 
 from ldsymc.errors import InputError, LimitError
-from tests.support.problems import load, specification
+from tests.helpers.problems import load, specification
 
 VOCABULARY = "type A; type N isa nat; Edge(A, A); p(N); size(A) : N; flag"
 STRUCTURE = "A = {a; b} N = {1..3}"

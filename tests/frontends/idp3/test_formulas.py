@@ -7,8 +7,8 @@ from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Variable
 from ldsymc.ir.traversal import bound_variables, walk
 from ldsymc.limits import Limits
-from tests.support import problems
-from tests.support.problems import specification
+from tests.helpers import problems
+from tests.helpers.problems import specification
 
 VOCABULARY = """type N isa int; type M isa int; type S isa string; type E isa int
 type Day constructed from {mon, tue, fri, at(N)}; p(N); q(M); r(N, N); f(N) : N; partial c : N; yes; no"""

@@ -6,11 +6,11 @@ from pysmt.typing import INT, REAL
 
 import ldsymc
 from ldsymc import frontends, passes
+from ldsymc.analysis.narrowing import Box
 from ldsymc.errors import InputError
 from ldsymc.ir.traversal import children, walk
 from ldsymc.limits import Limits
-from ldsymc.passes.narrowing import Box
-from tests.support.programs import cli, needs, run
+from tests.helpers.programs import cli, needs, run
 
 U = "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-fun p (U) Bool)"
 PQ = "(declare-const p Bool) (declare-const q Bool) (declare-const r Bool)"

@@ -6,10 +6,10 @@ import numpy as np
 
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.vocabulary import Position
-from ldsymc.symmetry.group import Generator, Mode, Move
-from tests.support import brute_force, orbits
-from tests.support.compiled import compilation, compiled_models
-from tests.support.problems import load, specification, symbol
+from ldsymc.symmetry.groups.group import Generator, Mode, Move
+from tests.helpers import brute_force, orbits
+from tests.helpers.compiled import compilation, compiled_models
+from tests.helpers.problems import load, specification, symbol
 
 
 def detected(vocabulary, theory="", structure="", extra="", mode=Mode.AUTO, **choices):

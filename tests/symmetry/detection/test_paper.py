@@ -4,13 +4,13 @@ import pytest
 
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.analysis import Analysis
-from ldsymc.symmetry.detection.graph import ELEMENT, TUPLE, DomainPermutationGraph
-from ldsymc.symmetry.detection.local import Layers
-from ldsymc.symmetry.group import Mode
-from tests.support import brute_force, orbits
-from tests.support.compiled import compiled_models
-from tests.support.problems import structure
+from ldsymc.symmetry.detection.automorphisms.graph import ELEMENT, TUPLE, DomainPermutationGraph
+from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.groups.group import Mode
+from tests.helpers import brute_force, orbits
+from tests.helpers.compiled import compiled_models
+from tests.helpers.problems import structure
 from tests.symmetry.detection.groups import checked_order, cycle, detected, members, on_atoms, subdomains
 
 VOCABULARY = "type D; Vertex(D); C(D); Edge(D, D); Color(D) : D"

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from ldsymc.symmetry.group import Mode
+from ldsymc.symmetry.groups.group import Mode
 from tests.symmetry.detection.groups import checked_order, detected, table
 
 SEEDS = range(8)

@@ -3,10 +3,10 @@ import sys
 from math import factorial
 
 from ldsymc.limits import Limits
-from ldsymc.symmetry.group import Mode
+from ldsymc.symmetry.groups.group import Mode
 from ldsymc.symmetry.report import make_report
 from ldsymc.symmetry.report.data import digits
-from tests.support.compiled import cnf
+from tests.helpers.compiled import cnf
 from tests.symmetry.detection.groups import detected
 
 ROSTER = (

@@ -1,0 +1,205 @@
+"""Reading a conflict as "two different bindings, alike in their conditions, have equal keys".
+
+The variables fall into left ones, their right twins, and shared ones. Each part of the conflict must then be
+shared, a left condition with its right twin, an equation of a left key with its twin, or a comparison of
+twins. Those comparisons, read either way round, must say just that the twins differ.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from operator import eq, le, lt
+from typing import NamedTuple, TypeAlias
+
+from ldsymc.analysis.conflicts import Conflict, same_elements
+from ldsymc.ir.build import conjunction, minus
+from ldsymc.ir.formulas import (
+    And,
+    Apply,
+    Atom,
+    Compare,
+    Comparison,
+    Distinct,
+    Exists,
+    Forall,
+    Formula,
+    Node,
+    Not,
+    Or,
+    Term,
+    Value,
+    Variable,
+    WeightedSet,
+)
+from ldsymc.ir.linear import LinearForm, linear_form
+from ldsymc.ir.traversal import bound_variables, children, free_variables, map_children, walk
+from ldsymc.ir.vocabulary import Symbol
+
+Twins: TypeAlias = Mapping[Variable, Variable]
+"""Each left variable's right one."""
+Signs: TypeAlias = Mapping[Variable, int]
+"""For each left variable, the sign of its difference with its twin."""
+
+_MOST_PAIRINGS = 200
+_MOST_TWINS = 6
+_HOLDS = {Comparison.EQUAL: eq, Comparison.LESS: lt, Comparison.AT_MOST: le}
+
+
+class Reading(NamedTuple):
+    """For all values of the shared variables that satisfy the guards, `distinct` holds."""
+
+    shared: tuple[Variable, ...]
+    guards: tuple[Formula, ...]
+    distinct: Distinct
+
+
+def best_reading(conflict: Conflict) -> Reading | None:
+    """Of several readings, the one with the fewest keys, which has the fewest tuples of them."""
+    pairings = islice(_pairings(conflict.variables, _roles(conflict)), _MOST_PAIRINGS)
+    readings = [r for twins in pairings if 0 < len(twins) <= _MOST_TWINS and (r := _read(conflict, twins))]
+    return min(readings, key=lambda reading: len(reading.distinct.keys), default=None)
+
+
+def _roles(conflict: Conflict) -> dict[Variable, set[tuple[Symbol, int]]]:
+    """The argument positions of each variable, in which twins must agree."""
+    roles: dict[Variable, set[tuple[Symbol, int]]] = {variable: set() for variable in conflict.variables}
+    for node in walk(And(conflict.parts)):
+        if isinstance(node, Atom | Apply):
+            for column, term in enumerate(node.arguments):
+                for variable in free_variables(term):
+                    roles.get(variable, set()).add((node.symbol, column))
+    return roles
+
+
+def _pairings(
+    variables: Sequence[Variable], roles: Mapping[Variable, object], may_turn: bool = False
+) -> Iterator[dict[Variable, Variable]]:
+    """The first pair is never turned round, since that would only mirror another pairing."""
+    if not variables:
+        yield {}
+        return
+    first, *rest = variables
+    for twin in rest:
+        if roles[first] == roles[twin] and same_elements(first.type, twin.type):
+            for others in _pairings([v for v in rest if v is not twin], roles, True):
+                yield {first: twin, **others}
+                if may_turn:
+                    yield {twin: first, **others}
+    yield from _pairings(rest, roles, may_turn)
+
+
+def _read(conflict: Conflict, twins: Twins) -> Reading | None:
+    sides = [(False, False), (True, False), (False, True), (True, True)]
+    guards, lefts, rights, mixed = ([p for p in conflict.parts if _sides(p, twins) == side] for side in sides)
+    mirrored = [[_are_twins(left, right, twins) for right in rights] for left in lefts]
+    if not all(map(any, mirrored)) or not all(any(row[i] for row in mirrored) for i in range(len(rights))):
+        return None
+    keys, orderings = [], []
+    for part in mixed:
+        if key := _key(part, twins):
+            keys.append(key)
+        else:
+            orderings.append(part)
+    if not orderings or not (differing := _differing(And(tuple(orderings)), keys, twins)):
+        return None
+    shared = tuple(v for v in conflict.variables if v not in twins and v not in twins.values())
+    witnesses = tuple(variable for variable in twins if variable not in differing)
+    return Reading(shared, tuple(guards), Distinct(differing, witnesses, conjunction(lefts), tuple(keys)))
+
+
+def _sides(node: Node, twins: Twins) -> tuple[bool, bool]:
+    free = free_variables(node)
+    return any(v in twins for v in free), any(v in free for v in twins.values())
+
+
+def _are_twins(left: Node, right: Node, twins: Twins) -> bool:
+    """Is the right node the left one with its variables replaced by their twins, up to bound names?"""
+    if isinstance(left, Variable):
+        return twins.get(left, left) is right
+    if type(left) is not type(right) or _label(left) != _label(right):
+        return False
+    own = list(zip(bound_variables(left), bound_variables(right), strict=False))
+    if len(bound_variables(left)) != len(bound_variables(right)):
+        return False
+    if not all(same_elements(a.type, b.type) for a, b in own):
+        return False
+    twins, below = {**twins, **dict(own)}, children(right)
+    is_equation = isinstance(left, Compare) and left.comparison is Comparison.EQUAL
+    return any(
+        all(_are_twins(a, b, twins) for a, b in zip(children(left), order, strict=True))
+        for order in ([below, below[::-1]] if is_equation else [below])
+    )
+
+
+def _label(node: Node) -> Node:
+    """The node without its children and bound variables."""
+    hollow = map_children(node, lambda _: Value(0))
+    return replace(hollow, variables=()) if isinstance(hollow, Forall | Exists | WeightedSet) else hollow
+
+
+def _key(part: Formula, twins: Twins) -> Term | None:
+    """The left term that the part equates with its twin."""
+    if not isinstance(part, Compare) or part.comparison is not Comparison.EQUAL:
+        return None
+    for left, right in (part.left, part.right), (part.right, part.left):
+        if _sides(left, twins) == (True, False) and _are_twins(left, right, twins):
+            return left
+    coefficients, constant = linear_form(minus(part.left, part.right))
+    lefts = {term: c for term, c in coefficients.items() if _sides(term, twins) == (True, False)}
+    matched = [
+        other
+        for term, coefficient in lefts.items()
+        for other, opposite in coefficients.items()
+        if opposite == -coefficient and _are_twins(term, other, twins)
+    ]
+    if constant or not lefts or not len(lefts) == len(matched) == len(set(matched)) == len(coefficients) / 2:
+        return None
+    sign = 1 if any(coefficient > 0 for coefficient in lefts.values()) else -1
+    return LinearForm({term: sign * coefficient for term, coefficient in lefts.items()}, 0).as_term()
+
+
+def _differing(ordering: Formula, keys: Sequence[Term], twins: Twins) -> tuple[Variable, ...]:
+    """The variables such that, given equal keys, the ordering holds one way round iff one of them differs."""
+    forms = [f for f in map(linear_form, keys) if all(isinstance(term, Variable) for term in f.coefficients)]
+    cases = []
+    for pattern in product((0, -1, 1), repeat=len(twins)):
+        signs = dict(zip(twins, pattern, strict=True))
+        if all(_can_be_equal(form, signs) for form in forms):
+            truths = [_truth(ordering, {v: way * s for v, s in signs.items()}, twins) for way in (1, -1)]
+            if None in truths:
+                return ()
+            cases.append((signs, any(truths)))
+    differing = tuple(v for v in twins if all(holds for signs, holds in cases if signs[v]))
+    is_exact = all(holds == any(signs[v] for v in differing) for signs, holds in cases)
+    return differing if is_exact else ()
+
+
+def _can_be_equal(key: LinearForm, signs: Signs) -> bool:
+    """A linear key stays the same only if none of its summands moves, or some rise while others fall."""
+    moves = [key.coefficients.get(variable, 0) * sign for variable, sign in signs.items()]
+    return (min(moves) < 0) == (max(moves) > 0)
+
+
+def _truth(formula: Formula, signs: Signs, twins: Twins) -> bool | None:
+    """None if the signs do not decide the formula."""
+    match formula:
+        case Not(body):
+            truth = _truth(body, signs, twins)
+            return None if truth is None else not truth
+        case And(parts) | Or(parts):
+            truths, decisive = [_truth(part, signs, twins) for part in parts], isinstance(formula, Or)
+            return decisive if decisive in truths else None if None in truths else not decisive
+        case Compare(comparison, left, right):
+            coefficients, constant = linear_form(minus(left, right))
+            for variable, twin in twins.items():
+                if coefficients.keys() == {variable, twin} and coefficients[variable] == -coefficients[twin]:
+                    factor, domain = coefficients[variable] * signs[variable], variable.type.domain
+                    nearest, farthest = (
+                        factor + constant,
+                        factor * max(1, domain.high - domain.low) + constant,
+                    )
+                    holds = _HOLDS[comparison]
+                    is_steady = holds(nearest, 0) == holds(farthest, 0)
+                    passes_zero = comparison is Comparison.EQUAL and nearest * farthest < 0
+                    return bool(holds(nearest, 0)) if is_steady and not passes_zero else None
+    return None

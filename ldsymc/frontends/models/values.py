@@ -1,0 +1,133 @@
+"""Models as plain Python values and as JSON, and such values back as tables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from ldsymc import frontends
+from ldsymc.errors import InputError
+from ldsymc.frontends.text.sources import suggestion
+from ldsymc.ir.elements import SYMBOLIC, Codes
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.structure import Table, relation
+from ldsymc.ir.vocabulary import Role, Symbol
+
+
+class Model(dict[str, Any]):
+    """The value of each output symbol that the input leaves open, by name.
+
+    A predicate is a sorted list and a function a dict. Their tuples of one element are just that element. A
+    proposition is a bool, and a constant is an element, or None if it is partial and has no value. An
+    element is an int or a str.
+    """
+
+    def __init__(self, problem: Problem, tables: Mapping[Symbol, Table], values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self._problem, self._tables = problem, tables
+
+    def text(self, name: str = "Model") -> str:
+        """The model as it was found, as a structure that ldsymc reads back."""
+        return frontends.format_model(self._problem, {**self._problem.structure, **self._tables}, name)
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        """A copy, or a pickle, is a plain dict and does not drag the problem along."""
+        return dict, (dict(self),)
+
+
+def as_json(model: Mapping[str, Any]) -> dict[str, Any]:
+    """Predicates and functions as lists of rows. A function's rows end in its value."""
+    return {name: _rows(value) if isinstance(value, list | dict) else value for name, value in model.items()}
+
+
+def _rows(value: Iterable[Any]) -> list[list[Any]]:
+    if isinstance(value, Mapping):
+        return [[*_row(arguments), result] for arguments, result in value.items()]
+    return [_row(item) for item in value]
+
+
+def _row(item: Any) -> list[Any]:
+    return list(item) if isinstance(item, tuple | list) else [item]
+
+
+class Values:
+    """Translates between one problem's tables and plain values."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._shown = [symbol for symbol in problem.output if not problem.is_input(symbol)]
+        symbols = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
+        uses = Counter(symbol.name for symbol in symbols)
+        self._names = {s: s.name if uses[s.name] == 1 else _with_signature(s) for s in symbols}
+
+    @cached_property
+    def _elements(self) -> list[str]:
+        return list(map(str, self._problem.universe.symbolic))
+
+    def model(self, tables: Iterable[Table]) -> Model:
+        """From one table for each output symbol that the input leaves open."""
+        solved = dict(zip(self._shown, tables, strict=True))
+        values = {self._names.get(s, s.name): self._value(s, table) for s, table in solved.items()}
+        return Model(self._problem, solved, values)
+
+    def _value(self, symbol: Symbol, table: Table) -> Any:
+        columns = [self._column(codes) for codes in table.true.T]
+        arity = len(symbol.arguments)
+        if not arity:
+            return bool(len(table.true)) if symbol.result is None else next(iter(columns[0]), None)
+        arguments = columns[0] if arity == 1 else list(zip(*columns[:arity], strict=True))
+        return arguments if symbol.result is None else dict(zip(arguments, columns[-1], strict=True))
+
+    def _column(self, codes: Codes) -> list[Any]:
+        return [code if code < SYMBOLIC else self._elements[code - SYMBOLIC] for code in codes.tolist()]
+
+    def tables(self, model: Mapping[str, Any]) -> dict[Symbol, Table]:
+        """From values as a `Model` or the JSON output has them."""
+        symbols = {name: symbol for symbol, name in self._names.items()}
+        for name in model:
+            if name not in symbols:
+                raise InputError(f"the problem has no symbol {name}", hint=suggestion(str(name), symbols))
+        return {symbols[name]: self._table(symbols[name], value) for name, value in model.items()}
+
+    def _table(self, symbol: Symbol, value: Any) -> Table:
+        width = len(symbol.columns)
+        if not width and isinstance(value, bool):
+            return Table(relation([()] * value, 0))
+        if width and not symbol.arguments:
+            rows = [] if value is None else [[value]]
+        elif width and isinstance(value, Iterable) and not isinstance(value, str):
+            rows = _rows(value)
+        else:
+            raise InputError(f"{value!r} is no value for {symbol.name}")
+        for row in rows:
+            if len(row) != width:
+                raise InputError(f"a row of {symbol.name} has {width} elements, and {row} has {len(row)}")
+        return Table(
+            relation([[self._code(symbol, *cell) for cell in enumerate(row)] for row in rows], width)
+        )
+
+    @cached_property
+    def _codes(self) -> dict[str, list[int]]:
+        """A string and a constructed element may be written alike."""
+        codes: dict[str, list[int]] = {}
+        for index, name in enumerate(self._elements):
+            codes.setdefault(name, []).append(SYMBOLIC + index)
+        return codes
+
+    def _code(self, symbol: Symbol, column: int, element: Any) -> int:
+        type_ = symbol.columns[column]
+        if isinstance(element, str):
+            codes = self._codes.get(element, [])
+        else:
+            codes = [int(element)] if hasattr(element, "__index__") and element < SYMBOLIC else []
+        for code in codes:
+            if code in type_.domain:
+                return code
+        raise InputError(f"{symbol.name} has {element!r}, which is not in {type_.name}")
+
+
+def _with_signature(symbol: Symbol) -> str:
+    result = f":{symbol.result.name}" if symbol.result else ""
+    return f"{symbol.name}[{','.join(type_.name for type_ in symbol.arguments)}{result}]"

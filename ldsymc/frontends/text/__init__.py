@@ -1,0 +1,1 @@
+"""Users' files as text: decoding, places, tokens, and how elements are spelt."""

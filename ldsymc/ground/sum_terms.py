@@ -1,0 +1,171 @@
+"""Grounds integer terms into sums, whatever their range."""
+
+from __future__ import annotations
+
+from functools import partial, reduce
+from typing import TYPE_CHECKING, TypeGuard
+
+import numpy as np
+
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Term, Value
+from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
+from ldsymc.relational import Rows
+from ldsymc.sat.calculator import from_bits
+from ldsymc.sat.choices import Choice, merge_cases
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Polarity
+from ldsymc.sat.sums import Sum
+from ldsymc.support.arrays import is_first
+
+if TYPE_CHECKING:
+    from ldsymc.ground.formulas import Grounder
+
+_UNARY = 64
+"""A summand with up to this many values is unary, which propagates its bounds; others are binary."""
+
+
+class WideTerms:
+    def __init__(self, grounder: Grounder) -> None:
+        self._grounder = grounder
+        self._shapes, self._circuit, self._calculator = grounder.shapes, grounder.circuit, grounder.calculator
+
+    def number(self, term: Term, rows: Rows, limit: int | None = None) -> Sum:
+        """With a `limit`, a product aggregate beyond it in magnitude may come out as the limit itself."""
+        if self._shapes.is_known(term):
+            values, defined = self._grounder.database.values(term, rows)
+            return Sum.known(values, from_truth(defined))
+        if isinstance(term, Arithmetic) and self._is_linear(term):
+            return self._arithmetic(term, rows)
+        return self._grounder.memo.get(
+            ("number", limit), term, rows, lambda new: self._build(term, new, limit), Sum.take, Sum.stack
+        )
+
+    def estimate(self, term: Term, rows: Rows, polarity: Polarity) -> Sum:
+        """A number that can equal the term and is never above it (`POSITIVE`) or never below it (`NEGATIVE`).
+
+        That is all that one side of an inequality needs, and for a count it halves its members' gates.
+        """
+        if self._shapes.is_known(term) or not _is_count(term):
+            return self.number(term, rows)
+        return self._grounder.memo.get(
+            polarity, term, rows, lambda new: self._aggregate(term, new, None, polarity), Sum.take, Sum.stack
+        )
+
+    def _is_linear(self, term: Arithmetic) -> bool:
+        if term.operator is Operator.MULTIPLY:
+            return sum(not self._shapes.is_known(operand) for operand in term.operands) == 1
+        return term.operator in (Operator.ADD, Operator.NEGATE)
+
+    def _build(self, term: Term, rows: Rows, limit: int | None) -> Sum:
+        if self._shapes.is_narrow(term):
+            return self._of_narrow(term, rows)._replace(defined=self._grounder.narrow.defined(term, rows))
+        if isinstance(term, Conditional):
+            taken = self._grounder.condition(term.condition, rows)
+            return self._calculator.choose(
+                taken, self.number(term.then, rows), self.number(term.otherwise, rows)
+            )
+        if isinstance(term, Aggregate) and term.fold is not Fold.SUM and self._shapes.is_tally(term):
+            return self._grounder.tallies.number(term, rows)
+        if isinstance(term, Aggregate):
+            return self._aggregate(term, rows, limit)
+        assert isinstance(term, Arithmetic)
+        return self._arithmetic(term, rows)
+
+    def _of_narrow(self, term: Term, rows: Rows) -> Sum:
+        choice = self._grounder.narrow.choice(term, rows)
+        is_unary = choice.width <= _UNARY
+        owners, values, literals = (self._grounder.narrow.steps(term, rows) if is_unary else choice).cases()
+        is_lowest = is_first(owners)
+        low, high = np.zeros((2, rows.count), np.int64)
+        low[owners[is_lowest]], high[owners] = values[is_lowest], values
+        if is_unary:
+            gaps = np.diff(values, prepend=0) * ~is_lowest
+            return Sum.of(Bags(owners, literals, rows.count), gaps).plus(Sum.known(low))
+        width = int((high - low).max()).bit_length()
+        uppers, lowers = np.divmod(values - low[owners], 1 << width // 2)
+        cases = Bags(owners, literals, rows.count)
+        bits = self._bits(cases, lowers, width // 2), self._bits(cases, uppers, width - width // 2)
+        return from_bits(np.hstack(bits), low, high)
+
+    def _bits(self, cases: Bags, digits: Codes, width: int) -> Literals:
+        """The digit of each row's true case, in binary. A gate per digit saves a clause per case and bit."""
+        merged = merge_cases(self._circuit, cases.owners, digits, cases.literals, cases.size)
+        owners, digits, literals = merged.cases()
+        ones, bits = np.nonzero(digits[:, None] >> np.arange(width) & 1)
+        gates = self._circuit.any_of(Bags(owners[ones] * width + bits, literals[ones], cases.size * width))
+        return gates.reshape(cases.size, width)
+
+    def _arithmetic(self, term: Arithmetic, rows: Rows) -> Sum:
+        calculator = self._calculator
+        if term.operator is Operator.NATURAL_POWER:
+            base, exponent = term.operands
+            return self._power(self.number(base, rows), self._grounder.narrow.choice(exponent, rows))
+        operands = [self.number(operand, rows) for operand in term.operands]
+        match term.operator:
+            case Operator.NEGATE:
+                return operands[0].times(-1)
+            case Operator.ABS:
+                return calculator.absolute(operands[0])
+            case Operator.ADD | Operator.MULTIPLY:
+                result = reduce(Sum.plus if term.operator is Operator.ADD else calculator.multiply, operands)
+                return result._replace(defined=self._circuit.both([operand.defined for operand in operands]))
+        return calculator.divide(term.operator, *operands)
+
+    def _power(self, base: Sum, exponent: Choice) -> Sum:
+        owners, exponents, literals = exponent.cases()
+        natural = exponents >= 0
+        owners, exponents, literals = owners[natural], exponents[natural], literals[natural]
+        square, power = self._calculator.compact(base).take(owners), Sum.known(np.ones(len(owners), np.int64))
+        while exponents.any():
+            factor = self._calculator.choose(
+                from_truth(exponents & 1 == 1), square, Sum.known(np.ones_like(owners))
+            )
+            power, exponents = self._calculator.multiply(power, factor), exponents >> 1
+            square = self._calculator.only_if(from_truth(exponents > 0), square)
+            square = self._calculator.multiply(square, square)
+        result = self._calculator.only_if(literals, self._calculator.compact(power)).totals(owners, base.size)
+        has_exponent = self._circuit.any_of(Bags(owners, literals, base.size))
+        return result._replace(defined=self._circuit.both([base.defined, has_exponent]))
+
+    def _aggregate(
+        self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
+    ) -> Sum:
+        calculator = self._calculator
+        all_parents, all_weights = [np.empty(0, np.int64)], [Sum.known(np.empty(0, np.int64))]
+        for weighted in aggregate.sets:
+            parents, bindings, conditions = self._grounder.members(
+                weighted.variables, weighted.condition, rows, polarity
+            )
+            if bindings.count:
+                weights = self.number(weighted.weight, bindings)
+                all_parents.append(parents)
+                all_weights.append(
+                    weights._replace(defined=self._circuit.both([conditions, weights.defined]))
+                )
+        parents = np.concatenate(all_parents)
+        members = Sum.stack(all_weights)  # `defined` now means "in the set"
+        if aggregate.fold is Fold.SUM:
+            return calculator.only_if(members.defined, members).totals(parents, rows.count)
+        if aggregate.fold is not Fold.PRODUCT:
+            nothing = Sum.known(np.zeros(rows.count, np.int64), constants(rows.count, BOTTOM))
+            return calculator.fold(
+                members, parents, nothing, partial(calculator.extreme, largest=aggregate.fold is Fold.MAX)
+            )
+
+        def multiply(left: Sum, right: Sum) -> Sum:
+            if limit is not None:
+                left, right = calculator.clamp(left, limit), calculator.clamp(right, limit)
+            return calculator.compact(calculator.multiply(left, right))
+
+        factors = calculator.choose(members.defined, members, Sum.known(np.ones(members.size, np.int64)))
+        result = calculator.fold(factors, parents, Sum.known(np.ones(rows.count, np.int64)), multiply)
+        return result._replace(defined=constants(rows.count, TOP))
+
+
+def _is_count(term: Term) -> TypeGuard[Aggregate]:
+    return (
+        isinstance(term, Aggregate)
+        and term.fold is Fold.SUM
+        and all(weighted.weight == Value(1) for weighted in term.sets)
+    )

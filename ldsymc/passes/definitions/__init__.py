@@ -1,0 +1,1 @@
+"""Inductive definitions become tables where the input decides them, and sentences elsewhere."""

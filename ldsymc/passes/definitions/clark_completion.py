@@ -1,0 +1,172 @@
+"""Definitions become sentences: Clark's completion, with a level mapping where atoms can lie on a loop.
+
+Needs a prepared problem. Returns one without definitions, with the same atoms and models. It may have new
+`LEVEL` symbols and hidden tables, and may compare a `MIN` or `MAX` that was the value in a head.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ldsymc.analysis.ranges import Intervals
+from ldsymc.ir.build import conjunction, conjuncts, disjunction, equal, exists, forall, graph_atom
+from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Term, Variable
+from ldsymc.ir.problem import Problem, Rule, Sentence
+from ldsymc.ir.rewriting import as_operand, implication, is_recursive, rules_of, symbols_read
+from ldsymc.ir.traversal import free_variables, substitute
+from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.limits import Limits
+from ldsymc.passes.aggregate_guards import ImpliedGuards
+from ldsymc.passes.definitions.dependencies import find_loops
+from ldsymc.passes.definitions.levels import LevelMapping
+from ldsymc.relational import Database
+
+
+def remove_definitions(problem: Problem, limits: Limits) -> Problem:
+    sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
+    intervals = Intervals(problem)
+    completion, read = _Completion(intervals), set(symbols_read(rules_of(problem)))
+    implied = ImpliedGuards(problem, Database(problem.structure, limits), read)
+    for definition in problem.definitions:
+        levels = None
+        if is_recursive(definition):
+            parameters = _without_tables(definition.defined, problem, limits)
+            if (loops := find_loops(definition, parameters, implied)).number:
+                levels = LevelMapping(definition.defined, loops, parameters, intervals)
+        rules: dict[Symbol, list[Rule]] = {}
+        for rule in definition.rules:
+            rules.setdefault(rule.symbol, []).append(rule)
+        if levels is None:
+            for own in rules.values():
+                sentences += completion.of(own)
+        else:
+            ordered = completion.with_levels(list(rules.values()), levels)
+            sentences += [replace(each, formula=implied.added_to(each.formula)) for each in ordered]
+            symbols += levels.symbols
+            structure |= levels.tables
+    return replace(
+        problem, symbols=tuple(symbols), structure=structure, sentences=tuple(sentences), definitions=()
+    )
+
+
+def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits) -> Database:
+    """What the structure says of a defined symbol is a constraint, and no part of the induction."""
+    return Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
+
+
+def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:
+    return Sentence(formula, rules[0].place, " ".join(dict.fromkeys(rule.text for rule in rules)))
+
+
+def _head_variables(rules: Sequence[Rule], types: Sequence[Type]) -> tuple[Variable, ...]:
+    """New variables for the first columns of a head, named as in the rules."""
+    variables: list[Variable] = []
+    for column, type_ in enumerate(types):
+        names = [term.name for rule in rules if isinstance(term := rule.head[column], Variable)]
+        unused = [name for name in names if all(name != variable.name for variable in variables)]
+        variables.append(Variable(unused[0] if unused else f"x{column + 1}", type_))
+    return tuple(variables)
+
+
+class _Completion:
+    """Each method takes all the rules of one symbol."""
+
+    def __init__(self, intervals: Intervals) -> None:
+        self._intervals = intervals
+
+    def of(self, rules: Sequence[Rule]) -> Iterator[Sentence]:
+        symbol = rules[0].symbol
+        if symbol.result is not None and all(map(_computes_value, solved := [*map(self._solved, rules)])):
+            yield from self._of_function(solved)
+            return
+        head = _head_variables(rules, symbol.columns)
+        yield _sentence(forall(head, Iff(graph_atom(symbol, head), self._some_body(rules, head))), rules)
+
+    def with_levels(self, groups: Sequence[Sequence[Rule]], levels: LevelMapping) -> Iterator[Sentence]:
+        heads = [
+            (rules, rules[0].symbol, _head_variables(rules, rules[0].symbol.columns)) for rules in groups
+        ]
+        for rules, symbol, head in heads:
+            support = self._some_body(rules, head)
+            yield _sentence(
+                forall(head, implication(graph_atom(symbol, head), levels.support(symbol, head, support))),
+                rules,
+            )
+        for rules, symbol, head in heads:
+            for rule in rules:
+                if levels.is_positive:
+                    yield self._as_implication(rule)
+                else:
+                    threat = levels.threat(symbol, head, self._some_body([rule], head))
+                    yield _sentence(forall(head, implication(threat, graph_atom(symbol, head))), [rule])
+
+    def _of_function(self, rules: Sequence[Rule]) -> Iterator[Sentence]:
+        """Each rule gives its value, and where the function has one, some rule applies.
+
+        Unlike an equivalence for each atom of the graph, this stays small over a large type of values.
+        """
+        symbol = rules[0].symbol
+        arguments = _head_variables(rules, symbol.arguments)
+        applies = self._some_body(rules, arguments)
+        first = self._matched(rules[0], arguments)
+        if len(rules) == 1 and not symbol.partial and not first.variables and first.body == TRUE:
+            yield _sentence(forall(arguments, graph_atom(symbol, first.head)), rules)
+            return
+        yield from map(self._as_implication, rules)
+        application = Apply(symbol, arguments)
+        if applies != TRUE:
+            has_value = equal(application, application) if symbol.partial else TRUE
+            yield _sentence(forall(arguments, implication(has_value, applies)), rules)
+
+    def _as_implication(self, rule: Rule) -> Sentence:
+        fits = map(self._intervals.membership, rule.head, rule.symbol.columns)
+        derives = implication(conjunction([rule.body, *fits]), graph_atom(rule.symbol, rule.head))
+        return _sentence(forall(rule.variables, derives), [rule])
+
+    def _some_body(self, rules: Sequence[Rule], head: tuple[Variable, ...]) -> Formula:
+        """Some rule derives a tuple that begins with these variables."""
+        bodies = []
+        for rule in rules:
+            rule = self._matched(rule, head)
+            fits = map(self._intervals.membership, rule.head[len(head) :], rule.symbol.columns[len(head) :])
+            bodies.append(exists(rule.variables, conjunction([rule.body, *fits])))
+        return disjunction(bodies)
+
+    def _matched(self, rule: Rule, head: tuple[Variable, ...]) -> Rule:
+        """The same rule with a head that begins with these variables, which it leaves free."""
+        renamed: dict[Variable, Term] = {}
+        ties = []
+        for new, old in zip(head, rule.head, strict=False):
+            if isinstance(old, Variable) and old not in renamed:
+                renamed[old] = new
+                ties.append(self._intervals.membership(new, old.type))
+            else:
+                ties.append(equal(new, as_operand(old)))
+        return replace(
+            rule,
+            variables=tuple(variable for variable in rule.variables if variable not in renamed),
+            head=(*head, *(substitute(term, renamed) for term in rule.head[len(head) :])),
+            body=substitute(conjunction([*ties, rule.body]), renamed),
+        )
+
+    def _solved(self, rule: Rule) -> Rule:
+        """`f(x) = y <- y = t & rest` as `f(x) = t <- rest`."""
+        value, parts = rule.head[-1], conjuncts(rule.body)
+        if _computes_value(rule) or not isinstance(value, Variable):
+            return rule
+        for part in parts:
+            if isinstance(part, Compare) and part.comparison is Comparison.EQUAL:
+                term = part.right if part.left is value else part.left
+                rest = conjunction(other for other in parts if other is not part)
+                is_only_use = value not in (*free_variables(term), *free_variables(rest))
+                if is_only_use and value in (part.left, part.right):
+                    is_wide = value.type.domain.includes(rule.symbol.columns[-1].domain)
+                    fits = TRUE if is_wide else self._intervals.membership(term, value.type)
+                    variables = tuple(variable for variable in rule.variables if variable is not value)
+                    body = conjunction([rest, fits])
+                    return replace(rule, variables=variables, head=(*rule.head[:-1], term), body=body)
+        return rule
+
+
+def _computes_value(rule: Rule) -> bool:
+    """False if the value in the head is a variable that ranges freely."""
+    return not isinstance(rule.head[-1], Variable) or rule.head[-1] in rule.head[:-1]

@@ -1,0 +1,1 @@
+"""Global constraints, recognised in the logic that people write."""

@@ -1,0 +1,163 @@
+"""The pipeline from a finite problem to ground constraints. Each stage runs when its result is first needed.
+
+So `decode`, which needs only the numbering of atoms, pays for neither detection nor grounding, and a compile
+without symmetry breaking does not even import them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ldsymc import passes
+from ldsymc.errors import Notice
+from ldsymc.ground.grounding import ground
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.build import equal, plus
+from ldsymc.ir.formulas import Value
+from ldsymc.ir.problem import Problem, Sentence
+from ldsymc.limits import Limits
+from ldsymc.sat.blocks import Block, Clauses, Cost, Linear
+from ldsymc.sat.encodings import encoder
+from ldsymc.sat.variables import Variables
+from ldsymc.support.events import Grounded, Observer, Working, ignore, stage
+from ldsymc.symmetry.groups.group import Group, Mode
+from ldsymc.symmetry.groups.plan import Plan
+
+if TYPE_CHECKING:
+    from ldsymc.ir.evaluator import Evaluator
+
+_QUOTED_WIDTH = 60
+
+
+@dataclass(frozen=True)
+class Grounding:
+    """What is known once the last block is out."""
+
+    variables: int
+    """The atoms and the auxiliary variables together."""
+    cost: Cost | None
+
+
+class Compilation:
+    """One problem on its way to a solver, under one mode of symmetry breaking."""
+
+    def __init__(self, source: Problem, mode: Mode, limits: Limits, observe: Observer = ignore) -> None:
+        """`source` comes from `passes.make_finite`. Models are checked against it and printed from it."""
+        self.source, self.mode, self.limits, self.observe = source, mode, limits, observe
+
+    @cached_property
+    def prepared(self) -> Problem:
+        with stage("preparing", self.observe):
+            return self._with_notices_told(passes.prepare(self.source, self.limits), self.source)
+
+    @cached_property
+    def atoms(self) -> AtomTable:
+        return AtomTable(self.prepared, self.limits)
+
+    @cached_property
+    def lowered(self) -> Problem:
+        prepared = self.prepared
+        with stage("lowering", self.observe):
+            return self._with_notices_told(passes.lower(prepared, self.limits), prepared)
+
+    def _with_notices_told(self, problem: Problem, earlier: Problem) -> Problem:
+        for notice in problem.notices[len(earlier.notices) :]:
+            self.observe(notice)
+        return problem
+
+    @cached_property
+    def group(self) -> Group:
+        if self.mode is Mode.NONE:
+            return Group()
+        lowered, atoms = self.lowered, self.atoms
+        with stage("detecting symmetry", self.observe):
+            from ldsymc.symmetry.detection import detect
+            from ldsymc.symmetry.detection.guesses.invariance import GroundInvariance
+
+            invariant = GroundInvariance(lowered, atoms, self.limits)
+            group = detect(self.prepared, atoms, self.mode, self.limits, invariant)
+        if group.out_of_budget:
+            self.observe(
+                Notice("symmetry detection ran out of its budget, so there may be more than it found")
+            )
+        return group
+
+    @cached_property
+    def plan(self) -> Plan:
+        if not (self.group.subdomains or self.group.generators):
+            nothing = np.empty(0, np.int32)
+            return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
+        with stage("ordering atoms", self.observe):
+            from ldsymc.symmetry.breaking.planning import make_plan
+
+            return make_plan(self.lowered, self.atoms, self.group, self.mode, self.limits)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        from ldsymc.ir.evaluator import Evaluator
+
+        return Evaluator(self.source)
+
+    @property
+    def breaks_symmetry(self) -> bool:
+        return bool(self.plan.subdomains or self.plan.generators or len(self.plan.units))
+
+    def at_objective(self, value: int) -> Compilation:
+        """The problem of finding the models with this objective value, under the same atoms and plan."""
+        objective = self.lowered.objective
+        assert objective is not None
+        # Adding 0 keeps an empty minimum undefined: as the operand of a comparison it would be infinite.
+        reached = Sentence(
+            equal(plus(objective.term, Value(0)), Value(value)), objective.place, objective.text
+        )
+        fixed = copy(self)
+        fixed.plan, fixed.group, fixed.atoms = self.plan, self.group, self.atoms
+        fixed.lowered = replace(self.lowered, sentences=(*self.lowered.sentences, reached), objective=None)
+        return fixed
+
+    def ground(self, emit: Callable[[Block], None], native: Collection[type[Block]] = ()) -> Grounding:
+        """Push the problem and its breaking constraints into `emit`, as clauses and `native` blocks."""
+        lowered, atoms, breaks_symmetry = self.lowered, self.atoms, self.breaks_symmetry
+        variables = Variables(atoms.count)
+        tally = _Tally(emit, self.observe)
+        encode = encoder(native, variables, tally.emit)
+        with stage("grounding", self.observe):
+            guarded = passes.for_grounding(lowered, self.limits)
+            cost = ground(
+                guarded, atoms, variables, encode, self.limits, tally.begin_sentence, Linear in native
+            )
+        if breaks_symmetry:
+            with stage("breaking symmetry", self.observe):
+                from ldsymc.symmetry.breaking.lex_leader import break_symmetry
+
+                tally.origin = "symmetry breaking"
+                break_symmetry(self.plan, atoms, variables, encode)
+        return Grounding(variables.count, cost)
+
+
+class _Tally:
+    """Passes blocks on, and tells the observer whose they are."""
+
+    def __init__(self, emit: Callable[[Block], None], observe: Observer) -> None:
+        self._emit, self._observe = emit, observe
+        self.origin = "each function has one value"
+
+    def begin_sentence(self, sentence: Sentence) -> None:
+        text = " ".join(sentence.text.split())
+        if len(text) > _QUOTED_WIDTH:
+            text = text[: _QUOTED_WIDTH - 3] + "..."
+        self.origin = f"{sentence.place}: {text}" if sentence.place else text or "implied constraints"
+        self._observe(Working(f"grounding {self.origin}"))
+
+    def emit(self, block: Block) -> None:
+        if isinstance(block, Clauses):
+            self._observe(Grounded(self.origin, block.count, len(block.literals) - block.count))
+        else:
+            self._observe(Grounded(self.origin, len(block.starts) - 1, len(block.literals)))
+        self._emit(block)

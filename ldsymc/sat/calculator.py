@@ -1,0 +1,169 @@
+"""The operators that are not linear, on sums of any range: in binary, so that no value gets an atom."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ldsymc.ir.formulas import Operator
+from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
+from ldsymc.relational.arithmetic import multiply
+from ldsymc.sat.adders import add_up
+from ldsymc.sat.blocks import Weights
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Circuit
+from ldsymc.sat.sums import Sum, require_between
+from ldsymc.support.arrays import Indices, counts_of, owners_of, ranks_of, spans, stable_order, starts_of
+
+
+def from_bits(bits: Literals, low: Weights, high: Weights) -> Sum:
+    """`low` plus the binary number in each row, which the caller knows to be at most `high`."""
+    size, width = bits.shape
+    powers = np.tile(1 << np.arange(width), size)
+    return Sum.of(Bags.of_matrix(bits), powers).plus(Sum.known(low)).within(low, high)
+
+
+def _width(low: Weights, high: Weights) -> int:
+    return int((high - low).max(initial=0)).bit_length()
+
+
+class Calculator:
+    """A result is defined where its first operand is, unless its method says otherwise."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+
+    def bits(self, number: Sum) -> Literals:
+        """`number - number.low` in binary."""
+        number = number.normalised()
+        bags = Bags.union([number.bags, Bags.of_column(constants(number.size, TOP))], number.size)
+        weights = np.concatenate([number.weights, number.constant - number.low])  # negative ones wrap around
+        return add_up(self._circuit, bags, weights, _width(number.low, number.high))
+
+    def compact(self, number: Sum) -> Sum:
+        """The same number, with about as few literals as its range allows."""
+        if counts_of(number.owners, 1).max() <= _width(number.low, number.high) + 1:
+            return number
+        return from_bits(self.bits(number), number.low, number.high)._replace(defined=number.defined)
+
+    def is_between(self, number: Sum, low: int | None, high: int | None) -> Literals:
+        gates = self._circuit.fresh(number.size)
+        require_between(self._circuit, number, low, high, gates)
+        self.require_outside(number, low, high, [gates])
+        return gates
+
+    def require_outside(self, number: Sum, low: int | None, high: int | None, unless: list[Literals]) -> None:
+        if low is not None and high is not None:
+            is_below = self._circuit.fresh(number.size)
+            require_between(self._circuit, number, None, low - 1, is_below)
+            low, unless = None, [*unless, is_below]
+        conditions = -self._circuit.either([constants(number.size, BOTTOM), *unless])
+        if low is not None:
+            require_between(self._circuit, number, None, low - 1, conditions)
+        elif high is not None:
+            require_between(self._circuit, number, high + 1, None, conditions)
+
+    def is_negative(self, number: Sum) -> Literals:
+        if (number.low >= 0).all():
+            return constants(number.size, BOTTOM)
+        return self.is_between(number, None, -1)
+
+    def only_if(self, condition: Literals, number: Sum) -> Sum:
+        """The number where the condition holds, and 0 elsewhere."""
+        gated = self._circuit.both([condition[number.owners], number.literals])
+        bags = Bags.union([Bags(number.owners, gated, number.size), Bags.of_column(condition)], number.size)
+        result = Sum.of(bags, np.concatenate([number.weights, number.constant]))
+        low = np.where(condition == TOP, number.low, np.minimum(number.low, 0))
+        high = np.where(condition == TOP, number.high, np.maximum(number.high, 0))
+        return result.within(low, high)._replace(defined=number.defined)
+
+    def choose(self, condition: Literals, then: Sum, otherwise: Sum) -> Sum:
+        """Defined where the chosen branch is."""
+        result = self.only_if(condition, self.compact(then)).plus(
+            self.only_if(-condition, self.compact(otherwise))
+        )
+        result = result.within(np.minimum(then.low, otherwise.low), np.maximum(then.high, otherwise.high))
+        return result._replace(defined=self._circuit.choose(condition, then.defined, otherwise.defined))
+
+    def absolute(self, number: Sum) -> Sum:
+        number = self.compact(number)
+        result = self.choose(self.is_negative(number), number.times(-1), number)
+        return result.within(np.zeros(number.size, np.int64), np.maximum(number.high, -number.low))
+
+    def clamp(self, number: Sum, limit: int) -> Sum:
+        """The nearest number in `-limit..limit`."""
+        limits = np.full(number.size, limit, np.int64)
+        if (number.high > limit).any():
+            number = self.choose(self.is_between(number, None, limit), number, Sum.known(limits))
+        if (number.low < -limit).any():
+            number = self.choose(self.is_between(number, -limit, None), number, Sum.known(-limits))
+        return number.within(np.minimum(-limits, number.high), limits)
+
+    def multiply(self, left: Sum, right: Sum) -> Sum:
+        if not len(right.literals):
+            return left.times(right.constant)
+        if not len(left.literals):
+            return right.times(left.constant)._replace(defined=left.defined)
+        left, right = self.compact(left), self.compact(right).normalised()
+        counts = counts_of(right.owners, right.size)
+        of_left = owners_of(counts[left.owners])  # one entry per pair of literals in a row
+        of_right = spans(starts_of(counts)[left.owners], counts[left.owners])
+        pairs = self._circuit.both([left.literals[of_left], right.literals[of_right]])
+        weights = multiply(left.weights[of_left], right.weights[of_right])
+        result = left.times(right.constant).plus(
+            Sum.of(Bags(left.owners[of_left], pairs, left.size), weights)
+        )
+        result = result.plus(Sum.of(right.bags, right.weights).times(left.constant))
+        corners = [multiply(a, b) for a in (left.low, left.high) for b in (right.low, right.high)]
+        return result._replace(low=np.min(corners, axis=0), high=np.max(corners, axis=0))
+
+    def divide(self, operator: Operator, dividend: Sum, divisor: Sum) -> Sum:
+        """Guesses the quotient and remainder, and checks them. Defined where the operator is."""
+        circuit = self._circuit
+        size = self.absolute(divisor)
+        defined = circuit.both([dividend.defined, divisor.defined, self.is_between(size, 1, None)])
+        reach = np.maximum(dividend.high, -dividend.low) // np.maximum(size.low, 1) + 1
+        is_natural = (dividend.low >= 0) & (divisor.low >= 0)
+        quotient = self._guess(np.where(is_natural, 0, -reach), reach, defined)
+        remainder = self._guess(np.zeros_like(reach), np.maximum(size.high - 1, 0), defined)
+        require_between(
+            circuit, self.multiply(quotient, divisor).plus(remainder).minus(dividend), 0, 0, defined
+        )
+        require_between(circuit, remainder.minus(size), None, -1, defined)
+        if operator is Operator.EXACT_QUOTIENT:
+            return quotient._replace(defined=circuit.both([defined, -circuit.any_of(remainder.bags)]))
+        if operator is Operator.MODULO:
+            wraps = circuit.both([self.is_negative(dividend), circuit.any_of(remainder.bags)])
+            return (
+                remainder.plus(self.only_if(wraps, divisor.minus(size)))
+                if (divisor.low < 0).any()
+                else remainder
+            )
+        return quotient if operator is Operator.QUOTIENT else remainder
+
+    def _guess(self, low: Weights, high: Weights, defined: Literals) -> Sum:
+        bits = self._circuit.fresh_matrix(len(low), _width(low, high))
+        return from_bits(bits, low, high)._replace(defined=defined)
+
+    def extreme(self, left: Sum, right: Sum, largest: bool) -> Sum:
+        """The larger or smaller of those that are defined."""
+        left, right = self.compact(left), self.compact(right)
+        left_wins = self.is_negative(right.minus(left) if largest else left.minus(right))
+        takes_left = self._circuit.choose(
+            right.defined, self._circuit.both([left.defined, left_wins]), left.defined
+        )
+        return self.choose(takes_left, left, right)
+
+    def fold(self, members: Sum, parents: Indices, start: Sum, combine: Callable[[Sum, Sum], Sum]) -> Sum:
+        """Combines each row of `start` with the members whose parent it is, in rounds of pairs."""
+        members, parents = Sum.stack([start, members]), np.concatenate([np.arange(start.size), parents])
+        while True:
+            order = stable_order(parents)
+            members, parents = members.take(order), parents[order]
+            seconds = np.flatnonzero(ranks_of(counts_of(parents, start.size)) % 2)
+            if not len(seconds):
+                return members
+            is_left_over = np.ones(members.size, bool)
+            is_left_over[seconds] = is_left_over[seconds - 1] = False
+            combined = combine(members.take(seconds - 1), members.take(seconds))
+            members = Sum.stack([combined, members.take(np.flatnonzero(is_left_over))])
+            parents = np.concatenate([parents[seconds], parents[is_left_over]])

@@ -1,0 +1,130 @@
+"""Terms with few values, as one literal per value."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ldsymc.ir.elements import Codes, Domain
+from ldsymc.ir.literals import BOTTOM, Literals
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Circuit
+from ldsymc.support.arrays import Indices, Mask, counts_of, group, ranks_of, row_keys
+
+
+class Choice(NamedTuple):
+    """`literals[row, slot]` says that the term has the value `values[row, slot]`. At most one is true.
+
+    Values ascend within a row. If all rows have the same ones, `values` has a single row. An unused slot
+    has the literal `BOTTOM`.
+    """
+
+    values: Codes
+    literals: Literals
+
+    @staticmethod
+    def of_cases(owners: Indices, values: Codes, literals: Literals, size: int) -> Choice:
+        """From distinct cases, ascending by owner and value."""
+        counts = counts_of(owners, size)
+        width, domain = int(counts.max(initial=0)), Domain.of(values)
+        if domain.size <= 2 * width:
+            table, slots = domain.codes[None, :], domain.index(values)
+        else:
+            table, slots = np.full((size, width), domain.low), ranks_of(counts)
+            table[owners, slots] = values
+            table = np.maximum.accumulate(table, axis=1)
+        matrix = np.full((size, table.shape[1]), BOTTOM, np.int32)
+        matrix[owners, slots] = literals
+        return Choice(table, matrix)
+
+    @staticmethod
+    def stack(pieces: Sequence[Choice]) -> Choice:
+        first = pieces[0].values
+        if len(first) == 1 and all(np.array_equal(piece.values, first) for piece in pieces):
+            return Choice(first, np.concatenate([piece.literals for piece in pieces]))
+        cases, size = [], 0
+        for piece in pieces:
+            owners, values, literals = piece.cases()
+            cases.append((owners + size, values, literals))
+            size += piece.size
+        owners, values, literals = map(np.concatenate, zip(*cases, strict=True))
+        return Choice.of_cases(owners, values, literals, size)
+
+    @property
+    def size(self) -> int:
+        return len(self.literals)
+
+    @property
+    def width(self) -> int:
+        return int(self.literals.shape[1])
+
+    @property
+    def is_regular(self) -> bool:
+        return len(self.values) == 1
+
+    def take(self, rows: Indices) -> Choice:
+        return Choice(self.values if self.is_regular else self.values[rows], self.literals[rows])
+
+    def value_at(self, rows: Indices, slots: Indices) -> Codes:
+        return self.values[0][slots] if self.is_regular else self.values[rows, slots]
+
+    def literal_at(self, rows: Indices, slots: Indices) -> Literals:
+        return self.literals.take(rows * self.width + slots)
+
+    def cases(self) -> tuple[Indices, Codes, Literals]:
+        """The row, value and literal of each used slot."""
+        rows, slots = np.nonzero(self.literals != BOTTOM)
+        return rows, self.value_at(rows, slots), self.literal_at(rows, slots)
+
+    def slots_below(self, thresholds: Codes) -> Indices:
+        """How many of a row's slots have a value below each of its thresholds. Shape (rows, thresholds)."""
+        if self.is_regular:
+            return np.searchsorted(self.values[0], thresholds)
+        domain, rows = Domain.of(self.values.ravel()), np.arange(self.size)[:, None]
+        keys = rows * (domain.size + 1) + domain.index(self.values)
+        found = np.searchsorted(keys.ravel(), rows * (domain.size + 1) + domain.count_below(thresholds))
+        return found - rows * self.width
+
+
+def merge_cases(circuit: Circuit, owners: Indices, values: Codes, literals: Literals, size: int) -> Choice:
+    """From cases in any order. Those with the same owner and value share a gate."""
+    firsts, numbers = group(row_keys([owners, values], len(owners)))
+    merged = circuit.any_of(Bags(numbers, literals, len(firsts)))
+    return Choice.of_cases(owners[firsts], values[firsts], merged, size)
+
+
+def ladder(circuit: Circuit, literals: Literals, defined: Literals) -> Literals:
+    """Order literals for a matrix of `literals`: column j says that one in slot j or later is true.
+
+    `defined` must be equivalent to the disjunction of each row, and becomes column 0.
+    """
+    is_used = literals != BOTTOM
+    used_so_far = np.cumsum(is_used, axis=1)
+    is_inner = is_used & (used_so_far > 1) & (used_so_far < used_so_far[:, -1:])
+    steps = np.where(is_used & (used_so_far == 1), defined[:, None], literals)
+    steps[is_inner] = circuit.fresh(int(is_inner.sum()))
+    steps = _from_next_used(steps, is_used)
+    has_later = is_used & (used_so_far < used_so_far[:, -1:])
+    own, here, later = literals[has_later], steps[:, :-1][has_later], steps[:, 1:][has_later]
+    circuit.add(-own, here)
+    circuit.add(-later, here)
+    circuit.add(-here, own, later)
+    return steps[:, :-1]
+
+
+def at_least(steps: Choice, thresholds: Codes) -> Literals:
+    """From a term's ladder: is it defined and at least each threshold? Shape (rows, thresholds)."""
+    slots = np.broadcast_to(steps.slots_below(thresholds), (steps.size, thresholds.shape[1]))
+    return np.take_along_axis(_from_next_used(steps.literals, steps.literals != BOTTOM), slots, axis=1)
+
+
+def _from_next_used(literals: Literals, is_used: Mask) -> Literals:
+    """The matrix with one more column, of `BOTTOM`, and each unused slot copied from the next used one."""
+    size, width = literals.shape
+    padded = np.append(literals, np.full((size, 1), BOTTOM, np.int32), axis=1)
+    if is_used.all():
+        return padded
+    sources = np.append(np.where(is_used, np.arange(width), width), np.full((size, 1), width), axis=1)
+    return np.take_along_axis(padded, np.minimum.accumulate(sources[:, ::-1], axis=1)[:, ::-1], axis=1)

@@ -1,0 +1,1 @@
+"""Tools that know nothing of logic: arrays, graphs, bytes, files, other programs and progress events."""

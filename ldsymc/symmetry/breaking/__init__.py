@@ -1,0 +1,1 @@
+"""From a group to a plan, and from a plan to lex-leader clauses."""

@@ -1,0 +1,132 @@
+"""The graph of cells that cannot share a value, and the order in which to fix their values.
+
+Lex-leader constraints on interchangeable values say most about the first cells of the order. If those form a
+clique, each gets a value of its own and no symmetry is left among these values. The cells that follow are the
+ones that the earlier cells constrain most.
+"""
+
+import numpy as np
+
+from ldsymc.ir.elements import Domain
+from ldsymc.support.arrays import Indices, Mask, counts_of, owners_of, starts_of, sums_by
+
+_CORE = 4096
+"""Only this many cells, those with the most conflicts, get a row in the adjacency matrix."""
+_LARGEST_CORE = 8192
+"""The core grows up to this if a larger clique could matter."""
+_MAX_PAIRS = 1 << 25
+"""Pairs of cells that are entered in the matrix, however many groups of conflicts there are."""
+_GREEDY_WORK = 10_000
+_SEARCH_WORK = 15_000
+"""Steps, each on one vertex, that the two searches for a clique may take."""
+
+
+class ConflictGraph:
+    """Cells `0..count-1`, of which any two in one group conflict. `owners` numbers the groups, ascending."""
+
+    def __init__(self, count: int, owners: Indices, cells: Indices, enough: int) -> None:
+        """A clique that demands `enough` values is as good as any larger one."""
+        self._enough = enough
+        sizes = counts_of(owners, 0)
+        degrees = sums_by(cells, sizes[owners] - 1, count)
+        by_degree = np.argsort(-degrees, kind="stable")
+        core = min(int((degrees > 0).sum()), max(_CORE, min(enough, _LARGEST_CORE)))
+        self._cells = by_degree
+        self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
+        self._rows[by_degree] = np.minimum(np.arange(count), core)
+        self._adjacent = _adjacency(sizes, self._rows[cells], core + 1)
+        self._adjacent[core] = self._adjacent[:, core] = False
+
+    def order(self, demands: Indices) -> tuple[Indices, int]:
+        """All cells, and the size of the clique that they start with: one that demands many values."""
+        adjacent = self._adjacent[:-1, :-1]
+        copies = demands[self._cells[: len(adjacent)]].clip(1, self._enough)
+        if len(adjacent) < copies.sum() <= _CORE:  # a cell counts as a clique with one vertex per value
+            originals = owners_of(copies)
+            expanded = adjacent[np.ix_(originals, originals)] | (originals[:, None] == originals)
+            np.fill_diagonal(expanded, False)
+            clique = Domain.of(originals[_large_clique(expanded, self._enough)]).codes.tolist()
+        else:
+            clique = _large_clique(adjacent, self._enough)
+        order = np.concatenate([self._cells[_grow(adjacent, clique)], self._cells[len(adjacent) :]])
+        return order, len(clique)
+
+    def clique_prefix(self, cells: Indices) -> int:
+        """How many cells at the start of a list all conflict with each other."""
+        rows = self._rows[cells]
+        has_gap = np.tril(~self._adjacent[np.ix_(rows, rows)], -1).any(axis=1)
+        return int(np.append(has_gap, True).argmax())
+
+
+def _adjacency(sizes: Indices, members: Indices, count: int) -> Mask:
+    adjacent = np.zeros((count, count), bool)
+    starts, pairs_left = starts_of(sizes)[:-1], max(_MAX_PAIRS, count**2)
+    for size in Domain.of(sizes[sizes > 1]).codes[::-1].tolist():
+        groups = members[starts[sizes == size][:, None] + np.arange(size)]
+        if size > count:  # all but one of the cells outside the core are in the way
+            groups = np.sort(groups, axis=1)[:, :count]
+        groups = groups[: pairs_left // groups.shape[1] ** 2]
+        pairs_left -= groups.size * groups.shape[1]
+        adjacent[groups[:, :, None], groups[:, None, :]] = True
+    np.fill_diagonal(adjacent, False)
+    return adjacent
+
+
+def _large_clique(adjacent: Mask, enough: int) -> list[int]:
+    """Sets of vertices are integers here, with a bit for each. Low numbers have the most neighbours."""
+    packed = np.packbits(adjacent, axis=1, bitorder="little")
+    neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]
+    return sorted(_improve(_greedy_clique(neighbours, enough), neighbours, enough))
+
+
+def _lowest(vertices: int) -> int:
+    return (vertices & -vertices).bit_length() - 1
+
+
+def _greedy_clique(neighbours: list[int], enough: int) -> list[int]:
+    """From each vertex in turn, keep adding the first vertex that fits."""
+    best: list[int] = []
+    work = 0
+    for start, candidates in enumerate(neighbours):
+        if len(best) >= enough or work > _GREEDY_WORK:
+            break
+        clique = [start]
+        while candidates and len(clique) + candidates.bit_count() > len(best):
+            clique.append(_lowest(candidates))
+            candidates &= neighbours[clique[-1]]
+        work += len(clique)
+        best = max(best, clique, key=len)
+    return best
+
+
+def _improve(best: list[int], neighbours: list[int], enough: int) -> list[int]:
+    """Branch and bound while the work lasts. A clique has at most one vertex of each independent set."""
+    stack: list[tuple[list[int], int, int]] = [([], (1 << len(neighbours)) - 1, len(neighbours))]
+    work = 0
+    while stack and len(best) < enough and work < _SEARCH_WORK:
+        clique, candidates, bound = stack.pop()
+        if bound <= len(best):
+            continue
+        best = max(best, clique, key=len)
+        work += candidates.bit_count()
+        earlier, bound = 0, len(clique)
+        while independent := candidates ^ earlier:
+            bound += 1
+            while independent:
+                vertex = _lowest(independent)
+                if bound > len(best):
+                    stack.append(([*clique, vertex], earlier & neighbours[vertex], bound))
+                earlier |= 1 << vertex
+                independent &= ~(neighbours[vertex] | 1 << vertex)
+    return best
+
+
+def _grow(adjacent: Mask, clique: list[int]) -> Indices:
+    """The clique, then always the vertex with the most neighbours so far. Ties go to the lowest number."""
+    order = np.empty(len(adjacent), np.int64)
+    scores = np.zeros(len(adjacent), np.int32)
+    for turn in range(len(adjacent)):
+        order[turn] = vertex = clique[turn] if turn < len(clique) else scores.argmax()
+        scores += adjacent[vertex]
+        scores[vertex] = -2 * len(adjacent)
+    return order

@@ -1,0 +1,225 @@
+"""An order on the atoms chosen from the problem, and the literals that it forces.
+
+The order decides how much lex-leader constraints prune. It starts with the symbol whose interchangeable
+values meet the largest clique of conflicting cells, and lists that clique first. The preferred truth value is
+true.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldsymc.analysis.exclusions import Exclusions, Groups
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Codes, Domain
+from ldsymc.ir.literals import Literals
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.vocabulary import Position, Role, Symbol
+from ldsymc.limits import Limits
+from ldsymc.support.arrays import Indices, Mask, any_by, counts_of, group, is_first, join_arrays, row_keys
+from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
+from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
+from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
+from ldsymc.symmetry.groups.layout import LISTED_ELEMENTS
+from ldsymc.symmetry.groups.plan import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class _Values:
+    """Elements at one position of a symbol. With a subdomain, they are all that it moves in that symbol."""
+
+    position: Position
+    elements: Codes
+    subdomain: Subdomain | None
+
+    @property
+    def is_result(self) -> bool:
+        symbol = self.position.symbol
+        return symbol.result is not None and self.position.column == len(symbol.arguments)
+
+    def offsets(self, cells: Indices) -> Indices:
+        """Shape (cells, values). A cell is given by the offset of its atom for the first value."""
+        indices = self.position.type.domain.index(self.elements)
+        steps: Indices = (indices - indices[0]) * stride(self.position)
+        return cells[:, None] + steps
+
+
+class _Cells:
+    """The cells of a symbol in which some values are undecided, and what the sentences say about them."""
+
+    def __init__(self, values: _Values, exclusions: Exclusions, action: Action) -> None:
+        self.values, self._atoms = values, action.atoms[values.position.symbol]
+        self._cells = Domain.of(action.holding(values.position, values.elements[:1])[1])
+        groups = exclusions.groups(values.position, values.elements[: 1 if values.is_result else 2].tolist())
+        is_cell = self._cells.contains(groups.offsets)
+        cells = self._cells.index(groups.offsets[is_cell])
+        enough = values.position.type.domain.size + 1
+        self._graph = ConflictGraph(self._cells.size, groups.owners[is_cell], cells, enough)
+        demands = self._find_demands(exclusions)
+        self._order, self.clique = self._graph.order(demands)
+        self._at_most_one = self._find_at_most_one(groups)
+        self._at_least_one = (demands > 0) & self._has_no_other_values()
+
+    def _cells_of(self, offsets: Indices) -> tuple[Indices, Mask]:
+        """The number of each atom's cell, and whether that is one of ours."""
+        position = self.values.position
+        steps = position.type.domain.index(self.values.elements[:1]) - indices_at(position, offsets)
+        cells = offsets + steps * stride(position)
+        return self._cells.index(cells), self._cells.contains(cells)
+
+    def _find_at_most_one(self, groups: Groups) -> Mask:
+        """If two values of a cell exclude each other then, being interchangeable, all do."""
+        if self.values.is_result:
+            return np.ones(self._cells.size, bool)
+        cells, is_ours = self._cells_of(groups.offsets)
+        cells, owners, offsets = cells[is_ours], groups.owners[is_ours], groups.offsets[is_ours]
+        distinct = group(row_keys([owners, cells, offsets], len(cells)))[0]
+        owners, cells = owners[distinct], cells[distinct]
+        return any_by(cells[~is_first(owners) & ~is_first(cells)], self._cells.size)
+
+    def _find_demands(self, exclusions: Exclusions) -> Indices:
+        """About how many values each cell needs. Where this is not 0, it certainly needs one."""
+        position = self.values.position
+        if self.values.is_result and not position.symbol.partial:
+            return np.ones(self._cells.size, np.int64)
+        offsets, amounts = exclusions.covered(position, int(self.values.elements[0]))
+        cells, is_ours = self._cells_of(offsets)
+        demands = np.zeros(self._cells.size, np.int64)
+        np.maximum.at(demands, cells[is_ours], amounts[is_ours])
+        return demands
+
+    def _has_no_other_values(self) -> Mask:
+        cells, is_ours = self._cells_of(np.concatenate([self._atoms.undecided.codes, self._atoms.true.codes]))
+        has_only_ours: Mask = counts_of(cells[is_ours], self._cells.size) == len(self.values.elements)
+        return has_only_ours
+
+    @property
+    def promise(self) -> tuple[bool, int, int, int]:
+        """Larger where putting these cells first prunes more."""
+        if self.values.subdomain is None:
+            return False, 0, 0, 0
+        needy = int(self._at_least_one[self._order[: self.clique]].sum())
+        return True, needy, self.clique, len(self.values.elements)
+
+    def layout(self) -> tuple[tuple[int, ...], dict[Position, Codes]]:
+        """The regular order that is closest to the graph's: its columns, and the elements of each."""
+        value = self.values.position
+        others = [Position(value.symbol, c) for c in range(len(value.symbol.columns)) if c != value.column]
+        offsets, elements, spread = self._cells.at(self._order), {}, {}
+        for position in others:
+            indices, domain = indices_at(position, offsets), position.type.domain
+            spread[position] = Domain.of(indices[: self.clique]).size
+            if self.clique > 1 and domain.size <= LISTED_ELEMENTS:
+                every = np.concatenate([indices, np.arange(domain.size)])
+                elements[position] = domain.at(np.argsort(group(every)[0]))
+        return tuple(p.column for p in [*sorted(others, key=spread.__getitem__), value]), elements
+
+    def units(self, ranks: Indices) -> Literals:
+        """What holds in the first model of an orbit, if the subdomain moves no atom before these.
+
+        That model takes values into use in their order. So while cells have at most one value each, cell `i`
+        has none after value `i`. While they conflict and have at least one each, it has none before.
+        """
+        cells = np.argsort(ranks[self._atoms.literals(self._cells.codes)])[: len(self.values.elements) + 1]
+        atoms = self._atoms.literals(self.values.offsets(self._cells.at(cells)))  # (cells, values)
+        atoms = atoms[:, np.argsort(ranks[atoms[0]])]
+        narrow = _prefix(self._at_most_one[cells])
+        needy = min(_prefix(self._at_least_one[cells]), self._graph.clique_prefix(cells))
+        cell, value = np.ogrid[: atoms.shape[0], : atoms.shape[1]]
+        is_false = ((cell < narrow) & (value > cell)) | ((cell < needy) & (value < cell))
+        return np.concatenate([atoms.diagonal()[: min(needy, max(narrow, 1))], -atoms[is_false]])
+
+    def keeping(self, generator: Generator, true: Literals) -> Generator | None:
+        """The generator with values renamed so that it keeps some true units, if it permutes their cells."""
+        (symbol, column), subdomain = self.values.position, self.values.subdomain
+        variables = true[(true >= self._atoms.first) & (true < self._atoms.first + self._atoms.count)]
+        if (
+            subdomain is None
+            or len(variables) < 2
+            or generator.columns
+            or generator.symbols
+            or generator.flips
+        ):
+            return None
+        tuples = self._atoms.tuples(self._atoms.undecided.at(variables.astype(np.int64) - self._atoms.first))
+        images = np.column_stack(moved_tuples(generator, symbol, tuples)[1])
+        cells = row_keys(list(np.delete(np.vstack([tuples, images]), column, axis=1).T), 2 * len(tuples))
+        before, after = np.argsort(cells.reshape(2, -1), axis=1)
+        is_permuted = (cells[before] == cells[len(tuples) + after]).all()
+        if not is_permuted or (images[:, column] != tuples[:, column]).any() or (before == after).all():
+            return None
+        rows = (tuples[:, column, None] == self.values.elements).argmax(axis=1)
+        return Generator(generator.moves + moved_rows(subdomain, rows[after], rows[before]).moves)
+
+
+def _prefix(holds: Mask) -> int:
+    return int(np.append(holds, False).argmin())
+
+
+class Ordering:
+    """Chooses a layout for a group. The output vocabulary stays first."""
+
+    def __init__(self, problem: Problem, atoms: AtomTable, group: Group, limits: Limits) -> None:
+        self._atoms = atoms
+        exclusions, action = Exclusions(problem, atoms, limits), Action(atoms)
+        self._cells: dict[Symbol, _Cells] = {}
+        for values in _candidates(atoms, group):
+            if len(action.holding(values.position, values.elements[:1])[1]):
+                cells, symbol = _Cells(values, exclusions, action), values.position.symbol
+                if symbol not in self._cells or cells.promise > self._cells[symbol].promise:
+                    self._cells[symbol] = cells
+        output = set(problem.output)
+        self._symbols = sorted(atoms.symbols, key=lambda symbol: len(symbol.columns))
+        self._symbols.sort(
+            key=lambda s: self._cells[s].promise if s in self._cells else (False, 0, 0, 0), reverse=True
+        )
+        self._symbols.sort(key=lambda symbol: (symbol not in output, symbol.role is not Role.USER))
+
+    def layout(self) -> Layout:
+        columns = {}
+        elements: dict[Position, Codes] = {}
+        for symbol in self._symbols:
+            columns[symbol] = tuple(range(len(symbol.columns)))
+            if symbol in self._cells:
+                columns[symbol], chosen = self._cells[symbol].layout()
+                elements |= chosen
+        return Layout(columns, elements)
+
+    def units(self, ranks: Indices) -> Literals:
+        """The literals forced by an order that differs from `layout` in the turns of elements at most."""
+        units = []
+        for symbol, cells in self._cells.items():
+            if subdomain := cells.values.subdomain:
+                moved = {position.symbol for layer in subdomain.layers for position in layer.positions}
+                if symbol is next(s for s in self._symbols if s in moved and self._atoms[s].count):
+                    units.append(cells.units(ranks))
+        return join_arrays(units, np.int32)
+
+    def keeping_units(self, generators: Sequence[Generator], units: Literals) -> Iterator[Generator]:
+        """Products of generators with permutations of values, for those that permute a clique's cells.
+
+        Alone, such a generator is decided at the first unit. The product is compared on the open cells.
+        """
+        true = units[units > 0]
+        for cells in self._cells.values():
+            yield from filter(None, (cells.keeping(generator, true) for generator in generators))
+
+
+def _candidates(atoms: AtomTable, group: Group) -> list[_Values]:
+    """The largest subdomain at each position that can be a value, or else a function's first value."""
+    found: dict[Position, _Values] = {}
+    for subdomain in sorted(group.subdomains, key=lambda subdomain: -subdomain.size):
+        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
+        for position, rows in places:
+            if position not in found and rows.shape[1] == 1:
+                values = _Values(position, rows[:, 0], subdomain)
+                is_alone = sum(other.symbol is position.symbol for other, _ in places) == 1
+                can_be_value = values.is_result or position.symbol.result is None
+                if is_alone and can_be_value and position.type.domain.contains(values.elements).all():
+                    found[position] = values
+    for symbol in atoms.symbols:
+        if symbol.result is not None and symbol.arguments and atoms[symbol].count:
+            position = Position(symbol, len(symbol.arguments))
+            found.setdefault(position, _Values(position, position.type.domain.at(np.arange(1)), None))
+    return sorted(found.values(), key=lambda values: -values.position.column)

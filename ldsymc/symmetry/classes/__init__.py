@@ -1,0 +1,1 @@
+"""Telling classes of symmetric models apart, for `--up-to`."""

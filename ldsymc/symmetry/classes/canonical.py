@@ -1,0 +1,107 @@
+"""Canonical forms of sets of atoms under all permutations of the rows of some subdomains.
+
+A set becomes a coloured graph with a vertex for each row and a path for each atom, which touches the atom's
+rows column by column. A path's colour is all that permuting rows cannot change about its atom.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.vocabulary import Position
+from ldsymc.support.arrays import Indices, group, is_first, owners_of, ranks_of, row_keys, unique_rows
+from ldsymc.symmetry.groups.group import Subdomain
+
+_DENSE_VERTICES = 600
+"""nauty holds a graph as a matrix, so larger graphs go to igraph's bliss."""
+
+
+def disjoint_subdomains(subdomains: Sequence[Subdomain]) -> list[Subdomain]:
+    """Subdomains that share no element at any position, the largest ones first."""
+    taken: set[tuple[Position, int]] = set()
+    chosen = []
+    for subdomain in sorted(subdomains, key=lambda subdomain: -subdomain.size):
+        places = {
+            (position, element)
+            for layer in subdomain.layers
+            for position in layer.positions
+            for element in layer.elements.ravel().tolist()
+        }
+        if taken.isdisjoint(places):
+            taken |= places
+            chosen.append(subdomain)
+    return chosen
+
+
+class RowForms:
+    """For disjoint subdomains, and sets of output atoms that are numbered from 0."""
+
+    def __init__(self, subdomains: Sequence[Subdomain], atoms: AtomTable) -> None:
+        self._row_colours = owners_of(np.array([subdomain.size for subdomain in subdomains]))
+        places = _places(subdomains)
+        symbols = [table for table in atoms.symbols.values() if table.first <= atoms.shown]
+        width = max((len(table.symbol.columns) for table in symbols), default=0)
+        self._rows = np.full((atoms.shown, width), -1)  # the row of each atom's element in each column
+        patterns = np.zeros((atoms.shown, width + 1), np.int64)  # the atom with its rows made the first
+        for table in symbols:
+            span = slice(table.first - 1, table.first - 1 + table.count)
+            patterns[span, :-1][:, : len(table.symbol.columns)] = tuples = table.tuples(table.undecided.codes)
+            patterns[span, -1] = table.first
+            for column, codes in enumerate(tuples.T):
+                if (place := places.get(Position(table.symbol, column))) is not None:
+                    found = place[np.searchsorted(place[:, 0], codes).clip(max=len(place) - 1)]
+                    self._rows[span, column] = np.where(found[:, 0] == codes, found[:, 1], -1)
+                    patterns[span, column] = np.where(found[:, 0] == codes, found[:, 2], codes)
+        self._patterns = group(row_keys(list(patterns.T), atoms.shown))[1]
+
+    def of(self, true: Indices) -> bytes:
+        rows, width = self._rows[true], self._rows.shape[1]
+        lengths = (rows >= 0).sum(axis=1)
+        fixed = np.sort(true[lengths == 0])
+        steps, first = ranks_of(lengths), len(self._row_colours)
+        path_colours = first + np.repeat(self._patterns[true], lengths) * width + steps
+        colours = np.concatenate([self._row_colours, path_colours])
+        path = first + np.arange(len(steps))
+        edges = np.concatenate([[rows[rows >= 0], path], [path[steps > 0] - 1, path[steps > 0]]], axis=1)
+        labels = _canonical_labels(colours, edges)
+        ends = np.sort(labels[edges], axis=0)
+        graph = colours[np.argsort(labels)], np.sort(ends[0] * len(colours) + ends[1])
+        return np.concatenate([np.array([len(fixed), len(colours)]), fixed, *graph]).tobytes()
+
+
+def _places(subdomains: Sequence[Subdomain]) -> dict[Position, Indices]:
+    """For each position a sorted table: an element, its row, and its counterpart in the first row."""
+    tables: dict[Position, list[Indices]] = {}
+    first_row = 0
+    for subdomain in subdomains:
+        for layer in subdomain.layers:
+            rows = first_row + np.arange(subdomain.size)[:, None]
+            table = np.stack(np.broadcast_arrays(layer.elements, rows, layer.elements[0]), axis=-1).reshape(
+                -1, 3
+            )
+            for position in layer.positions:
+                tables.setdefault(position, []).append(table)
+        first_row += subdomain.size
+    return {position: unique_rows(np.concatenate(pieces)) for position, pieces in tables.items()}
+
+
+def _canonical_labels(colours: Indices, edges: Indices) -> Indices:
+    """A new number for each vertex, so that isomorphic graphs become equal. Edges have shape (2, edges)."""
+    if len(colours) > _DENSE_VERTICES:
+        import igraph
+
+        graph = igraph.Graph(n=len(colours), edges=edges.T.tolist())
+        graph.vs["old"] = range(len(colours))
+        canonical = graph.permute_vertices(graph.canonical_permutation(color=group(colours)[1].tolist()))
+        return np.argsort(canonical.vs["old"])
+    import pynauty
+
+    neighbours: dict[int, list[int]] = {}
+    for source, target in edges.T.tolist():
+        neighbours.setdefault(source, []).append(target)
+    by_colour = np.argsort(colours).tolist()
+    bounds = [*np.flatnonzero(is_first(colours[by_colour])).tolist(), len(colours)]
+    cells = [set(by_colour[start:stop]) for start, stop in pairwise(bounds)]
+    return np.argsort(pynauty.canon_label(pynauty.Graph(len(colours), False, neighbours, cells)))

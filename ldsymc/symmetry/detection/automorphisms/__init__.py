@@ -1,0 +1,1 @@
+"""The permutations of elements that preserve the input."""

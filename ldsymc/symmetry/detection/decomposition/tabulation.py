@@ -1,0 +1,133 @@
+"""Order and arithmetic as input relations like any other, where their tables are small.
+
+`f(x) % 2 = 0` then leaves the even values of `f` interchangeable, and `abs(f(x) - f(y)) = d` keeps its
+reflection. Each term that is not evaluated stands in the table as a variable over its type.
+"""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import TypeGuard, TypeVar
+
+from ldsymc.ir.formulas import (
+    TRUE,
+    Aggregate,
+    Apply,
+    Arithmetic,
+    Compare,
+    Comparison,
+    Conditional,
+    Formula,
+    Member,
+    Node,
+    Term,
+    Variable,
+)
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.traversal import children, free_variables, map_children, symbols_in, walk
+from ldsymc.limits import Limits
+from ldsymc.relational import Database
+from ldsymc.symmetry.detection.budget import input_size
+from ldsymc.symmetry.detection.decomposition.connections import (
+    Cause,
+    Copy,
+    Decomposer,
+    Scope,
+    Slot,
+    operation_of,
+)
+from ldsymc.symmetry.detection.decomposition.derived import Query, answer, work_of
+
+N = TypeVar("N", bound=Node)
+
+_ARITHMETIC_ROWS = 6000
+"""The largest table of a built-in over several operands. Larger ones are almost always rigid."""
+_DERIVED_ROWS = 50_000
+_ROWS_PER_ENTRY = 2
+_TABLES = 20
+"""All tables together may be this many times as large as the largest."""
+
+
+class TabulatingDecomposer(Decomposer):
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        super().__init__(problem)
+        self.database = Database(problem.structure, limits)
+        self.max_rows = _DERIVED_ROWS + _ROWS_PER_ENTRY * input_size(problem)
+        self._rows_left = _TABLES * self.max_rows
+
+    def is_evaluated(self, node: Node) -> bool:
+        """May the node go into a table as it is? In the paper's method, not if it has any symbol."""
+        return not symbols_in(node)
+
+    def formula(self, formula: Formula, scope: Scope) -> None:
+        if _is_built_in(formula) and (found := self._abstracted(formula)):
+            abstract, operands = found
+            variables = free_variables(abstract)
+            queries = [Query(variables, nnf(abstract, truth), variables) for truth in (True, False)]
+            query = min(queries, key=lambda query: work_of(query, self.database))
+            if self.affords(query, is_arithmetic=True):
+                self.tabulate(query, self._slots(variables, operands, scope), formula)
+                return
+        super().formula(formula, scope)
+
+    def term(self, term: Term, scope: Scope) -> Slot:
+        if isinstance(term, Arithmetic) and (found := self._abstracted(term)):
+            abstract, operands = found
+            variables = free_variables(abstract)
+            query = Query(variables, TRUE, (*variables, abstract))
+            if self.affords(query, is_arithmetic=True):
+                value = self.slot()
+                self.tabulate(query, [*self._slots(variables, operands, scope), value], term)
+                return value
+        return super().term(term, scope)
+
+    def affords(self, query: Query, is_arithmetic: bool = False) -> bool:
+        limit = _ARITHMETIC_ROWS if is_arithmetic and len(query.variables) > 1 else self.max_rows
+        work = work_of(query, self.database)
+        if work > min(limit, self._rows_left):
+            return False
+        self._rows_left -= work
+        return True
+
+    def tabulate(self, query: Query, slots: Sequence[Slot], source: Node) -> None:
+        operation = next(map(operation_of, filter(_is_operation, walk(source))), "")
+        symbols = tuple(s for node in (query.condition, *query.columns) for s in symbols_in(node))
+        symbols += symbols_in(query.weight) if query.weight else ()
+        cause = Cause(tuple(dict.fromkeys(symbols)), operation, self.place)
+        self.result.copies.append(
+            Copy(tuple(slots), query, cache(partial(answer, query, self.database)), cause)
+        )
+
+    def _abstracted(self, node: N) -> tuple[N, dict[Variable, Term]] | None:
+        """The node with a variable for each application that is not evaluated, if nothing else remains."""
+        variables: dict[Term, Variable] = {}
+
+        def abstract(node: Node) -> Node:
+            if self.is_evaluated(node) or isinstance(node, Aggregate | Conditional):
+                return node
+            if isinstance(node, Apply) and node.symbol.result and not self._looks_up(node):
+                return variables.setdefault(node, Variable(node.symbol.name, node.symbol.result))
+            return map_children(node, abstract)
+
+        result = map_children(node, abstract)
+        return (result, {v: term for term, v in variables.items()}) if self.is_evaluated(result) else None
+
+    def _looks_up(self, term: Apply) -> bool:
+        return self.is_evaluated(Apply(term.symbol))
+
+    def _slots(
+        self, variables: Sequence[Variable], operands: dict[Variable, Term], scope: Scope
+    ) -> list[Slot]:
+        return [
+            self.connect(self.slot(v.type), self.term(operands[v], scope)) if v in operands else scope[v]
+            for v in variables
+        ]
+
+
+def _is_operation(node: Node) -> TypeGuard[Compare | Arithmetic | Aggregate]:
+    is_order = isinstance(node, Compare) and node.comparison is not Comparison.EQUAL
+    return is_order or isinstance(node, Arithmetic | Aggregate)
+
+
+def _is_built_in(formula: Formula) -> bool:
+    return isinstance(formula, Compare | Member) and any(map(_is_operation, (formula, *children(formula))))

@@ -1,0 +1,1 @@
+"""Symmetries that no analysis of positions shows: proposed, then proved or rejected."""

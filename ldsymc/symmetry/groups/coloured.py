@@ -1,0 +1,187 @@
+"""The input as symmetry sees it: coloured vertices, labelled tuples over them, and colour refinement.
+
+A vertex is an element of one class of positions. Colours and labels are exact ranks that do not depend on
+how the vertices are numbered. Hashing only ever splits colours, so a collision costs speed, not soundness.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldsymc.support.arrays import CHUNK, Indices, Mask, group, join_arrays, row_keys
+
+Hashes: TypeAlias = NDArray[np.uint64]
+
+_ROUNDS = 24
+"""Refinement stops here: a long path needs a round per vertex, and the graph engines do that faster."""
+
+
+class Tuples(NamedTuple):
+    """Distinct labelled tuples of vertices. Shapes (tuples,) and (tuples, width)."""
+
+    labels: Indices
+    rows: Indices
+
+    @property
+    def columns(self) -> list[Indices]:
+        return list(self.rows.T)
+
+    def take(self, which: Indices | Mask) -> Tuples:
+        return Tuples(self.labels[which], self.rows[which])
+
+
+def ranks(columns: Sequence[Indices]) -> Indices:
+    """Numbers the distinct rows from 0, in ascending order."""
+    return group(row_keys(columns, len(columns[0])))[1]
+
+
+def scramble(numbers: Indices | Hashes) -> Hashes:
+    """The finaliser of SplitMix64."""
+    mixed: Hashes = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+        mixed ^= mixed >> np.uint64(shift)
+        mixed *= np.uint64(factor)
+    mixed ^= mixed >> np.uint64(31)
+    return mixed
+
+
+def salt(number: int) -> np.uint64:
+    """An odd multiplier that tells one column from another in a hash."""
+    return np.uint64(int(scramble(np.array([number]))[0]) | 1)
+
+
+def as_keys(hashes: Hashes) -> Indices:
+    return (hashes >> np.uint64(24)).astype(np.int64)
+
+
+def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
+    """Shape (width, vertices): a hash of the tuples that have the vertex there. `own` hashes each vertex."""
+    salted = [own * salt(place) for place in range(table.rows.shape[1])]
+    totals = np.zeros((len(salted), len(own)), np.uint64)
+    for start in range(0, len(table.labels), CHUNK):
+        columns = table.rows[start : start + CHUNK].T
+        hashes = table.labels[start : start + CHUNK].astype(np.uint64)
+        for of_vertices, column in zip(salted, columns, strict=True):
+            hashes += of_vertices[column]
+        hashes = scramble(hashes)
+        for total, column in zip(totals, columns, strict=True):
+            np.add.at(total, column, hashes)
+    return totals
+
+
+def repeats(tuples: Tuples) -> list[Indices]:
+    """For each pair of columns, 1 in the rows that have the same vertex in both."""
+    return [(left == right).astype(np.int64) for left, right in combinations(tuples.columns, 2)]
+
+
+def connected(count: int, left: Indices, right: Indices) -> Indices:
+    """For each of `count` vertices, the least one that the edges connect it to."""
+    roots = np.arange(count)
+    while len(left):
+        np.minimum.at(roots, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        left, right = roots[left], roots[right]
+        left, right = left[left != right], right[left != right]
+    return roots
+
+
+def is_uniform(tuples: Tuples, parts: Indices) -> Mask:
+    """The tuples whose every image, under permutations within the parts, is there with the same label."""
+    columns = tuples.columns
+    in_parts = [parts[column] for column in columns]
+    firsts, kinds = group(row_keys([tuples.labels, *in_parts, *repeats(tuples)], len(tuples.labels)))
+    sizes, images = np.bincount(parts), np.ones(len(firsts))
+    earlier: list[tuple[Indices, Mask]] = []
+    for column in tuples.rows[firsts].T:
+        is_new, choices = np.ones(len(firsts), bool), sizes[parts[column]]
+        for other, other_is_new in earlier:
+            is_new &= column != other
+            choices = choices - (other_is_new & (parts[column] == parts[other]))
+        images *= np.where(is_new, choices, 1)
+        earlier.append((column, is_new))
+    uniform: Mask = (np.bincount(kinds) == images)[kinds]
+    return uniform
+
+
+def by_width(tables: Sequence[Tuples]) -> tuple[Tuples, ...]:
+    """One table per width, narrowest first. Labels of different tables are kept apart."""
+    merged = []
+    for width in sorted({table.rows.shape[1] for table in tables if table.rows.size}):
+        alike = [table for table in tables if table.rows.size and table.rows.shape[1] == width]
+        offsets = np.cumsum([0] + [table.labels.max() + 1 for table in alike])
+        labels = [table.labels + offset for table, offset in zip(alike, offsets, strict=False)]
+        merged.append(Tuples(join_arrays(labels, np.int64), np.concatenate([table.rows for table in alike])))
+    return tuple(merged)
+
+
+@dataclass(frozen=True, eq=False)
+class Coloured:
+    """Its automorphisms are the permutations of the vertices that preserve the colours and every table."""
+
+    colours: Indices
+    tables: tuple[Tuples, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.colours)
+
+    @property
+    def is_alone(self) -> Mask:
+        """The vertices that share their colour with no other, which every automorphism fixes."""
+        alone: Mask = np.bincount(self.colours)[self.colours] == 1
+        return alone
+
+    def fixing(self, vertices: Indices | Mask) -> Coloured:
+        """With a colour of its own for each of these vertices."""
+        marks = np.zeros(self.size, np.int64)
+        marks[vertices] = np.arange(1, self.size + 1)[vertices]
+        return replace(self, colours=ranks([self.colours, marks]))
+
+    def refined(self) -> Coloured:
+        """The same automorphisms, with colours split by the colours that their vertices occur with."""
+        colours = ranks([self.colours])
+        for _ in range(_ROUNDS if self.size else 0):
+            count = int(colours.max()) + 1
+            if count == self.size:
+                break
+            own, seen = scramble(colours), np.zeros(self.size, np.uint64)
+            for table in self.tables:
+                for place, totals in enumerate(_neighbourhoods(table, own)):
+                    seen += scramble(totals) * salt(place)
+                seen = scramble(seen)
+            colours = ranks([colours, as_keys(seen)])
+            if colours.max() + 1 == count:
+                break
+        return replace(self, colours=colours)
+
+    def simplified(self) -> Coloured:
+        """The same automorphisms, with fixed vertices moved into labels and no tuple that colours imply."""
+        is_alone, pieces = self.is_alone, []
+        for table in self.tables if not is_alone.all() else ():
+            is_fixed = [is_alone[column] for column in table.columns]
+            firsts, patterns = group(row_keys([f.astype(np.int64) for f in is_fixed], len(table.labels)))
+            for pattern, first in enumerate(firsts):
+                if is_alone[table.rows[first]].all():
+                    continue
+                piece, fixed = table.take(patterns == pattern), is_alone[table.rows[first]]
+                labels = ranks([piece.labels, *self.colours[piece.rows[:, fixed]].T])
+                piece = Tuples(labels, piece.rows[:, ~fixed])
+                pieces.append(piece.take(~is_uniform(piece, self.colours)))
+        return replace(self, tables=by_width(pieces))
+
+    def certificate(self, labelling: Indices) -> bytes:
+        """Equal for two structures exactly if listing their vertices in these orders is an isomorphism."""
+        numbers = np.empty(self.size, np.int64)
+        numbers[labelling] = np.arange(self.size)
+        pieces = [np.array([self.size]), self.colours[labelling]]
+        for table in self.tables:
+            rows = np.column_stack([table.labels, numbers[table.rows]])
+            pieces += [np.array(rows.shape), rows[np.lexsort(rows.T)].ravel()]
+        return np.concatenate(pieces).tobytes()

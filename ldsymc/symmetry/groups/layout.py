@@ -1,0 +1,113 @@
+"""Regular orders on the atoms, and the rows of subdomains in step with them.
+
+Adjacent swaps break a subdomain completely only if the order lists every row's atoms in the same way, and the
+rows in the same sequence at every position. A `Layout` that has been through `align` does.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.literals import Literals
+from ldsymc.ir.vocabulary import Position
+from ldsymc.support.arrays import Indices, join_arrays, stable_order
+from ldsymc.symmetry.groups.action import indices_at
+from ldsymc.symmetry.groups.group import Subdomain
+from ldsymc.symmetry.groups.plan import Layout
+
+LISTED_ELEMENTS = 1 << 22
+"""A larger type keeps its ascending order, so that it is never listed."""
+
+
+def input_layout(atoms: AtomTable) -> Layout:
+    """The order in which the atoms are numbered."""
+    return Layout({symbol: tuple(range(len(symbol.columns))) for symbol in atoms.symbols})
+
+
+def element_ranks(layout: Layout, position: Position) -> Indices:
+    """The turn of each element of the position's type."""
+    domain = position.type.domain
+    ranks = np.arange(domain.size)
+    if position in layout.elements:
+        ranks[domain.index(layout.elements[position])] = np.arange(domain.size)
+    return ranks
+
+
+def atom_order(layout: Layout, atoms: AtomTable) -> Literals:
+    pieces = []
+    for symbol, columns in layout.columns.items():
+        offsets = atoms[symbol].undecided.codes
+        positions = [Position(symbol, column) for column in columns]
+        if columns != tuple(sorted(columns)) or any(position in layout.elements for position in positions):
+            keys = np.zeros(len(offsets), np.int64)
+            for position in positions:
+                turns = indices_at(position, offsets)
+                if position in layout.elements:
+                    turns = element_ranks(layout, position)[turns]
+                keys = keys * position.type.domain.size + turns
+            offsets = offsets[stable_order(keys)]
+        pieces.append(atoms[symbol].literals(offsets))
+    return join_arrays(pieces, np.int32)
+
+
+def align(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Layout, tuple[Subdomain, ...]]:
+    """Sort each subdomain's rows by the slowest position that it has, and make its other positions agree.
+
+    A subdomain's elements only trade turns among themselves, and as little as they can.
+    """
+    turns = _Turns(layout)
+    widest_first = sorted(subdomains, key=lambda s: -sum(layer.elements.shape[1] for layer in s.layers))
+    for subdomain in widest_first:
+        if sum(len(layer.positions) * layer.elements.shape[1] for layer in subdomain.layers) > 1:
+            for layer in turns.sort_rows(subdomain).layers:
+                for position in layer.positions:
+                    turns.list_alike(position, layer.elements)
+    return turns.layout(), tuple(turns.sort_rows(subdomain) for subdomain in subdomains)
+
+
+def sort_rows(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Subdomain, ...]:
+    """The subdomains with their rows in the sequence in which the layout reaches them."""
+    turns = _Turns(layout)
+    return tuple(turns.sort_rows(subdomain) for subdomain in subdomains)
+
+
+class _Turns:
+    """The element orders of a layout, while they are being changed."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._columns = layout.columns
+        self._ranks = {position: element_ranks(layout, position) for position in layout.elements}
+        self._slowness = {position: -number for number, position in enumerate(layout.positions)}
+
+    def _of(self, position: Position, rows: Codes) -> tuple[Indices, Indices]:
+        """The part of the rows that lies in the position's type: its indices there, and its turns."""
+        domain = position.type.domain
+        indices = domain.index(rows[:, domain.contains(rows[0])])
+        return indices, self._ranks[position][indices] if position in self._ranks else indices
+
+    def sort_rows(self, subdomain: Subdomain) -> Subdomain:
+        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
+        for position, rows in sorted(places, key=lambda place: -self._slowness[place[0]]):
+            turns = self._of(position, rows)[1]
+            if turns.size:
+                order = np.argsort(turns.min(axis=1))
+                layers = tuple(replace(layer, elements=layer.elements[order]) for layer in subdomain.layers)
+                return replace(subdomain, layers=layers)
+        return subdomain
+
+    def list_alike(self, position: Position, rows: Codes) -> None:
+        indices, turns = self._of(position, rows)
+        across = np.argsort(turns[0])
+        indices, turns = indices[:, across], turns[:, across]
+        ascending = np.sort(np.sort(turns, axis=1), axis=0)
+        if (ascending != turns).any() and position.type.domain.size <= LISTED_ELEMENTS:
+            if position not in self._ranks:
+                self._ranks[position] = np.arange(position.type.domain.size)
+            self._ranks[position][indices] = ascending
+
+    def layout(self) -> Layout:
+        changed = {p: ranks for p, ranks in self._ranks.items() if (np.diff(ranks) < 0).any()}
+        return Layout(self._columns, {p: p.type.domain.at(np.argsort(ranks)) for p, ranks in changed.items()})

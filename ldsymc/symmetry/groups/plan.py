@@ -1,0 +1,52 @@
+"""How a group is broken, as data: one order on the atoms and the symmetries to compare a model with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.literals import Literals
+from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.symmetry.groups.group import Generator, Subdomain
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A regular order on the atoms: symbol by symbol, and a symbol's tuples lexicographically."""
+
+    columns: Mapping[Symbol, tuple[int, ...]] = field(default_factory=dict)
+    """Every symbol in its turn, with its columns from the slowest to the fastest. A function's value is the
+    fastest, so its atoms come cell by cell."""
+    elements: Mapping[Position, Codes] = field(default_factory=dict)
+    """All elements of a position's type in their turn. They ascend at a position that is not listed."""
+
+    @property
+    def positions(self) -> list[Position]:
+        """From the one that the order looks at first."""
+        return [Position(symbol, column) for symbol, columns in self.columns.items() for column in columns]
+
+    def is_value(self, position: Position) -> bool:
+        """Is this the fastest of several columns?"""
+        columns = self.columns[position.symbol]
+        return len(columns) > 1 and position.column == columns[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Keeps the models that come first in their comparison with each of their listed images.
+
+    Two assignments are compared at the first atom of `order` on which they differ, and the one that gives it
+    the value `preferred` comes first. Any subset of these constraints keeps a model of every orbit.
+    """
+
+    order: Literals
+    """Every undecided atom once, with the output vocabulary first. Empty if nothing is broken."""
+    preferred: bool
+    subdomains: tuple[Subdomain, ...]
+    """Broken by the swaps of adjacent rows, as the rows are listed here."""
+    generators: tuple[Generator, ...]
+    units: Literals
+    """Literals that are true in the first model of every orbit."""
+    layout: Layout = field(default_factory=Layout)
+    """The rule that `order` follows, for targets that keep the first-order level."""
+    cut: int | None = None
+    """The comparison for a generator gives up after this many pairs of atoms. A subdomain's never does."""

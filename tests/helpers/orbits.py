@@ -1,0 +1,60 @@
+"""Symmetries applied to sets of true atoms, straight from the docstrings of `ldsymc.symmetry.group`."""
+
+import numpy as np
+
+from ldsymc.symmetry.groups.group import Generator, Move
+
+
+def generators(group):
+    """The group's generators, and the swaps of adjacent rows of its subdomains."""
+    swaps = [
+        Generator(tuple(_swap(layer, row) for layer in subdomain.layers))
+        for subdomain in group.subdomains
+        for row in range(subdomain.size - 1)
+    ]
+    return [*swaps, *group.generators]
+
+
+def _swap(layer, row):
+    elements = np.concatenate([layer.elements[row], layer.elements[row + 1]])
+    images = np.concatenate([layer.elements[row + 1], layer.elements[row]])
+    order = np.argsort(elements)
+    return Move(layer.positions, elements[order], images[order])
+
+
+def action(generator):
+    """The generator as a function on sets of `(symbol, codes)`."""
+    moved = {
+        (position.symbol, position.column, element): image
+        for move in generator.moves
+        for position in move.positions
+        for element, image in zip(move.elements.tolist(), move.images.tolist(), strict=True)
+    }
+
+    def image(symbol, row):
+        row = [moved.get((symbol, column, element), element) for column, element in enumerate(row)]
+        for flip in generator.flips:
+            first, second = flip.columns
+            if flip.symbol is symbol and [row[first], row[second]] in flip.pairs.tolist():
+                row[first], row[second] = row[second], row[first]
+        columns = generator.columns.get(symbol, range(len(row)))
+        return generator.symbols.get(symbol, symbol), tuple(row[column] for column in columns)
+
+    return lambda atoms: frozenset(image(*atom) for atom in atoms)
+
+
+def orbits(points, actions):
+    """The orbits of the points under some functions. An orbit may hold more than the points."""
+    found, seen = [], set()
+    for point in points:
+        if point not in seen:
+            orbit, frontier = {point}, {point}
+            while frontier := {act(member) for member in frontier for act in actions} - orbit:
+                orbit |= frontier
+            found.append(orbit)
+            seen |= orbit
+    return found
+
+
+def group_orbits(points, group):
+    return orbits(points, [action(generator) for generator in generators(group)])

@@ -1,0 +1,22 @@
+import numpy as np
+
+from ldsymc.support.byte_matrices import CHUNK, beside, choice, digits, in_chunks, integers, squeeze, texts
+
+
+def test_integers_read_as_python_prints_them():
+    near_powers = [sign * (10**k + d) for k in range(19) for d in (-1, 0, 1) for sign in (1, -1)]
+    for count in range(1, len(near_powers) + 1):  # each width in turn is the widest
+        numbers = near_powers[:count]
+        assert squeeze(beside(integers(np.array(numbers)), b" ")).split() == [b"%d" % n for n in numbers]
+
+
+def test_columns_of_any_width_join_row_by_row():
+    names = texts([b"", "é".encode(), b"long name"])
+    marks = choice(np.array([True, False, True]), b"!", b"")
+    assert squeeze(beside(b"<", names, marks, b">")).decode() == "<!><é><long name!>"
+
+
+def test_chunks_cover_every_item_once():
+    numbers = np.arange(2 * CHUNK + 1)
+    text = b"".join(in_chunks(len(numbers), lambda part: beside(digits(numbers[part]), b"\n")))
+    assert list(map(int, text.split())) == numbers.tolist()
