@@ -4,8 +4,9 @@ A ragged array is a flat one cut into segments. It is described by the segments'
 (one more than there are segments), or by the `owners`: the segment of each entry.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,6 +131,49 @@ def row_keys(columns: Sequence[NDArray[np.int64]], count: int) -> Indices:
     return keys
 
 
+def row_ranks(columns: Sequence[Indices]) -> Indices:
+    """Numbers the distinct rows from 0, in ascending order. There must be a column."""
+    return group(row_keys(columns, len(columns[0])))[1]
+
+
+def lists_by(owners: Indices, values: Indices, segments: int) -> list[list[int]]:
+    """The values of each segment, in their order. The owners need not ascend."""
+    flat, starts = values[stable_order(owners)].tolist(), starts_of(counts_of(owners, segments)).tolist()
+    return [flat[start:end] for start, end in pairwise(starts)]
+
+
 def unique_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """The distinct rows of a matrix, ascending."""
     return rows[group(row_keys(list(rows.T), len(rows)))[0]]
+
+
+class Axis(Protocol):
+    """The values that one column of a tuple can have, numbered from 0, such as a type's `Domain`."""
+
+    @property
+    def size(self) -> int: ...
+    def index(self, values: Indices, /) -> Indices: ...
+    def at(self, indices: Indices, /) -> Indices: ...
+
+
+def pack(axes: Iterable[Axis], columns: Iterable[Indices], count: int, dtype: type = np.int64) -> Indices:
+    """The *offsets* of `count` tuples: their places in the ascending list of all tuples over the axes.
+
+    An offset means nothing if a value is not on its axis. Past 64 bits, `dtype` has to be `object`.
+    """
+    offsets: Indices = np.zeros(count, dtype)
+    for axis, values in zip(axes, columns, strict=True):
+        offsets *= axis.size
+        offsets += axis.index(values)
+    return offsets
+
+
+def unpack(axes: Sequence[Axis], offsets: NDArray[Any]) -> Indices:
+    """The inverse of `pack`, with shape (offsets, axes)."""
+    columns = np.empty((len(axes), len(offsets)), np.int64)
+    for column, axis in reversed(list(enumerate(axes))):
+        size = max(1, axis.size)
+        leading = offsets // size  # several times as fast as `divmod`
+        columns[column] = axis.at((offsets - leading * size).astype(np.int64, copy=False))
+        offsets = leading
+    return columns.T

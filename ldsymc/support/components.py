@@ -1,18 +1,29 @@
-"""Strongly connected components, of the symbols of a definition and of its ground atoms."""
+"""The connected and the strongly connected components of graphs on the vertices 0..n-1."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices, counts_of, stable_order, starts_of
+from ldsymc.support.arrays import Indices, lists_by
 
 _WORTH_IGRAPH = 2_000_000
 """Below this many edges, with a vertex counting as five, Python is done before igraph has its graph."""
 
 
+def connected(count: int, left: Indices, right: Indices) -> Indices:
+    """For each of `count` vertices, the least one that the undirected edges connect it to."""
+    roots = np.arange(count)
+    while len(left):
+        np.minimum.at(roots, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        left, right = roots[left], roots[right]
+        left, right = left[left != right], right[left != right]
+    return roots
+
+
 def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
-    """Each vertex's component, numbered so that no edge leads to a higher one (Tarjan 1972)."""
+    """Each vertex's strong component, numbered so that no edge leads to a higher one (Tarjan 1972)."""
     component, position, lowest = ([-1] * len(successors) for _ in range(3))
     pending: list[int] = []
     count = 0
@@ -42,12 +53,10 @@ def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
 
 
 def strong_components(vertices: int, sources: Indices, targets: Indices) -> Indices:
-    """Each vertex's component, numbered in no particular order."""
+    """Each vertex's strong component, numbered in no particular order."""
     if len(sources) + 5 * vertices >= _WORTH_IGRAPH:
         import igraph
 
         graph = igraph.Graph(vertices, np.column_stack([sources, targets]), directed=True)
         return np.array(graph.connected_components("strong").membership, np.int64)
-    listed, starts = targets[stable_order(sources)].tolist(), starts_of(counts_of(sources, vertices)).tolist()
-    successors = [listed[start:end] for start, end in pairwise(starts)]
-    return np.array(ordered_components(successors), np.int64)
+    return np.array(ordered_components(lists_by(sources, targets, vertices)), np.int64)

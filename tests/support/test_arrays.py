@@ -1,6 +1,8 @@
+from itertools import product
+
 import numpy as np
 
-from ldsymc.ir.elements import SYMBOLIC
+from ldsymc.ir.elements import SYMBOLIC, Domain
 from ldsymc.relational.index import Index
 from ldsymc.support import arrays
 
@@ -35,3 +37,16 @@ def test_an_index_finds_sparse_keys_and_no_others():
     firsts, counts = index.find([np.array([1, 1, SYMBOLIC, 2]), np.array([10**15, 0, 10**15, -5])], 4)
     assert counts.tolist() == [2, 0, 0, 0]
     assert index.tuples[firsts[0] : firsts[0] + 2, 2].tolist() == [2, 3]
+
+
+def test_offsets_count_the_tuples_in_ascending_order():
+    axes, tuples = [Domain(3, 4), Domain.of([-7, 0, 50])], np.array(list(product([3, 4], [-7, 0, 50])))
+    assert arrays.pack(axes, tuples.T, 6).tolist() == list(range(6))
+    assert (arrays.unpack(axes, np.arange(6)) == tuples).all()
+
+
+def test_offsets_may_pass_64_bits():
+    axes, tuples = [Domain(0, 2**40 - 1)] * 3, np.array([[2**39, 5, 2**40 - 1]])
+    offsets = arrays.pack(axes, tuples.T, 1, object)
+    assert offsets.tolist() == [2**119 + 6 * 2**40 - 1]
+    assert (arrays.unpack(axes, offsets) == tuples).all()

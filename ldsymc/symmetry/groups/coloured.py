@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.support.arrays import CHUNK, Indices, Mask, group, join_arrays, row_keys
+from ldsymc.support.components import connected as connected
 
 Hashes: TypeAlias = NDArray[np.uint64]
 
@@ -78,18 +79,6 @@ def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
 def repeats(tuples: Tuples) -> list[Indices]:
     """For each pair of columns, 1 in the rows that have the same vertex in both."""
     return [(left == right).astype(np.int64) for left, right in combinations(tuples.columns, 2)]
-
-
-def connected(count: int, left: Indices, right: Indices) -> Indices:
-    """For each of `count` vertices, the least one that the edges connect it to."""
-    roots = np.arange(count)
-    while len(left):
-        np.minimum.at(roots, np.maximum(left, right), np.minimum(left, right))
-        while not np.array_equal(higher := roots[roots], roots):
-            roots = higher
-        left, right = roots[left], roots[right]
-        left, right = left[left != right], right[left != right]
-    return roots
 
 
 def is_uniform(tuples: Tuples, parts: Indices) -> Mask:
