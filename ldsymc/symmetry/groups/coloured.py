@@ -9,15 +9,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldsymc.support.arrays import CHUNK, Indices, Mask, group, join_arrays, row_keys
 from ldsymc.support.components import connected as connected
-
-Hashes: TypeAlias = NDArray[np.uint64]
+from ldsymc.support.hashing import Hashes as Hashes
+from ldsymc.support.hashing import as_keys as as_keys
+from ldsymc.support.hashing import salt as salt
+from ldsymc.support.hashing import scramble as scramble
 
 _ROUNDS = 24
 """Refinement stops here: a long path needs a round per vertex, and the graph engines do that faster."""
@@ -40,25 +41,6 @@ class Tuples(NamedTuple):
 def ranks(columns: Sequence[Indices]) -> Indices:
     """Numbers the distinct rows from 0, in ascending order."""
     return group(row_keys(columns, len(columns[0])))[1]
-
-
-def scramble(numbers: Indices | Hashes) -> Hashes:
-    """The finaliser of SplitMix64."""
-    mixed: Hashes = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    mixed ^= mixed >> np.uint64(31)
-    return mixed
-
-
-def salt(number: int) -> np.uint64:
-    """An odd multiplier that tells one column from another in a hash."""
-    return np.uint64(int(scramble(np.array([number]))[0]) | 1)
-
-
-def as_keys(hashes: Hashes) -> Indices:
-    return (hashes >> np.uint64(24)).astype(np.int64)
 
 
 def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
