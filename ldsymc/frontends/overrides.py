@@ -13,8 +13,9 @@ from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.listings import Listing, Rows, parse_listing, parse_table
 from ldsymc.frontends.idp3.scopes import is_function
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END
+from ldsymc.support.wording import suggestion
 
 _TAGS = {f"<{truth.value}>": truth for truth in Truth if truth.value}
 

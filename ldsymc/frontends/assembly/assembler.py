@@ -23,7 +23,6 @@ from ldsymc.frontends.assembly.declarations import (
 from ldsymc.frontends.assembly.tables import Contradiction, Truth, checked_codes, make_table
 from ldsymc.frontends.assembly.tuples import Tuples
 from ldsymc.frontends.assembly.type_elements import Completion, read_as
-from ldsymc.frontends.text.sources import counted
 from ldsymc.frontends.text.spelling import spell
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Codes, Constructed, Domain, Element, Universe
 from ldsymc.ir.formulas import FALSE, Apply, Term, Value
@@ -31,6 +30,7 @@ from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import INT, NAT, Role, Symbol, Type
 from ldsymc.limits import Limits
+from ldsymc.support.wording import counted
 
 
 class Assembly:

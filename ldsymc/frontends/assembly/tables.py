@@ -8,13 +8,13 @@ import numpy as np
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.tuples import Tuples, check_listing
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.frontends.text.spelling import spell, spell_row
 from ldsymc.ir.elements import SYMBOLIC, Codes, Universe
 from ldsymc.ir.structure import Relation, Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import Indices, Mask
+from ldsymc.support.wording import suggestion
 
 
 class Truth(Enum):

@@ -17,9 +17,9 @@ from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaratio
 from ldsymc.frontends.assembly.tuples import Tuples, encode
 from ldsymc.frontends.data.columns import CellReader, Column, Known, simplified, truth
 from ldsymc.frontends.data.options import Options, to_add
-from ldsymc.frontends.text.sources import counted, suggestion
 from ldsymc.ir.elements import Element
 from ldsymc.support.arrays import Mask
+from ldsymc.support.wording import counted, suggestion
 
 _DIRECTIONS = (("from", "to"), ("source", "target"), ("src", "dst"), ("start", "end"))
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
-from ldsymc.frontends.text.sources import Source, counted
+from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.elements import Codes
 from ldsymc.support.arrays import Indices
+from ldsymc.support.wording import counted
 
 _BLANK = r"[^\S\n]"
 _HEADER = re.compile(rf"p{_BLANK}++[a-zA-Z]++{_BLANK}++([0-9]++){_BLANK}++([0-9]++){_BLANK}*+$", re.MULTILINE)

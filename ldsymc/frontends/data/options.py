@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldsymc.errors import InputError, Notice, UsageError
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
+from ldsymc.support.wording import suggestion
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " ", "none": "\n"}
 THOUSANDS = {"comma": ",", "point": "."}

@@ -15,7 +15,8 @@ from ldsymc.frontends.data.frames import Target
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
 from ldsymc.frontends.data.structures import give_structure
 from ldsymc.frontends.data.values import read_value
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
+from ldsymc.support.wording import suggestion
 
 _JSON = (".json", ".jsonl", ".ndjson")
 _FACTS = (".lp", ".asp")

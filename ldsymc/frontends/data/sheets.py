@@ -13,9 +13,10 @@ from ldsymc.frontends.data.columns import is_missing, is_number, simplified, tru
 from ldsymc.frontends.data.delimited import split_table
 from ldsymc.frontends.data.frames import Frame, Target, numbers_columns
 from ldsymc.frontends.data.options import to_add
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import Indices
+from ldsymc.support.wording import suggestion
 
 _USUAL_TITLE = re.compile(
     "(?:(?:first|last|full)?name|id|from|to|source|target|src|dst|dest|destination|origin|value|key|label|item"

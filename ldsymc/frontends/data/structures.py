@@ -5,8 +5,9 @@ from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.structures import parse_entry
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END
+from ldsymc.support.wording import suggestion
 
 
 def give_structure(source: Source, assembly: Assembly) -> None:

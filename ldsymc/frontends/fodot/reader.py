@@ -13,12 +13,13 @@ from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, Statement,
 from ldsymc.frontends.fodot.translation import Translator
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
 from ldsymc.frontends.overrides import supply
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END, Tokens
 from ldsymc.ir.formulas import Apply, Atom, Implies, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Rule, Sentence
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.limits import Limits
+from ldsymc.support.wording import suggestion
 
 
 def read_fodot(

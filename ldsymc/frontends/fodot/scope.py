@@ -10,11 +10,11 @@ from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, Symbol
 from ldsymc.frontends.fodot.structures import member
 from ldsymc.frontends.fodot.syntax import Binder, Expression, name_of
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.build import conjunction
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.formulas import Formula, Term, Value, Variable
+from ldsymc.support.wording import suggestion
 
 
 class Typed(NamedTuple):

@@ -20,7 +20,6 @@ from ldsymc.frontends.fodot.scope import Scope, Typed
 from ldsymc.frontends.fodot.structures import in_domain
 from ldsymc.frontends.fodot.syntax import Expression, Statement, name_of
 from ldsymc.frontends.fodot.vocabulary import Vocabulary
-from ldsymc.frontends.text.sources import counted, suggestion
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir import build
 from ldsymc.ir.build import conjunction, disjunction, equal, negation
@@ -46,6 +45,7 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.problem import Rule
 from ldsymc.ir.traversal import walk
+from ldsymc.support.wording import counted, suggestion
 
 Meaning: TypeAlias = Formula | Typed
 

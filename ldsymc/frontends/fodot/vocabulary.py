@@ -15,8 +15,8 @@ from ldsymc.frontends.fodot.syntax import (
     name_of,
     refusal,
 )
-from ldsymc.frontends.text.sources import counted, suggestion
 from ldsymc.frontends.text.tokens import Token
+from ldsymc.support.wording import counted, suggestion
 
 _REFUSED = {
     "Real": ("real numbers", "scale the values to integers, in a type such as {0..100}"),

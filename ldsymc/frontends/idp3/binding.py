@@ -16,9 +16,9 @@ from ldsymc.frontends.idp3.syntax import (
     Expression,
     Name,
 )
-from ldsymc.frontends.text.sources import counted
 from ldsymc.frontends.text.tokens import check_depth
 from ldsymc.limits import Limits
+from ldsymc.support.wording import counted
 
 _FORMULAS = (*CONNECTIVES, *QUANTIFIERS, "compare", "true", "false")
 _BUILT_IN_ARITIES = {"abs": 1, **dict.fromkeys(NEIGHBOURS, 1), **dict.fromkeys(EXTREMES, 0)}

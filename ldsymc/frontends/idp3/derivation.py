@@ -16,8 +16,8 @@ from ldsymc.frontends.idp3.syntax import (
     Binder,
     Expression,
 )
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.frontends.text.tokens import Token
+from ldsymc.support.wording import suggestion
 
 _FIXED_TYPES = {
     "INTEGER": NATURAL,

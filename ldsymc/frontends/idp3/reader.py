@@ -19,13 +19,14 @@ from ldsymc.frontends.idp3.selection import Selection, select
 from ldsymc.frontends.idp3.syntax import Binder, RuleSet, Statement
 from ldsymc.frontends.idp3.translation import Translation
 from ldsymc.frontends.overrides import supply
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.spelling import spell
 from ldsymc.frontends.text.tokens import END, Token
 from ldsymc.ir.build import forall
 from ldsymc.ir.formulas import TRUE, Formula, Node
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
 from ldsymc.limits import Limits
+from ldsymc.support.wording import suggestion
 
 _CHARACTERS = [chr(code) for code in range(256)]
 

@@ -9,7 +9,7 @@ from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.tuples import Tuples
 from ldsymc.frontends.idp3.syntax import Name
-from ldsymc.frontends.text.sources import suggestion
+from ldsymc.support.wording import suggestion
 
 
 class Vocabulary:

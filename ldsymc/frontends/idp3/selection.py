@@ -11,8 +11,8 @@ from ldsymc.errors import InputError, Notice, UsageError
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.idp3.parsing.blocks import Block, Procedure, Specification
 from ldsymc.frontends.idp3.scopes import Vocabulary
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.frontends.text.spelling import NAME
+from ldsymc.support.wording import suggestion
 
 T = TypeVar("T")
 

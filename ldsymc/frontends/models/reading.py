@@ -10,7 +10,7 @@ from ldsymc.frontends.assembly.tuples import Tuples
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.structures import Entry, parse_entry
 from ldsymc.frontends.idp3.syntax import Name
-from ldsymc.frontends.text.sources import Source, counted, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.spelling import NAME
 from ldsymc.frontends.text.tokens import END, Token
 from ldsymc.ir.elements import SYMBOLIC, Constructed, Domain, Element
@@ -18,6 +18,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Structure, Table
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
+from ldsymc.support.wording import counted, suggestion
 
 _HEADER = re.compile(
     r"(?://|--|%)[^\n]*|/\*.*?\*/"

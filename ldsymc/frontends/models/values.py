@@ -9,11 +9,11 @@ from typing import Any
 
 from ldsymc import frontends
 from ldsymc.errors import InputError
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.ir.elements import SYMBOLIC, Codes
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.support.wording import suggestion
 
 
 class Model(dict[str, Any]):

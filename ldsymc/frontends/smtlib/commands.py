@@ -8,8 +8,9 @@ from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
 from ldsymc.frontends.smtlib.sexpressions import Sexp, sexpressions
 from ldsymc.frontends.smtlib.terms import Macro, Terms
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
+from ldsymc.support.wording import suggestion
 
 _IGNORED = ("set-", "get-", "echo", "eval", "display", "simplify")
 _REFUSED = {

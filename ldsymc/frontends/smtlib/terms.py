@@ -18,8 +18,8 @@ from ldsymc.errors import InputError, LimitError
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, parse_integer
 from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, refusal
 from ldsymc.frontends.smtlib.sexpressions import Sexp
-from ldsymc.frontends.text.sources import counted, suggestion
 from ldsymc.limits import Limits
+from ldsymc.support.wording import counted, suggestion
 
 _Steps: TypeAlias = Generator[Sexp, FNode, FNode]
 """A computation that yields the subterms that it needs, so that nesting takes no Python stack."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import codecs
 import os
 import unicodedata
-from collections.abc import Iterable
 from pathlib import Path
 
 from ldsymc.errors import InputError, Place
+from ldsymc.support.wording import counted as counted
+from ldsymc.support.wording import suggestion as suggestion
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -84,16 +85,3 @@ def _decode_line(line: bytes) -> str:
         except UnicodeDecodeError:
             continue
     return line.decode("latin-1")
-
-
-def suggestion(name: str, known: Iterable[str]) -> str | None:
-    """The hint for a name that may be a misspelling of a known one."""
-    from difflib import get_close_matches
-
-    spellings = {candidate.casefold(): candidate for candidate in known if candidate != name}
-    close = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.65)
-    return f"did you mean {spellings[close[0]]}?" if close else None
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

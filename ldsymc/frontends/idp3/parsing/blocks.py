@@ -14,9 +14,10 @@ from ldsymc.frontends.idp3.parsing.structures import Entry, Facts, parse_entry
 from ldsymc.frontends.idp3.parsing.vocabularies import VocabularyParser
 from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
 from ldsymc.frontends.idp3.syntax import Name, RuleSet, Statement
-from ldsymc.frontends.text.sources import Source, suggestion
+from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END, Token
 from ldsymc.limits import Limits
+from ldsymc.support.wording import suggestion
 
 _HEADERS = (
     *("vocabulary", "theory", "structure", "factlist", "term", "query", "procedure", "namespace"),

@@ -13,9 +13,9 @@ from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
 from ldsymc.frontends.idp3.parsing.bulk import take_table
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal, string_value
 from ldsymc.frontends.idp3.scopes import is_function
-from ldsymc.frontends.text.sources import counted
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.elements import Constructed, Domain, Element
+from ldsymc.support.wording import counted
 
 
 class Listing(NamedTuple):

@@ -7,8 +7,8 @@ from ldsymc.frontends.idp3.parsing.expressions import parse_name, parse_path
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.listings import parse_table
 from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
-from ldsymc.frontends.text.sources import suggestion
 from ldsymc.frontends.text.tokens import Token
+from ldsymc.support.wording import suggestion
 
 
 class VocabularyParser:
