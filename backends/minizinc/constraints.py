@@ -53,8 +53,9 @@ def structure(translator: Translator) -> Iterator[Constraint]:
 
 
 def restrictions(translator: Translator, symbol: Symbol, **tables: Relation | None) -> Iterator[Code]:
-    """The first table has true atoms and the second false ones. With a third, no atom is true that it lacks
-    and the first lacks too. The keywords end the names of the data.
+    """Constraints from the tables of a symbol `P`: its true tuples, its false ones, and perhaps unknown ones.
+
+    If the third is given, `P` is false outside the first and the third. The keyword `k` names the data `P_k`.
     """
     declarations = translator.declarations
     variables = variables_of(translator, symbol)

@@ -18,6 +18,7 @@ from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 from ldsymc_backends.numbering import has_names
 
+from ldsymc.analysis.clauses import guards_as_written, partition
 from ldsymc.ir import build
 from ldsymc.ir.elements import SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
@@ -63,12 +64,12 @@ _ZERO, _ONE = word("0"), word("1")
 
 
 @dataclass(frozen=True)
-class Guarded:
+class TermCode:
     code: Code
     guard: Code = TRUE
 
 
-_UNDEFINED = Guarded(_ZERO, FALSE)
+_UNDEFINED = TermCode(_ZERO, FALSE)
 
 
 class Translator:
@@ -123,34 +124,14 @@ class Translator:
         self, variables: Sequence[Variable], body: Formula, scope: Scope, sets: Mapping[Variable, Code] = {}
     ) -> Code:
         """`sets` has what a variable runs over, where that is not its type."""
-        known, rest = self._premises(body)
+        known, rest = guards_as_written(body, self.is_known)
         loop = Loop(self, variables, known, scope, sets)
         return loop.quantified("forall", self.formula(rest, loop.scope), TRUE) if loop else TRUE
 
     def loop(self, variables: Sequence[Variable], condition: Formula, scope: Scope) -> tuple[Loop, Formula]:
         """A loop over the bindings that the input allows, and what is left of the condition."""
-        known, rest = self._split(build.conjuncts(condition))
+        known, rest = partition(build.conjuncts(condition), self.is_known)
         return Loop(self, variables, known, scope), build.conjunction(rest)
-
-    def _split(self, formulas: Sequence[Formula]) -> tuple[list[Formula], list[Formula]]:
-        return [f for f in formulas if self.is_known(f)], [f for f in formulas if not self.is_known(f)]
-
-    def _premises(self, body: Formula) -> tuple[list[Formula], Formula]:
-        """The body as an implication from what the input decides."""
-        match body:
-            case Implies(left, right):
-                known, rest = self._split(build.conjuncts(left))
-                more, right = self._premises(right)
-                return known + more, Implies(build.conjunction(rest), right) if rest else right
-            case Or(parts) if not self.is_known(body):
-                known, rest = self._split(parts)
-                return [
-                    c for part in known for c in build.conjuncts(build.negation(part))
-                ], build.disjunction(rest)
-            case Not(And(parts)) if not self.is_known(body):
-                known, rest = self._split(parts)
-                return known, Not(build.conjunction(rest))
-        return [], body
 
     def arguments(self, symbol: Symbol, arguments: Sequence[Term], scope: Scope) -> tuple[list[Code], Code]:
         """The first arguments of a symbol, and the guard under which they can be looked up."""
@@ -224,18 +205,18 @@ class Translator:
                 return self.is_known(divisor) and 0 in self.reach(divisor)
         return False
 
-    def term(self, term: Term, scope: Scope) -> Guarded:
+    def term(self, term: Term, scope: Scope) -> TermCode:
         match term:
             case Variable():
-                return Guarded(scope.values[term])
+                return TermCode(scope.values[term])
             case Value(code):
-                return Guarded(self.declarations.element(code))
+                return TermCode(self.declarations.element(code))
             case Apply(symbol, arguments):
                 codes, guard = self.arguments(symbol, arguments, scope)
                 if guard == FALSE:
                     return _UNDEFINED
                 has_value = self.declarations.holds(symbol, codes)
-                return Guarded(
+                return TermCode(
                     self.declarations.value(symbol, codes), self._about(term, mzn.all_of([guard, has_value]))
                 )
             case Arithmetic():
@@ -248,17 +229,17 @@ class Translator:
                 )
             case Aggregate(Fold.SUM, sets):
                 sums = [self._folded("sum", _ZERO, weighted, scope) for weighted in sets]
-                return Guarded(mzn.added([("+", s) for s in sums if s != _ZERO] or [("+", _ZERO)]))
+                return TermCode(mzn.added([("+", s) for s in sums if s != _ZERO] or [("+", _ZERO)]))
             case Aggregate(Fold.PRODUCT, sets):
                 self._note_product(term)
                 name = "product" if self.is_known(term) else "product_of"
                 if any(weighted.variables for weighted in sets):
                     self.declarations.helpers[name] = None
-                return Guarded(_product([self._folded(name, _ONE, s, scope) for s in sets] or [_ONE]))
+                return TermCode(_product([self._folded(name, _ONE, s, scope) for s in sets] or [_ONE]))
             case Aggregate():
                 return self._extreme(term, scope)
 
-    def _arithmetic(self, term: Arithmetic, scope: Scope) -> Guarded:
+    def _arithmetic(self, term: Arithmetic, scope: Scope) -> TermCode:
         operator, operands = term.operator, term.operands
         signs = ["+"] * len(operands)
         if operator is Operator.ADD and operands:
@@ -271,46 +252,46 @@ class Translator:
             return _UNDEFINED
         match operator:
             case Operator.ADD:
-                return Guarded(mzn.added(list(zip(signs, codes, strict=True))) if codes else _ZERO, guard)
+                return TermCode(mzn.added(list(zip(signs, codes, strict=True))) if codes else _ZERO, guard)
             case Operator.NEGATE:
-                return Guarded(mzn.added([("-", codes[0])]), guard)
+                return TermCode(mzn.added([("-", codes[0])]), guard)
             case Operator.ABS:
-                return Guarded(mzn.call("abs", *codes), guard)
+                return TermCode(mzn.call("abs", *codes), guard)
             case Operator.MULTIPLY:
                 if sum(not self.is_known(operand) for operand in operands) > 1:
                     self._note_product(term)
-                return Guarded(_product(codes or [_ONE]), guard)
+                return TermCode(_product(codes or [_ONE]), guard)
             case Operator.NATURAL_POWER:
                 self._note_product(term)
                 self.declarations.helpers["power"] = None
                 is_natural = TRUE if self.reach(operands[1]).low >= 0 else mzn.relation(codes[1], ">=", _ZERO)
-                return Guarded(mzn.call("power", *codes), mzn.all_of([guard, is_natural]))
+                return TermCode(mzn.call("power", *codes), mzn.all_of([guard, is_natural]))
         self._about(operands[1], mzn.relation(codes[1], "!=", _ZERO))
         divided = self._division(operator, codes, *map(self.reach, operands))
-        return Guarded(divided.code, mzn.all_of([guard, divided.guard]))
+        return TermCode(divided.code, mzn.all_of([guard, divided.guard]))
 
     def _division(
         self, operator: Operator, codes: list[Code], dividends: Domain, divisors: Domain
-    ) -> Guarded:
+    ) -> TermCode:
         dividend, divisor = codes
         if divisors.low == divisors.high == 0:
             return _UNDEFINED
         guard = mzn.relation(divisor, "!=", _ZERO) if 0 in divisors else TRUE
         if operator is Operator.EXACT_QUOTIENT:
             is_exact = mzn.relation(mzn.multiplied(dividend, "mod", divisor), "=", _ZERO)
-            return Guarded(mzn.multiplied(dividend, "div", divisor), mzn.all_of([guard, is_exact]))
+            return TermCode(mzn.multiplied(dividend, "div", divisor), mzn.all_of([guard, is_exact]))
         native, helper = _DIVISIONS[operator]
         if dividends.low >= 0:
-            return Guarded(mzn.multiplied(dividend, native, divisor), guard)
+            return TermCode(mzn.multiplied(dividend, native, divisor), guard)
         self.declarations.helpers[helper] = None
-        return Guarded(mzn.call(helper, dividend, divisor), guard)
+        return TermCode(mzn.call(helper, dividend, divisor), guard)
 
     def _note_product(self, term: Term) -> None:
         if not self.is_known(term):
             reach = self.reach(term)
             self.largest_product = max(self.largest_product, -reach.low, reach.high)
 
-    def _members(self, weighted: WeightedSet, scope: Scope) -> tuple[Loop, Guarded] | None:
+    def _members(self, weighted: WeightedSet, scope: Scope) -> tuple[Loop, TermCode] | None:
         """A loop over a set, and the weight with the condition that is left. `None` if the set is empty."""
         loop, rest = self.loop(weighted.variables, weighted.condition, scope.negative)
         if not loop:
@@ -318,7 +299,7 @@ class Translator:
         weight = self.term(weighted.weight, loop.scope)
         guard = loop.absorb(weight.guard) if self.is_known(weighted.weight) else weight.guard
         condition = mzn.all_of([loop.leftover, self.formula(rest, loop.scope), guard])
-        return None if condition == FALSE else (loop, Guarded(weight.code, condition))
+        return None if condition == FALSE else (loop, TermCode(weight.code, condition))
 
     def _folded(self, name: str, neutral: Code, weighted: WeightedSet, scope: Scope) -> Code:
         if (members := self._members(weighted, scope)) is None:
@@ -335,15 +316,15 @@ class Translator:
 
     def _is_one_variable(self, weighted: WeightedSet, condition: Code) -> bool:
         """Whether what is left of the condition is an item of a Boolean array, or is known altogether."""
-        match self._split(build.conjuncts(weighted.condition))[1]:
+        match partition(build.conjuncts(weighted.condition), self.is_known)[1]:
             case []:
                 return True
             case [Atom(_, arguments)]:
                 return condition.level is mzn.Level.ATOM and all(map(self.is_known, arguments))
         return False
 
-    def _extreme(self, aggregate: Aggregate, scope: Scope) -> Guarded:
-        """A binding that is no member stands in with the last value that could win, as does an empty set."""
+    def _extreme(self, aggregate: Aggregate, scope: Scope) -> TermCode:
+        """A minimum takes the greatest possible value for each non-member, and a maximum the least."""
         name, reach = aggregate.fold.value, self.reach(aggregate)
         sets = [members for s in aggregate.sets if (members := self._members(s, scope))]
         if not sets or not reach.size:
@@ -361,7 +342,7 @@ class Translator:
         )
         loops = [loop for loop, _ in sets]
         if len(loops) == 1 and loops[0].is_full:
-            return Guarded(mzn.iterated(name, loops[0].generators, bodies[0]), guard)
+            return TermCode(mzn.iterated(name, loops[0].generators, bodies[0]), guard)
         lists = [
             mzn.comprehension(b, loop.generators)
             for loop, b in zip(loops, bodies, strict=True)
@@ -369,7 +350,7 @@ class Translator:
         ]
         singles = [body for loop, body in zip(loops, bodies, strict=True) if not loop.generators]
         singles += [] if any(loop.is_full for loop in loops) else [last()]
-        return Guarded(
+        return TermCode(
             mzn.call(name, mzn.concatenation(lists + ([mzn.array(singles)] if singles else []))), guard
         )
 
@@ -387,10 +368,10 @@ def _product(factors: Sequence[Code]) -> Code:
     return reduce(lambda left, right: mzn.multiplied(left, "*", right), factors)
 
 
-def _chosen(condition: Code, then: Guarded, otherwise: Guarded) -> Guarded:
+def _chosen(condition: Code, then: TermCode, otherwise: TermCode) -> TermCode:
     if otherwise.guard == FALSE:
-        return Guarded(then.code, mzn.all_of([condition, then.guard]))
+        return TermCode(then.code, mzn.all_of([condition, then.guard]))
     if then.guard == FALSE:
-        return Guarded(otherwise.code, mzn.all_of([mzn.negated(condition), otherwise.guard]))
+        return TermCode(otherwise.code, mzn.all_of([mzn.negated(condition), otherwise.guard]))
     guard = mzn.all_of([mzn.implies(condition, then.guard), mzn.any_of([condition, otherwise.guard])])
-    return Guarded(mzn.if_then_else(condition, then.code, otherwise.code), guard)
+    return TermCode(mzn.if_then_else(condition, then.code, otherwise.code), guard)

@@ -1,7 +1,7 @@
-"""A sentence as conflicts: conjunctions that no binding of their variables may satisfy.
+"""Conflicts: conjunctions that no binding of their variables may satisfy.
 
-`!x y: x < y => f(x) ~= f(y)` is the conflict `x < y & f(x) = f(y)`. The many ways to write one constraint
-differ far less in this form. Every step here keeps the set of conflicts equivalent to the sentence.
+`!x y: x < y => f(x) ~= f(y)` is the conflict `x < y & f(x) = f(y)`. A conflict starts as the violation of a
+guarded clause, and is rewritten until a global constraint shows. Every step keeps the meaning.
 """
 
 from __future__ import annotations
@@ -9,16 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ldsymc.ir.build import (
-    at_most,
-    conjunction,
-    disjunction,
-    equal,
-    forall,
-    minus,
-    negation,
-    negative,
-)
+from ldsymc.ir.build import at_most, conjunction, disjunction, equal, forall, minus, negation, negative
 from ldsymc.ir.formulas import (
     FALSE,
     TRUE,
@@ -79,18 +70,17 @@ class Conflict(NamedTuple):
         *guards, last = self.parts or (TRUE,)
         return forall(self.variables, implication(conjunction(guards), nnf(last, False)))
 
-    def cases(self) -> list[Conflict] | None:
-        """One conflict for each case of the part that is likeliest to hide something, if any has cases."""
+    def cases(self) -> list[Conflict]:
+        """Splits one disjunction, or one equation `abs(a) = b`, into a conflict per case. Empty if none."""
         options = [i for i, part in enumerate(self.parts) if _cases(part)]
         if not options:
-            return None
+            return []
         i = min(options, key=lambda i: _reluctance(self.parts[i]))
         before, after = self.parts[:i], self.parts[i + 1 :]
-        cases = [Conflict.of(self.variables, (*before, case, *after)) for case in _cases(self.parts[i])]
-        return [case for case in cases if FALSE not in case.parts]
+        return [Conflict.of(self.variables, (*before, case, *after)) for case in _cases(self.parts[i])]
 
     def without_offsets(self) -> Conflict | None:
-        """Trades a step for the place that it leads to: `Q(x + d, y + d)` is `Q(u, v) & v = y + u - x`."""
+        """Eliminates an offset such as `d`: `Q(x + d, y + d)` is `Q(u, v) & v = y + u - x`."""
         shifted = [part for part in self.parts if _is_shifted(part)]
         if len(shifted) != 1 or not isinstance(atom := shifted[0], Atom):
             return None
@@ -164,7 +154,9 @@ def _cases(part: Formula) -> tuple[Formula, ...]:
 
 
 def _reluctance(part: Formula) -> int:
-    """A disjunction of equations is made to be split. One about variables alone may say that twins differ."""
+    """The lowest is split first. `r(x) = r(y) | c(x) = c(y)` is two constraints, so it leads. A disjunction
+    without symbols is last: `x1 ~= x2 | y1 ~= y2` says that two bindings differ, and is needed whole.
+    """
     if not isinstance(part, Or):
         return 1
     if all(isinstance(case, Compare) and case.comparison is Comparison.EQUAL for case in part.parts):

@@ -29,11 +29,9 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.problem import Definition, Problem, Rule
 from ldsymc.ir.traversal import free_variables, map_children, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.tuning.analysis import Analysis
 
 N = TypeVar("N", bound=Node)
-
-SMALLEST_CLIQUE = 8
-"""Fewer ground terms than this are as well off with a disequality for each pair."""
 
 
 def rules_of(problem: Problem) -> Iterator[Rule]:
@@ -126,7 +124,7 @@ def compares_extreme(node: Node) -> bool:
 
 
 def relates_variables(node: Node) -> bool:
-    """True of the comparison or the shifted atom by which a sentence can tell two bindings apart."""
+    """True of `x < y` and of `Q(x + d)`. An at-most-one that is written in pairs has such a node."""
     if isinstance(node, Atom):
         return any(isinstance(term, Arithmetic) and len(free_variables(term)) > 1 for term in node.arguments)
     return isinstance(node, Compare) and len(free_variables(node)) > 1 and not symbols_in(node)
@@ -135,7 +133,7 @@ def relates_variables(node: Node) -> bool:
 def may_hide_distinct(node: Node) -> bool:
     """True of some node in each sentence where `recognise` can find anything."""
     if isinstance(node, And):
-        return len(node.parts) >= comb(SMALLEST_CLIQUE, 2)
+        return len(node.parts) >= comb(Analysis.current().smallest_clique, 2)
     if isinstance(node, WeightedSet):
         return any(isinstance(part, Compare) for part in conjuncts(node.condition))
     return relates_variables(node)

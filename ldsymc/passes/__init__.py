@@ -1,4 +1,4 @@
-"""The passes from a problem as it was read to one that a backend can take. Private.
+"""The passes from a problem as it was read to one that a backend can take.
 
 A pass is imported and run only if the problem has what it removes.
 """

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ldsymc.relational.database import Database
 
 
-def as_tuple(formula: Formula) -> Iterable[tuple[Symbol, tuple[Term, ...]]]:
+def as_tuple(formula: Formula | Term) -> Iterable[tuple[Symbol, tuple[Term, ...]]]:
     """The ways to read a formula as a tuple of a predicate, or of a function's graph."""
     if isinstance(formula, Atom):
         yield formula.symbol, formula.arguments

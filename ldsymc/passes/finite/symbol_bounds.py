@@ -3,6 +3,9 @@
 An input symbol is bounded by its table, a defined one by what its rules can derive, and any other by the
 sentences. A sentence must not bound a defined symbol: a head outside the types derives nothing, so the atom
 that the sentence forbids would vanish and leave a model where there is none.
+
+These domains fix the numbers of the atoms, which users store. So a problem that is bounded today must keep
+exactly its bounds, and sentences are read as they are written, not through `analysis.clauses`, which learns.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +15,7 @@ from typing import NamedTuple
 from ldsymc.analysis.known_values import KnownValues
 from ldsymc.analysis.narrowing import NOTHING, Box, domain_in, join, meet
 from ldsymc.errors import InputError
-from ldsymc.ir.build import at_most, conjunction, equal, forall
+from ldsymc.ir.build import at_most, conjunction, forall, graph_atom
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
     TRUE,
@@ -26,7 +29,6 @@ from ldsymc.ir.formulas import (
     Forall,
     Formula,
     Implies,
-    Node,
     Term,
     Value,
     Variable,
@@ -38,6 +40,7 @@ from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.passes.finite.derivable import Columns, derivable
 from ldsymc.passes.finite.piecewise import Piece, bound_from_pieces
+from ldsymc.relational.guards import as_tuple
 
 
 def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
@@ -63,17 +66,17 @@ def _narrow(problem: Problem, searched: set[Symbol], columns: Columns, box: Box)
     sentences = [s.formula for s in problem.sentences if reads(s.formula, searched)]
     sentences.sort(key=_names_a_term)
     about = mentioning(sentences)
-    facts: dict[int, list[_Fact]] = {}
+    claims: dict[int, list[_Claim]] = {}
     stale = list(range(len(sentences)))
     for _ in range(len(columns) + 2):
         before = {symbol: list(domains) for symbol, domains in columns.items()}
         for number in stale:
-            facts[number] = list(_facts((), TRUE, sentences[number], box))
-            for fact in facts[number]:
-                _apply_fact(fact, searched, columns, box)
+            claims[number] = list(_claims((), TRUE, sentences[number], box))
+            for claim in claims[number]:
+                _apply_claim(claim, searched, columns, box)
         for symbol in dict.fromkeys(s for number in stale for s in symbols_in(sentences[number])):
             if symbol in searched and symbol.result is not None and not columns[symbol][-1].is_finite:
-                pieces = _pieces(symbol, [fact for number in about[symbol] for fact in facts[number]], box)
+                pieces = _pieces(symbol, [c for number in about[symbol] for c in claims[number]], box)
                 values = bound_from_pieces(symbol, pieces, box.known.database)
                 columns[symbol][-1] = meet(columns[symbol][-1], values)
         for symbol, domains in derivable(problem, columns, box).items():
@@ -109,7 +112,7 @@ def _restrict(columns: Columns, symbol: Symbol, domains: Sequence[Domain]) -> No
             columns[symbol][column] = meet(columns[symbol][column], domains[column])
 
 
-class _Fact(NamedTuple):
+class _Claim(NamedTuple):
     """A formula that holds for all values of its variables that satisfy a guard, which the input decides."""
 
     variables: tuple[Variable, ...]
@@ -117,26 +120,26 @@ class _Fact(NamedTuple):
     formula: Formula
 
 
-def _facts(variables: tuple[Variable, ...], guard: Formula, formula: Formula, box: Box) -> Iterator[_Fact]:
+def _claims(variables: tuple[Variable, ...], guard: Formula, formula: Formula, box: Box) -> Iterator[_Claim]:
     if isinstance(formula, Forall):
         if all(variable.type.domain.size for variable in formula.variables):
-            yield from _facts(variables + formula.variables, guard, formula.body, box)
+            yield from _claims(variables + formula.variables, guard, formula.body, box)
         return
     if not isinstance(formula, And):
-        yield _Fact(variables, guard, formula)
+        yield _Claim(variables, guard, formula)
     match formula:
         case And(parts):
             for part in parts:
-                yield from _facts(variables, guard, part, box)
+                yield from _claims(variables, guard, part, box)
         case Implies(left, right) if box.known.can_evaluate(left):
-            yield from _facts(variables, conjunction([guard, left]), right, box)
+            yield from _claims(variables, conjunction([guard, left]), right, box)
         case Compare(comparison, left, right):
             for total, limit in [(left, right), (right, left)][: 1 + (comparison is Comparison.EQUAL)]:
-                yield from _facts(variables, guard, _capped_weights(total, limit, box), box)
+                yield from _claims(variables, guard, _capped_weights(total, limit, box), box)
 
 
-def _pieces(function: Symbol, facts: Sequence[_Fact], box: Box) -> Iterator[Piece]:
-    for variables, guard, formula in facts:
+def _pieces(function: Symbol, claims: Sequence[_Claim], box: Box) -> Iterator[Piece]:
+    for variables, guard, formula in claims:
         for use in dict.fromkeys(n for n in walk(formula) if isinstance(n, Apply) and n.symbol is function):
             is_free = all(variable in variables for variable in free_variables(use))
             if is_free and all(map(box.known.can_evaluate, use.arguments)):
@@ -159,31 +162,32 @@ def _capped_weights(total: Term, limit: Term, box: Box) -> Formula:
     )
 
 
-def _apply_fact(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) -> None:
-    """Bounds each symbol that the fact applies to all tuples of its types."""
-    if fact.guard != TRUE or _apply_name(fact, searched, columns, box):
+def _apply_claim(claim: _Claim, searched: set[Symbol], columns: Columns, box: Box) -> None:
+    """Bounds each symbol that the claim applies to all tuples of its types."""
+    if claim.guard != TRUE or _apply_name(claim, searched, columns, box):
         return
-    uses = dict.fromkeys(node for node in walk(fact.formula) if isinstance(node, Atom | Apply | Compare))
+    uses = dict.fromkeys(node for node in walk(claim.formula) if isinstance(node, Atom | Apply | Compare))
     for use in uses:
         if isinstance(use, Apply) and use.symbol in searched:
-            if _covers(use.arguments, box.columns(use.symbol), fact):
-                inner = _with_value(use, fact.formula, box)
+            if _covers(use.arguments, box.columns(use.symbol), claim):
+                inner = _with_value(use, claim.formula, box)
                 _restrict(columns, use.symbol, [domain_in(inner, term) for term in (*use.arguments, use)])
             continue
-        for symbol, terms in _as_atom(use):
-            if symbol in searched and _covers(terms, box.columns(symbol), fact):
-                inner = box.given(replaced(fact.formula, use, TRUE), True)
+        for symbol, terms in as_tuple(use):
+            is_as_written = use == graph_atom(symbol, terms)
+            if is_as_written and symbol in searched and _covers(terms, box.columns(symbol), claim):
+                inner = box.given(replaced(claim.formula, use, TRUE), True)
                 _restrict(columns, symbol, [domain_in(inner, term) for term in terms])
 
 
-def _apply_name(fact: _Fact, searched: set[Symbol], columns: Columns, box: Box) -> bool:
-    """Gives a name the bounds of its term, if that is all there is to do. Narrowing costs far more."""
-    match fact.formula:
+def _apply_name(claim: _Claim, searched: set[Symbol], columns: Columns, box: Box) -> bool:
+    """For `h(x) = term` with `h` hidden, copies finite bounds from the term. Narrowing costs far more."""
+    match claim.formula:
         case Compare(Comparison.EQUAL, Apply(symbol, arguments), term) if symbol.role is Role.HIDDEN:
             domains = [*box.columns(symbol)[:-1], box.domain(term)]
             operands = [domain for other in symbols_in(term) for domain in box.columns(other)]
             is_finite = all(domain.is_finite for domain in (*domains, *operands))
-            if is_finite and symbol in searched and _covers(arguments, domains, fact):
+            if is_finite and symbol in searched and _covers(arguments, domains, claim):
                 _restrict(columns, symbol, domains)
                 return True
     return False
@@ -193,16 +197,9 @@ def _with_value(application: Apply, formula: Formula, box: Box) -> Box | None:
     return box.given(formula, True, [(application, box.domain(application))])
 
 
-def _as_atom(node: Node) -> Iterator[tuple[Symbol, tuple[Term, ...]]]:
-    if isinstance(node, Atom):
-        yield node.symbol, node.arguments
-    elif isinstance(node, Compare) and isinstance(node.left, Apply) and node == equal(node.left, node.right):
-        yield node.left.symbol, (*node.left.arguments, node.right)
-
-
-def _covers(terms: Sequence[Term], domains: Sequence[Domain], fact: _Fact) -> bool:
+def _covers(terms: Sequence[Term], domains: Sequence[Domain], claim: _Claim) -> bool:
     return len(set(terms)) == len(terms) and all(
-        isinstance(term, Variable) and term in fact.variables and term.type.domain.includes(domain)
+        isinstance(term, Variable) and term in claim.variables and term.type.domain.includes(domain)
         for term, domain in zip(terms, domains, strict=False)
     )
 

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from operator import is_not
 
+from ldsymc.analysis.clauses import guarded_clauses, partition
 from ldsymc.analysis.conflicts import Conflict
 from ldsymc.analysis.pairing import Reading, best_reading
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.build import conjunction, conjuncts, exists, forall
 from ldsymc.ir.formulas import (
+    FALSE,
     TRUE,
     Aggregate,
     And,
@@ -26,20 +28,17 @@ from ldsymc.ir.formulas import (
     Forall,
     Formula,
     Member,
+    Node,
     Term,
     Value,
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import implication, relates_variables
 from ldsymc.ir.traversal import free_variables, symbols_in, walk
 from ldsymc.passes.globals.cliques import with_cliques
-
-_MOST_CONFLICTS = 40
-"""How many cases of one sentence to try."""
-_MOST_VARIABLES = 12
+from ldsymc.tuning.analysis import Analysis
 
 
 def recognise(problem: Problem) -> Problem:
@@ -58,8 +57,8 @@ class _Recogniser:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._intervals = problem, Intervals(problem)
 
-    def is_known(self, formula: Formula) -> bool:
-        return all(map(self._problem.is_input, symbols_in(formula)))
+    def is_known(self, node: Node) -> bool:
+        return all(map(self._problem.is_input, symbols_in(node)))
 
     def recognised(self, sentence: Formula) -> Formula | None:
         if self.is_known(sentence):
@@ -68,7 +67,8 @@ class _Recogniser:
             return counted
         if not any(map(relates_variables, walk(sentence))):
             return None
-        found = self._rewritten(Conflict.of((), [nnf(sentence, False)]), iter(range(_MOST_CONFLICTS)))
+        conflicts = [Conflict.of(c.variables, c.violation) for c in guarded_clauses(sentence, self.is_known)]
+        found = self._all_rewritten(conflicts, iter(range(Analysis.current().conflict_cases)))
         return None if found is None else conjunction(dict.fromkeys(found))
 
     def _rewritten(self, conflict: Conflict, budget: Iterator[int]) -> list[Formula] | None:
@@ -77,11 +77,15 @@ class _Recogniser:
         searched = [symbol for symbol in uses if not self._problem.is_input(symbol)]
         if len(set(searched)) == len(searched) or next(budget, None) is None:
             return None
-        if len(conflict.variables) <= _MOST_VARIABLES and (reading := best_reading(conflict)):
+        is_small = len(conflict.variables) <= Analysis.current().conflict_variables
+        if is_small and (reading := best_reading(conflict)):
             return [self._as_sentence(reading)]
         if direct := conflict.without_offsets():
             return self._rewritten(direct, budget)
-        cases = conflict.cases() or []
+        return self._all_rewritten(conflict.cases(), budget)
+
+    def _all_rewritten(self, conflicts: list[Conflict], budget: Iterator[int]) -> list[Formula] | None:
+        cases = [conflict for conflict in conflicts if FALSE not in conflict.parts]
         found = [self._rewritten(case, budget) for case in cases]
         sentences = [s for new, case in zip(found, cases, strict=True) for s in new or [case.as_sentence()]]
         return sentences if any(found) else None
@@ -104,12 +108,12 @@ class _Recogniser:
 
     def _as_sentence(self, reading: Reading) -> Formula:
         shared, guards, distinct = self._with_keys(reading)
-        searched = [guard for guard in guards if not self.is_known(guard)]
+        known, searched = partition(guards, self.is_known)
         distinct = replace(distinct, condition=conjunction([*searched, distinct.condition]))
-        return forall(shared, implication(conjunction(filter(self.is_known, guards)), distinct))
+        return forall(shared, implication(conjunction(known), distinct))
 
     def _with_keys(self, reading: Reading) -> Reading:
-        """A shared variable that only names the value of a searched term gives way to that term as a key."""
+        """`!v: at most one x has f(x) = v` becomes `all f(x) differ`: the key `f(x)` replaces `v`."""
         for variable in reading.shared:
             shared, guards, distinct = reading
             parts = conjuncts(distinct.condition)
@@ -118,7 +122,7 @@ class _Recogniser:
                 fits = variable.type.domain.includes(self._intervals.domain(key))
                 rest = [part for part in parts if part is not uses[0]]
                 condition = conjunction([*rest, TRUE if fits else Member(variable.type, key)])
-                if not all(map(self._problem.is_input, symbols_in(key))):
+                if not self.is_known(key):
                     distinct = replace(distinct, condition=condition, keys=(*distinct.keys, key))
                     reading = Reading(tuple(v for v in shared if v is not variable), guards, distinct)
         return reading

@@ -35,7 +35,7 @@ from ldsymc.ir.traversal import bound_variables, children
 from ldsymc.ir.vocabulary import Position, Symbol, Type
 
 Slot: TypeAlias = int
-Scope: TypeAlias = Mapping[Variable, Slot]
+Slots: TypeAlias = Mapping[Variable, Slot]
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Decomposer:
         self.result.pins.append((slot, Cause((), operation, self.place)))
         return slot
 
-    def bind(self, variables: Sequence[Variable], scope: Scope) -> Scope:
+    def bind(self, variables: Sequence[Variable], scope: Slots) -> Slots:
         return {**scope, **{variable: self.slot(variable.type) for variable in variables}}
 
     def copy(self, symbol: Symbol, slots: Sequence[Slot]) -> None:
@@ -145,7 +145,7 @@ class Decomposer:
         for column, slot in enumerate(slots):
             self.connect(slot, self.result.positions[Position(symbol, column)])
 
-    def formula(self, formula: Formula, scope: Scope) -> None:
+    def formula(self, formula: Formula, scope: Slots) -> None:
         match formula:
             case Atom(symbol, arguments):
                 self.occurrence(symbol, [self.term(argument, scope) for argument in arguments])
@@ -162,7 +162,7 @@ class Decomposer:
                     assert isinstance(part, Formula)
                     self.formula(part, scope)
 
-    def term(self, term: Term, scope: Scope) -> Slot:
+    def term(self, term: Term, scope: Slots) -> Slot:
         match term:
             case Variable():
                 return scope[term]
@@ -185,7 +185,7 @@ class Decomposer:
                     self.weighted_set(weighted, fold, scope)
         return self.pin(self.slot(), operation_of(term))
 
-    def weighted_set(self, weighted: WeightedSet, fold: Fold, scope: Scope) -> None:
+    def weighted_set(self, weighted: WeightedSet, fold: Fold, scope: Slots) -> None:
         scope = self.bind(weighted.variables, scope)
         self.formula(weighted.condition, scope)
         self.pin(self.term(weighted.weight, scope), operation_of(Aggregate(fold, ())))

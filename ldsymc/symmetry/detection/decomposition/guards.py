@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ldsymc.analysis.clauses import guarded_clauses
 from ldsymc.analysis.shapes import Commuting, Renaming, exchanges, generated, preserving
 from ldsymc.ir.build import conjunction, conjuncts
 from ldsymc.ir.formulas import (
@@ -34,13 +35,12 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.traversal import bound_variables, free_variables, symbols_in, walk
-from ldsymc.symmetry.detection.decomposition.connections import Scope, Slot, operation_of
-from ldsymc.symmetry.detection.decomposition.derived import Query
+from ldsymc.ir.traversal import free_variables, symbols_in, walk
+from ldsymc.symmetry.detection.decomposition.connections import Slot, Slots, operation_of
+from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery
 from ldsymc.symmetry.detection.decomposition.tabulation import TabulatingDecomposer
 from ldsymc.symmetry.detection.decomposition.unordered import commuting_arguments, without_needless_order
-
-_ARRANGEMENTS = 24
+from ldsymc.tuning.analysis import Analysis
 
 
 class GuardDecomposer(TabulatingDecomposer):
@@ -51,10 +51,12 @@ class GuardDecomposer(TabulatingDecomposer):
     def is_evaluated(self, node: Node) -> bool:
         return not any(symbol in self.searched for symbol in symbols_in(node))
 
-    def formula(self, formula: Formula, scope: Scope) -> None:
+    def formula(self, formula: Formula, scope: Slots) -> None:
         match formula:
-            case Exists(variables, body) | Forall(variables, body) if not self.is_evaluated(formula):
-                self._some(variables, nnf(body, isinstance(formula, Exists)), scope)
+            case Exists() | Forall() if not self.is_evaluated(formula):
+                universal = formula if isinstance(formula, Forall) else Not(formula)
+                for variables, violation, _ in guarded_clauses(universal, self.is_evaluated, "merge"):
+                    self._parts(variables, violation, self.bind(variables, scope))
             case Not(body):
                 self.formula(body, scope)
             case _ if isinstance(formula, And | Or | Implies) or self.is_evaluated(formula):
@@ -62,42 +64,28 @@ class GuardDecomposer(TabulatingDecomposer):
             case _:
                 super().formula(formula, scope)
 
-    def term(self, term: Term, scope: Scope) -> Slot:
+    def term(self, term: Term, scope: Slots) -> Slot:
         is_nested = isinstance(term, Apply) and not all(isinstance(a, Variable) for a in term.arguments)
         if (is_nested or isinstance(term, Aggregate | Conditional)) and self.is_evaluated(term):
             variables = free_variables(term)
-            query = Query(variables, TRUE, (*variables, term))
+            query = TableQuery(variables, TRUE, (*variables, term))
             if self.affords(query):
                 value = self.slot()
                 self.tabulate(query, [*(scope[variable] for variable in variables), value], term)
                 return value
         return super().term(term, scope)
 
-    def weighted_set(self, weighted: WeightedSet, fold: Fold, scope: Scope) -> None:
+    def weighted_set(self, weighted: WeightedSet, fold: Fold, scope: Slots) -> None:
         if fold is not Fold.SUM or self.in_rule:
             super().weighted_set(weighted, fold, scope)
             return
         scope = self.bind(weighted.variables, scope)
         self._parts(weighted.variables, conjuncts(nnf(weighted.condition)), scope, weighted.weight)
 
-    def _some(self, variables: tuple[Variable, ...], body: Formula, scope: Scope) -> None:
-        """`?variables: body`, distributed over a disjunction and merged with a quantifier just inside."""
-        parts = conjuncts(body)
-        nested = [part for part in parts if isinstance(part, Exists) and not self.is_evaluated(part)]
-        if isinstance(body, Or) and not self.is_evaluated(body):
-            decided = tuple(filter(self.is_evaluated, body.parts))
-            for alternative in (*(a for a in body.parts if not self.is_evaluated(a)), Or(decided)):
-                self._some(variables, alternative, scope)
-        elif len(nested) == 1 and not _binds_again(parts, nested[0]):
-            merged = conjunction(nested[0].body if part is nested[0] else part for part in parts)
-            self._some(variables + nested[0].variables, merged, scope)
-        else:
-            self._parts(variables, parts, self.bind(variables, scope))
-
     def _parts(
-        self, bound: Sequence[Variable], parts: Sequence[Formula], scope: Scope, weight: Term | None = None
+        self, bound: Sequence[Variable], parts: Sequence[Formula], scope: Slots, weight: Term | None = None
     ) -> None:
-        """Is there a binding that satisfies all parts? With a weight: what do all such bindings weigh?"""
+        """Decomposes `?bound: parts`, or with a weight `sum{bound: parts: weight}`."""
         swaps = [] if self.in_rule else exchanges(bound)
         parts = without_needless_order(parts, swaps, weight, self._commuting)
         rest: list[Node] = [p for p in parts if not self.is_evaluated(p) or _is_inequality(p)]
@@ -117,7 +105,7 @@ class GuardDecomposer(TabulatingDecomposer):
             columns = tuple(v for v in own if v not in bound or v in visible)
             condition = conjunction(node for node in guard if isinstance(node, Formula))
             counted = weight if any(node is weight for node in guard) else Value(1) if weight else None
-            query = Query(own, condition, columns, counted)
+            query = TableQuery(own, condition, columns, counted)
             others = [v for other in guards if other is not guard for v in _variables(other)]
             alike = [s for s in swaps if any(v in columns for v in s) and not any(v in others for v in s)]
             query = _in_all_arrangements(query, columns, preserving(alike, rest, self._commuting))
@@ -128,7 +116,7 @@ class GuardDecomposer(TabulatingDecomposer):
         for node in rest:
             self._as_written(node, scope, may_split=not self.is_evaluated(node))
 
-    def _tabulated(self, query: Query, columns: Sequence[Variable], scope: Scope) -> bool:
+    def _tabulated(self, query: TableQuery, columns: Sequence[Variable], scope: Slots) -> bool:
         slots = [scope[variable] for variable in columns]
         queries = [query]
         if query.weight is not None:
@@ -141,7 +129,7 @@ class GuardDecomposer(TabulatingDecomposer):
             self.tabulate(affordable, slots, query.condition)
         return affordable is not None
 
-    def _as_written(self, node: Node, scope: Scope, may_split: bool) -> None:
+    def _as_written(self, node: Node, scope: Slots, may_split: bool) -> None:
         if isinstance(node, Term):
             self.pin(self.term(node, scope), operation_of(Aggregate(Fold.SUM, ())))
             return
@@ -158,20 +146,14 @@ def _variables(nodes: Sequence[Node]) -> tuple[Variable, ...]:
     return tuple(dict.fromkeys(variable for node in nodes for variable in free_variables(node)))
 
 
-def _binds_again(parts: Sequence[Formula], quantifier: Exists) -> bool:
-    """Would the quantifier, moved outwards, enclose another that binds one of its variables?"""
-    others = (node for part in parts if part is not quantifier for node in walk(part))
-    return any(variable in quantifier.variables for node in others for variable in bound_variables(node))
-
-
 def _linked(nodes: Sequence[Node]) -> list[list[Node]]:
-    """The nodes, grouped so that no two groups share a variable."""
-    groups: list[list[Node]] = []
+    """The connected components of the nodes, where sharing a variable connects two."""
+    components: list[list[Node]] = []
     for node in filter(free_variables, nodes):
-        touched = [g for g in groups if any(v in free_variables(node) for v in _variables(g))]
-        groups = [g for g in groups if not any(g is t for t in touched)]
-        groups.append([*(member for g in touched for member in g), node])
-    return groups
+        touched = [c for c in components if any(v in free_variables(node) for v in _variables(c))]
+        components = [c for c in components if not any(c is t for t in touched)]
+        components.append([*(member for c in touched for member in c), node])
+    return components
 
 
 def _only_compares_variables(node: Node) -> bool:
@@ -186,8 +168,10 @@ def _is_inequality(formula: Formula) -> bool:
     return isinstance(formula, Not) and _only_compares_variables(formula)
 
 
-def _in_all_arrangements(query: Query, columns: Sequence[Variable], swaps: Sequence[Renaming]) -> Query:
+def _in_all_arrangements(
+    query: TableQuery, columns: Sequence[Variable], swaps: Sequence[Renaming]
+) -> TableQuery:
     closed = [swap for swap in swaps if all(swap.get(variable, variable) in columns for variable in columns)]
     permutations = [tuple(columns.index(swap.get(v, v)) for v in columns) for swap in closed]
-    members = generated(permutations, _ARRANGEMENTS) if permutations else None
+    members = generated(permutations, Analysis.current().arrangements) if permutations else None
     return replace(query, arrangements=tuple(members or ()))

@@ -15,8 +15,8 @@ from ldsymc.errors import Place
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.vocabulary import Position, Type
+from ldsymc.support.components import connected
 from ldsymc.symmetry.detection.decomposition.connections import Cause, Copy, Decomposition
-from ldsymc.symmetry.groups.coloured import connected
 
 
 @dataclass(eq=False)

@@ -6,7 +6,7 @@ reflection. Each term that is not evaluated stands in the table as a variable ov
 
 from collections.abc import Sequence
 from functools import cache, partial
-from typing import TypeGuard, TypeVar
+from typing import TypeGuard
 
 from ldsymc.ir.formulas import (
     TRUE,
@@ -24,6 +24,7 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import N
 from ldsymc.ir.traversal import children, free_variables, map_children, symbols_in, walk
 from ldsymc.limits import Limits
 from ldsymc.relational import Database
@@ -32,64 +33,58 @@ from ldsymc.symmetry.detection.decomposition.connections import (
     Cause,
     Copy,
     Decomposer,
-    Scope,
     Slot,
+    Slots,
     operation_of,
 )
-from ldsymc.symmetry.detection.decomposition.derived import Query, answer, work_of
-
-N = TypeVar("N", bound=Node)
-
-_ARITHMETIC_ROWS = 6000
-"""The largest table of a built-in over several operands. Larger ones are almost always rigid."""
-_DERIVED_ROWS = 50_000
-_ROWS_PER_ENTRY = 2
-_TABLES = 20
-"""All tables together may be this many times as large as the largest."""
+from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, answer, work_of
+from ldsymc.tuning.analysis import Analysis
 
 
 class TabulatingDecomposer(Decomposer):
     def __init__(self, problem: Problem, limits: Limits) -> None:
         super().__init__(problem)
         self.database = Database(problem.structure, limits)
-        self.max_rows = _DERIVED_ROWS + _ROWS_PER_ENTRY * input_size(problem)
-        self._rows_left = _TABLES * self.max_rows
+        tuning = Analysis.current()
+        self.max_rows = tuning.derived_rows + tuning.derived_rows_per_entry * input_size(problem)
+        self._rows_left = tuning.derived_tables * self.max_rows
 
     def is_evaluated(self, node: Node) -> bool:
         """May the node go into a table as it is? In the paper's method, not if it has any symbol."""
         return not symbols_in(node)
 
-    def formula(self, formula: Formula, scope: Scope) -> None:
+    def formula(self, formula: Formula, scope: Slots) -> None:
         if _is_built_in(formula) and (found := self._abstracted(formula)):
             abstract, operands = found
             variables = free_variables(abstract)
-            queries = [Query(variables, nnf(abstract, truth), variables) for truth in (True, False)]
+            queries = [TableQuery(variables, nnf(abstract, truth), variables) for truth in (True, False)]
             query = min(queries, key=lambda query: work_of(query, self.database))
             if self.affords(query, is_arithmetic=True):
                 self.tabulate(query, self._slots(variables, operands, scope), formula)
                 return
         super().formula(formula, scope)
 
-    def term(self, term: Term, scope: Scope) -> Slot:
+    def term(self, term: Term, scope: Slots) -> Slot:
         if isinstance(term, Arithmetic) and (found := self._abstracted(term)):
             abstract, operands = found
             variables = free_variables(abstract)
-            query = Query(variables, TRUE, (*variables, abstract))
+            query = TableQuery(variables, TRUE, (*variables, abstract))
             if self.affords(query, is_arithmetic=True):
                 value = self.slot()
                 self.tabulate(query, [*self._slots(variables, operands, scope), value], term)
                 return value
         return super().term(term, scope)
 
-    def affords(self, query: Query, is_arithmetic: bool = False) -> bool:
-        limit = _ARITHMETIC_ROWS if is_arithmetic and len(query.variables) > 1 else self.max_rows
+    def affords(self, query: TableQuery, is_arithmetic: bool = False) -> bool:
+        is_wide = is_arithmetic and len(query.variables) > 1
+        limit = Analysis.current().arithmetic_rows if is_wide else self.max_rows
         work = work_of(query, self.database)
         if work > min(limit, self._rows_left):
             return False
         self._rows_left -= work
         return True
 
-    def tabulate(self, query: Query, slots: Sequence[Slot], source: Node) -> None:
+    def tabulate(self, query: TableQuery, slots: Sequence[Slot], source: Node) -> None:
         operation = next(map(operation_of, filter(_is_operation, walk(source))), "")
         symbols = tuple(s for node in (query.condition, *query.columns) for s in symbols_in(node))
         symbols += symbols_in(query.weight) if query.weight else ()
@@ -116,7 +111,7 @@ class TabulatingDecomposer(Decomposer):
         return self.is_evaluated(Apply(term.symbol))
 
     def _slots(
-        self, variables: Sequence[Variable], operands: dict[Variable, Term], scope: Scope
+        self, variables: Sequence[Variable], operands: dict[Variable, Term], scope: Slots
     ) -> list[Slot]:
         return [
             self.connect(self.slot(v.type), self.term(operands[v], scope)) if v in operands else scope[v]

@@ -5,48 +5,44 @@ count them in a few pseudo-random structures and in their images. Passing proves
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from math import ceil, prod
 
 import numpy as np
 
+from ldsymc.analysis.clauses import guarded_clauses
 from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
-from ldsymc.ir.build import conjunction, disjuncts, graph_atom
+from ldsymc.ir.build import conjunction, forall, graph_atom
 from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import Exists, Formula, Not, Variable
-from ldsymc.ir.normal import nnf
+from ldsymc.ir.formulas import Implies
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import reads, rules_of
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.traversal import mentioning, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.support.arrays import Indices, group
+from ldsymc.support.hashing import scramble
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.decomposition.derived import Query, work_of
+from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, work_of
 from ldsymc.symmetry.detection.guesses.restating import changed_symbols, renamed
 from ldsymc.symmetry.groups.action import Action, moved_tuples
-from ldsymc.symmetry.groups.coloured import scramble
 from ldsymc.symmetry.groups.group import Generator
-
-_SCATTERED = 2
-"""In this many structures the tuples lie anywhere. In one more they are crowded, so that long joins meet."""
-_QUERY = 30_000
-"""The work that the fixed overhead of a query is counted as."""
-_ROWS = 100_000
-_ROWS_PER_ATOM = 4
-"""A sentence with more instances than these two allow is not counted."""
+from ldsymc.tuning.analysis import Analysis
 
 
 class Samples:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits, budget: Budget) -> None:
         self._problem, self._atoms, self._limits, self._budget = problem, atoms, limits, budget
+        self._tuning = Analysis.current()
+        self._max_rows = self._tuning.sample_rows + self._tuning.sample_rows_per_atom * atoms.count
         self._counts: dict[tuple[int, int], int] = {}
         self._works: dict[tuple[int, int], int] = {}
         self._rejections: Counter[int] = Counter()
-        """A way to violate the theory that told against one guess is tried first on the next."""
+        """How many guesses each query has refuted. The most successful is tried first."""
 
     def allow(self, generator: Generator) -> bool:
         """False if the generator is very likely no symmetry, or if the budget is spent."""
@@ -56,7 +52,7 @@ class Samples:
                 return False
             relevant = sorted({i for symbol in moved for i in self._mentioning.get(symbol, ())})
             return all(renamed(self._open_symbols[i], generator) in self._over for i in relevant) and all(
-                self._agrees(number, generator, relevant) for number in range(_SCATTERED + 1)
+                self._agrees(number, generator, relevant) for number in range(len(self._databases))
             )
         except LimitError:
             return False
@@ -79,15 +75,15 @@ class Samples:
         before, moved = self._databases[number], changed_symbols(generator)
         after = before.with_tables(_images(generator, {s: before.structure[s] for s in moved}))
         if objective := self._problem.objective:
-            query = Query((), conjunction(()), (objective.term,))
+            query = TableQuery((), conjunction(()), (objective.term,))
             if (work := work_of(query, before)) <= self._max_rows:
                 old, new = (np.concatenate(d.values(objective.term, Rows())) for d in (before, after))
-                if not (self._budget.spend(_QUERY + work) and np.array_equal(old, new)):
+                if not (self._budget.spend(self._tuning.query_work + work) and np.array_equal(old, new)):
                     return False
         for i in sorted(relevant, key=lambda i: (-self._rejections[i], self._work(number, i))):
             if (work := self._work(number, i)) > self._max_rows:
                 continue
-            if not self._budget.spend(_QUERY + work):
+            if not self._budget.spend(self._tuning.query_work + work):
                 return False
             count = _count(self._queries[i], after)
             originals = sorted(self._over[renamed(self._open_symbols[i], generator)], key=lambda j: j != i)
@@ -101,7 +97,7 @@ class Samples:
         if (work := self._work(number, i)) > self._max_rows:
             return False
         if (number, i) not in self._counts:
-            if not self._budget.spend(_QUERY + work):
+            if not self._budget.spend(self._tuning.query_work + work):
                 return False
             self._counts[number, i] = _count(self._queries[i], self._databases[number])
         original = self._counts[number, i]
@@ -112,27 +108,25 @@ class Samples:
             self._works[number, i] = work_of(self._queries[i], self._databases[number])
         return self._works[number, i]
 
-    @property
-    def _max_rows(self) -> int:
-        return _ROWS + _ROWS_PER_ATOM * self._atoms.count
-
     @cached_property
     def _databases(self) -> list[Database]:
         known, symbols = Database(self._problem.structure, self._limits), self._atoms.symbols
         return [
             known.with_tables({s: _random_table(atoms, number) for s, atoms in symbols.items()})
-            for number in range(_SCATTERED + 1)
+            for number in range(self._tuning.scattered_samples + 1)
         ]
 
     @cached_property
-    def _queries(self) -> list[Query]:
-        """The ways to violate the theory."""
-        ways = [way for s in self._problem.sentences for way in _ways((), nnf(s.formula, False))]
-        for rule in (rule for definition in self._problem.definitions for rule in definition.rules):
-            ways += _ways(
-                rule.variables, nnf(conjunction([rule.body, Not(graph_atom(rule.symbol, rule.head))]))
-            )
-        return ways
+    def _queries(self) -> list[TableQuery]:
+        """The violations of each clause of the theory. A rule counts as an implication."""
+        formulas = [sentence.formula for sentence in self._problem.sentences]
+        for rule in rules_of(self._problem):
+            formulas.append(forall(rule.variables, Implies(rule.body, graph_atom(rule.symbol, rule.head))))
+        return [
+            TableQuery(clause.variables, conjunction(clause.violation), ())
+            for formula in formulas
+            for clause in guarded_clauses(formula, lambda part: not reads(part, self._atoms.symbols))
+        ]
 
     @cached_property
     def _open_symbols(self) -> list[frozenset[Symbol]]:
@@ -152,15 +146,7 @@ class Samples:
         return mentioning([query.condition for query in self._queries])
 
 
-def _ways(variables: tuple[Variable, ...], violation: Formula) -> Iterator[Query]:
-    for part in disjuncts(violation):
-        if isinstance(part, Exists):
-            yield from _ways(variables + part.variables, part.body)
-        else:
-            yield Query(variables, part, ())
-
-
-def _count(query: Query, database: Database) -> int:
+def _count(query: TableQuery, database: Database) -> int:
     return sum(rows.count for _, rows in database.bindings(query.variables, query.condition))
 
 
@@ -183,7 +169,8 @@ def _random_table(atoms: SymbolAtoms, number: int) -> Table:
         offsets = np.empty(0, np.int64)
     elif symbol.result is None:
         draws = min(atoms.count // 2, max(symbol.shape, default=0)) or int(random(1, 2)[0])
-        if number == _SCATTERED and atoms.count == symbol.atom_count and len(symbol.shape) > 1:
+        is_crowded = number == Analysis.current().scattered_samples
+        if is_crowded and atoms.count == symbol.atom_count and len(symbol.shape) > 1:
             corner = [min(size, ceil((2 * draws) ** (1 / len(symbol.shape)))) for size in symbol.shape]
             offsets = np.ravel_multi_index(
                 np.unravel_index(random(draws, prod(corner)), corner), symbol.shape

@@ -14,7 +14,6 @@ from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjuncts
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import (
-    Apply,
     Atom,
     Compare,
     Comparison,
@@ -31,11 +30,12 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import children, free_variables
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database
+from ldsymc.relational.guards import as_tuple
 from ldsymc.support.arrays import group, row_keys, sums_by, unique_rows
 
 
 @dataclass(frozen=True)
-class Query:
+class TableQuery:
     """The values of `columns` under the bindings of `variables` that satisfy a known condition."""
 
     variables: tuple[Variable, ...]
@@ -44,17 +44,17 @@ class Query:
     weight: Term | None = None
     """If given, a last column holds each tuple's total weight, and tuples without weight are left out."""
     arrangements: tuple[tuple[int, ...], ...] = ()
-    """A group of permutations of the columns. Each tuple counts in all these arrangements."""
+    """Permutations of the columns, closed under composition. Each tuple counts in all these arrangements."""
 
 
-def work_of(query: Query, database: Database) -> int:
+def work_of(query: TableQuery, database: Database) -> int:
     """An upper bound on the rows that answering the query goes through."""
     terms = (*query.columns, *([query.weight] if query.weight else []))
     rows = _work(database, query.variables, query.condition, terms)
     return rows * max(1, len(query.arrangements))
 
 
-def answer(query: Query, database: Database) -> Codes | None:
+def answer(query: TableQuery, database: Database) -> Codes | None:
     """The distinct tuples, or `None` if the arithmetic overflows on bindings that may never be needed."""
     if symbol := _listed_whole(query):
         return database.structure[symbol].true
@@ -77,7 +77,7 @@ def answer(query: Query, database: Database) -> Codes | None:
     return weighted
 
 
-def _listed_whole(query: Query) -> Symbol | None:
+def _listed_whole(query: TableQuery) -> Symbol | None:
     """The symbol whose table is the answer as it stands."""
     atom = query.condition
     if not isinstance(atom, Atom) or query.weight or len(query.arrangements) > 1:
@@ -123,20 +123,15 @@ def _space(variables: Sequence[Variable]) -> int:
 
 
 def _generated(database: Database, new: Sequence[Variable], part: Formula) -> int:
+    bounds = [_space(new), *(_matches(database, new, *each) for each in as_tuple(part))]
     match part:
         case Or(alternatives):
             return sum(_bindings(database, new, alternative) for alternative in alternatives)
-        case Atom(symbol, arguments):
-            return _matches(database, new, symbol, arguments)
         case Compare(Comparison.EQUAL, left, right):
-            bounds = [_space(new)]
             for one, other in (left, right), (right, left):
                 if isinstance(one, Variable) and one in new and one not in free_variables(other):
                     bounds.append(_space([variable for variable in new if variable is not one]))
-                if isinstance(one, Apply):
-                    bounds.append(_matches(database, new, one.symbol, (*one.arguments, other)))
-            return min(bounds)
-    return _space(new)
+    return min(bounds)
 
 
 def _matches(database: Database, new: Sequence[Variable], symbol: Symbol, terms: Sequence[Term]) -> int:
