@@ -5,11 +5,11 @@ output that is cut short or contradicts itself is refused.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ldsymc.backend import Answer, Assignment, Backend, Instance, Status
+from ldsymc.backend import Answer, Assignment, Backend, Goal, Instance, Status
 from ldsymc.errors import SolverError
 from ldsymc.support.arrays import Indices
 
@@ -33,6 +33,11 @@ class OptimisingBackend(Backend):
     """For solvers that may print each better model when it is found: `v` lines, then an `o` line."""
 
     keeps_objective = True
+
+    def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+        from ldsymc.solving.rerun import rerun
+
+        return rerun(self, instance, goal, solver, self._interim_solution)
 
     def _interim_solution(self, lines: Sequence[str], instance: Instance) -> Assignment | None:
         if len(lines) < 2 or not (lines[-1].startswith("o ") and lines[-2].startswith("v")):

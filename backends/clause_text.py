@@ -23,9 +23,9 @@ class Spool:
     So the header is exact on a pipe too, and a grounding that fails has written nothing.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, in_memory: int = _SPOOLED_IN_MEMORY) -> None:
         self._first: list[bytes] = []
-        self._room = _SPOOLED_IN_MEMORY
+        self._room = in_memory
         self._rest: BinaryIO | None = None
 
     def __enter__(self) -> Self:
@@ -56,8 +56,8 @@ class Spool:
 class ClauseSpool(Spool):
     """The lines of the clauses that are given to `add`."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, in_memory: int = _SPOOLED_IN_MEMORY) -> None:
+        super().__init__(in_memory)
         self.count = self.highest_variable = 0
         self._text = LiteralText()
 

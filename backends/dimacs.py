@@ -8,7 +8,7 @@ from ldsymc_backends.answers import last_closed_model, numbers, read_answer
 from ldsymc_backends.clause_text import ClauseSpool, write_legend
 
 from ldsymc.backend import Answer, Assignment, Backend, Goal, Instance, Program, Status
-from ldsymc.support.byte_matrices import Cells, beside, choice, digits, in_chunks
+from ldsymc.support.byte_matrices import ByteMatrix, beside, choice, digits, in_chunks
 
 _SHOWN_PER_LINE = 16
 
@@ -51,7 +51,7 @@ class Dimacs(Backend):
 
 
 def _projection(shown: range, keyword: bytes) -> Iterator[bytes]:
-    def cells(part: slice) -> Cells:
+    def lay_out(part: slice) -> ByteMatrix:
         places = np.arange(part.start, part.stop)
         opens = places % _SHOWN_PER_LINE == 0
         closes = ((places + 1) % _SHOWN_PER_LINE == 0) | (places + 1 == len(shown))
@@ -59,4 +59,4 @@ def _projection(shown: range, keyword: bytes) -> Iterator[bytes]:
             choice(opens, keyword, b""), digits(places + shown.start), choice(closes, b" 0\n", b" ")
         )
 
-    return in_chunks(len(shown), cells)
+    return in_chunks(len(shown), lay_out)

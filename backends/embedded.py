@@ -10,22 +10,44 @@ from ldsymc.backend import Assignment, Block, Goal, Instance
 from ldsymc.sat.costs import cost_at_most
 from ldsymc.sat.encodings import encoder
 from ldsymc.sat.variables import Variables
-from ldsymc.solving.descent import descend
 from ldsymc.solving.feeding import feed
-
-_CONFLICTS_PER_LEAP = 10_000
+from ldsymc.solving.loops import blocking_clause, pursue
+from ldsymc.solving.session import Abandoned, Session
+from ldsymc.tuning.solving import Solving
 
 
 def sat_solutions(instance: Instance, goal: Goal) -> Iterator[Assignment]:
     with Kissat404() if goal is Goal.ONE else Cadical195() as solver:
-        if goal is Goal.BEST:
-            yield from _improving(solver, instance)
-            return
-        instance.ground(lambda block: feed(solver, block))
-        if goal is Goal.ALL:
-            yield from _enumerate(solver, instance)
-        elif solver.solve():
-            yield _assignment(solver.get_model(), instance)
+        yield from pursue(goal, _SatSession(solver, instance))
+
+
+class _SatSession(Session):
+    def __init__(self, solver: Any, instance: Instance) -> None:
+        super().__init__(instance)
+        grounding = instance.ground(lambda block: feed(solver, block))
+        self._solver, self._cost, self._variables = solver, grounding.cost, Variables(grounding.variables)
+        self.least_cost = self._cost.offset if self._cost else None
+
+    def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:
+        solver = self._solver
+        if bound is None:
+            return _assignment(solver.get_model(), self.instance) if solver.solve() else None
+        assert self._cost
+        # Each clause of a bound carries a switch, so that a bound that proves too tight can be withdrawn.
+        switch = int(self._variables.fresh(1)[0])
+        encode = encoder((), self._variables, lambda block: feed(solver, block, unless=-switch))
+        encode(cost_at_most(self._cost, bound - self._cost.offset))
+        if is_leap:
+            solver.conf_budget(Solving.current().conflicts_per_leap)
+        verdict = solver.solve_limited([switch]) if is_leap else solver.solve([switch])
+        solution = _assignment(solver.get_model(), self.instance) if verdict else None
+        solver.add_clause([-switch])
+        if verdict is None:
+            raise Abandoned("the solver used up its conflicts")
+        return solution
+
+    def exclude(self, solution: Assignment) -> None:
+        self._solver.add_clause(blocking_clause(solution, self.instance.shown_count).tolist())
 
 
 def _assignment(model: list[int] | None, instance: Instance) -> Assignment:
@@ -34,38 +56,6 @@ def _assignment(model: list[int] | None, instance: Instance) -> Assignment:
     values = np.zeros(instance.atom_count + 1, bool)
     values[1 : len(listed) + 1] = listed > 0
     return values
-
-
-def _enumerate(solver: Any, instance: Instance) -> Iterator[Assignment]:
-    shown = np.arange(1, instance.shown_count + 1)
-    while solver.solve():
-        values = _assignment(solver.get_model(), instance)
-        yield values
-        solver.add_clause(np.where(values[shown], -shown, shown).tolist())
-
-
-def _improving(solver: Any, instance: Instance) -> Iterator[Assignment]:
-    grounding = instance.ground(lambda block: feed(solver, block))
-    cost, variables = grounding.cost, Variables(grounding.variables)
-    assert cost is not None
-
-    def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
-        # Each clause of a bound carries a switch, so that a bound that proves too tight can be withdrawn.
-        switch = int(variables.fresh(1)[0])
-
-        def emit(block: Block) -> None:
-            feed(solver, block, unless=-switch)
-
-        if bound is not None:
-            encoder((), variables, emit)(cost_at_most(cost, bound))
-        if is_leap:
-            solver.conf_budget(_CONFLICTS_PER_LEAP)
-        verdict = solver.solve_limited([switch]) if is_leap else solver.solve([switch])
-        outcome = _assignment(solver.get_model(), instance) if verdict else verdict is False
-        solver.add_clause([-switch])
-        return outcome
-
-    return descend(instance, cost, attempt)
 
 
 def maxsat_solutions(instance: Instance) -> Iterator[Assignment]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.ir.literals import Literals
-from ldsymc.support.byte_matrices import Cells, beside, choice, digits, squeeze
+from ldsymc.support.byte_matrices import ByteMatrix, beside, choice, digits, squeeze
 
 _WHOLE = 1_000_000
 _HEAD_AND_TAIL = np.dtype([("head", np.uint64), ("tail", np.uint32)])
@@ -32,19 +32,19 @@ class LiteralText:
             self._heads = _heads(highest // 500, 8).view(np.uint64).ravel()
         variables = np.abs(literals)
         thousands = variables // 1000
-        cells = np.empty(len(literals), _HEAD_AND_TAIL)
-        cells["head"] = self._heads.take(2 * thousands + (literals < 0))
-        cells["tail"] = _tails().take(variables - 1000 * np.maximum(thousands - 1, 0))
-        return squeeze(cells)
+        matrix = np.empty(len(literals), _HEAD_AND_TAIL)
+        matrix["head"] = self._heads.take(2 * thousands + (literals < 0))
+        matrix["tail"] = _tails().take(variables - 1000 * np.maximum(thousands - 1, 0))
+        return squeeze(matrix)
 
 
-def _heads(count: int, width: int) -> Cells:
+def _heads(count: int, width: int) -> ByteMatrix:
     """Shape (count, 2, width): each number of thousands without a sign and with one. Zero is blank."""
     thousands = digits(np.arange(count))
-    cells = np.zeros((count, 2, width), np.uint8)
-    cells[1:, :, -thousands.shape[1] :] = thousands[1:, None]
-    cells[:, 1, 0] = ord("-")
-    return cells
+    matrix = np.zeros((count, 2, width), np.uint8)
+    matrix[1:, :, -thousands.shape[1] :] = thousands[1:, None]
+    matrix[:, 1, 0] = ord("-")
+    return matrix
 
 
 @cache
@@ -56,8 +56,8 @@ def _tails() -> NDArray[np.uint32]:
 
 def _wholes(thousands: int) -> NDArray[np.uint64]:
     """Indexed by literal, so the negative ones come last."""
-    cells = np.empty((2, thousands, 1000, 2), np.uint32)
-    cells[..., 0] = _heads(thousands, 4).view(np.uint32).swapaxes(0, 1)
-    cells[:, :1, :, 1], cells[:, 1:, :, 1] = _tails().reshape(2, 1000)
-    positive, negative = cells.view(np.uint64).reshape(2, -1)
+    matrix = np.empty((2, thousands, 1000, 2), np.uint32)
+    matrix[..., 0] = _heads(thousands, 4).view(np.uint32).swapaxes(0, 1)
+    matrix[:, :1, :, 1], matrix[:, 1:, :, 1] = _tails().reshape(2, 1000)
+    positive, negative = matrix.view(np.uint64).reshape(2, -1)
     return np.concatenate([positive, negative[:0:-1]])

@@ -18,7 +18,7 @@ from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Li
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.sat.blocks import Weights
 from ldsymc.support.arrays import Indices, Mask, is_first, owners_of, sums_by
-from ldsymc.support.byte_matrices import Cells, beside, choice, digits, in_chunks, integers
+from ldsymc.support.byte_matrices import ByteMatrix, beside, choice, digits, in_chunks, integers
 
 _SAT4J = "/usr/share/java/org.sat4j.pb.jar"
 _FALSE = b"+1 x1 >= 2 ;\n"
@@ -57,7 +57,7 @@ def _literals(output: str, lines: list[str]) -> Indices:
     return last_open_model(literals[literals != 0], output)
 
 
-def _terms(coefficients: Weights, variables: Indices | Literals) -> Cells:
+def _terms(coefficients: Weights, variables: Indices | Literals) -> ByteMatrix:
     sign = choice(coefficients < 0, b"-", b"+")
     return beside(sign, digits(np.abs(coefficients)), b" x", digits(variables), b" ")
 
@@ -154,12 +154,12 @@ class _ConstraintSpool(Spool):
         self.largest_sum = int((magnitudes + np.abs(bounds)).max(initial=self.largest_sum, where=has_terms))
         is_last = np.diff(rows, append=count) != 0
 
-        def cells(part: slice) -> Cells:
+        def lay_out(part: slice) -> ByteMatrix:
             ended = rows[part][is_last[part]]
             endings = beside(choice(sums.is_exact[ended], b"= ", b">= "), integers(bounds[ended]), b" ;\n")
             after_terms = np.zeros((part.stop - part.start, endings.shape[1]), np.uint8)
             after_terms[is_last[part]] = endings
             return beside(_terms(coefficients[part], variables[part]), after_terms)
 
-        for text in in_chunks(len(rows), cells):
+        for text in in_chunks(len(rows), lay_out):
             self.write(text)

@@ -15,7 +15,7 @@ from ldsymc_backends.answers import (
 )
 from ldsymc_backends.clause_text import ClauseSpool, objective_comment, write_legend
 
-from ldsymc.backend import Answer, Assignment, Backend, Cost, Goal, Instance, Program
+from ldsymc.backend import Answer, Assignment, Cost, Goal, Instance, Program
 from ldsymc.support.arrays import Indices
 from ldsymc.support.byte_matrices import beside, digits, in_chunks, integers
 
@@ -52,7 +52,8 @@ class Wcnf(OptimisingBackend):
 
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
         if solver not in (None, "rc2"):
-            return Backend.solutions(Wcnf(["old"]) if solver == "clasp" else self, instance, goal, solver)
+            writer = Wcnf(["old"]) if solver == "clasp" else self
+            return OptimisingBackend.solutions(writer, instance, goal, solver)
         from ldsymc_backends.embedded import maxsat_solutions, sat_solutions
 
         return maxsat_solutions(instance) if goal is Goal.BEST else sat_solutions(instance, goal)

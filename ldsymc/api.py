@@ -23,11 +23,11 @@ from ldsymc.frontends.models.values import Model, Values
 from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.pipeline.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
 from ldsymc.support.events import Event, Improved, Observer, stage
 from ldsymc.support.files import buffered, write_files
 from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
 
 if TYPE_CHECKING:
     from ldsymc.solving.feeding import ClauseSink
@@ -94,7 +94,7 @@ def load(
     limits = limits or Limits()
     if formulas is None:
         texts = [] if text is None else [Source("<text>", text)]
-        return read([*map(Source.read, files), *texts], choices, limits, _warn)
+        return Problem(read([*map(Source.read, files), *texts], choices, limits, _warn), limits)
     if files or text is not None:
         raise UsageError("formulas cannot be combined with files or text")
     from ldsymc.frontends.smtlib import load_formulas
@@ -103,20 +103,20 @@ def load(
         listed = (
             list(formulas) if isinstance(formulas, Iterable) and not isinstance(formulas, str) else [formulas]
         )
-        return _finite(load_formulas(listed, choices, limits), limits, _warn)
+        return Problem(_finite(load_formulas(listed, choices, limits), limits, _warn), limits)
 
 
-def read(sources: Sequence[Source], choices: Choices, limits: Limits, observe: Observer) -> Problem:
-    """Private: `load` for the command line, which watches the work."""
+def read(sources: Sequence[Source], choices: Choices, limits: Limits, observe: Observer) -> ir.Problem:
+    """Private: the finite problem that the sources state. The command line passes its own observer."""
     with within_resources(limits), stage("reading", observe):
         return _finite(frontends.load(sources, choices, limits), limits, observe)
 
 
-def _finite(problem: ir.Problem, limits: Limits, observe: Observer) -> Problem:
+def _finite(problem: ir.Problem, limits: Limits, observe: Observer) -> ir.Problem:
     source = passes.make_finite(problem, limits)
     for notice in source.notices:
         observe(notice)
-    return Problem(source, limits, observe)
+    return source
 
 
 class Problem:
@@ -124,7 +124,6 @@ class Problem:
 
     def __init__(self, source: ir.Problem, limits: Limits, observe: Observer = _warn) -> None:
         self._source, self._limits, self._observe = source, limits, observe
-        self._values = Values(source)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -195,9 +194,15 @@ class Problem:
         If the time runs out or the solver gives up, the result has what was found, or the best model so far.
         `on_improvement` is called with each better value of the objective.
         """
-        search, models, stopped = self._search(how, n, on_improvement), [], None
+
+        def observe(event: Event) -> None:
+            self._observe(event)
+            if on_improvement and isinstance(event, Improved):
+                on_improvement(event.objective)
+
+        search, models, stopped = make_search(self._source, self._limits, observe, how, n), [], None
         try:
-            for model in self._models(search):
+            for model in search.models_or_best():
                 models.append(model)
         except (OutOfTime, GaveUp) as error:
             stopped = error.message
@@ -205,12 +210,11 @@ class Problem:
 
     def models(self, **how: Unpack[SearchOptions]) -> Generator[Model, None, None]:
         """All models, or all optimal ones, as they are found. Raises an `Error` if the search stops early."""
-        search = self._search(how, None)
-        return (self._values.model(found.tables) for found in search.models())
+        return make_search(self._source, self._limits, self._observe, how, None).models()
 
     def count(self, **how: Unpack[SearchOptions]) -> int:
         """The number of models, or of optimal ones. Raises an `Error` if the search stops early."""
-        return self._search(how, None, counts=True).count_models()
+        return make_search(self._source, self._limits, self._observe, how, None, counts=True).count_models()
 
     def symmetries(self, *, symmetry: Symmetry = "auto") -> Report:
         """What was found and how it is broken, with the methods `text`, `json` and `dot`."""
@@ -239,7 +243,7 @@ class Problem:
             hint = "decode needs the files, the data and the target that the problem was compiled with"
             found = verified(compilation, said.assignment, hint)
         status = said.status if self._source.objective else Status.SAT
-        return Result(status, [self._values.model(found.tables)], found.objective)
+        return Result(status, [Values(self._source).model(found.tables)], found.objective)
 
     def check(self, model: Mapping[str, Any] | str | os.PathLike[str]) -> None:
         """Raise an `InputError` that says what fails, unless this is a model.
@@ -264,41 +268,27 @@ class Problem:
             message = f"{target} cannot express the objective, so a solver will find any model, not the best"
             self._observe(Notice(message, objective.place, hint))
 
-    def _search(
-        self,
-        how: SearchOptions,
-        wanted: int | None,
-        on_improvement: Callable[[int], None] | None = None,
-        counts: bool = False,
-    ) -> Search:
-        from ldsymc.solving.search import Search
-        from ldsymc.solving.tasks import Task
 
-        def observe(event: Event) -> None:
-            self._observe(event)
-            if on_improvement and isinstance(event, Improved):
-                on_improvement(event.objective)
+def make_search(
+    source: ir.Problem,
+    limits: Limits,
+    observe: Observer,
+    how: SearchOptions,
+    wanted: int | None,
+    counts: bool = False,
+) -> Search:
+    """Private: the search behind `solve`, for the command line too, which prints models as they come."""
+    from ldsymc.solving.search import Search
+    from ldsymc.solving.tasks import Task
 
-        if unknown := sorted(how.keys() - SearchOptions.__annotations__.keys()):
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        if wanted is not None and wanted < 1:
-            raise UsageError("the number of models must be at least 1")
-        backend = find_backend(how.get("target", DEFAULT_TARGET), how.get("options", ()))
-        mode, by_class = _search_mode(how, wanted), how.get("up_to") is not None
-        task = Task(self._source, self._limits, mode, backend, how.get("solver"), wanted, counts, by_class)
-        return Search(task, how.get("time_limit"), observe)
-
-    def _models(self, search: Search) -> Generator[Model, None, None]:
-        """Those that the search finds, or before it fails or is interrupted, the best one so far."""
-        is_empty = True
-        try:
-            for found in search.models():
-                is_empty = False
-                yield self._values.model(found.tables)
-        except (OutOfTime, GaveUp, KeyboardInterrupt):
-            if is_empty and search.best:
-                yield self._values.model(search.best.tables)
-            raise
+    if unknown := sorted(how.keys() - SearchOptions.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    if wanted is not None and wanted < 1:
+        raise UsageError("the number of models must be at least 1")
+    backend = find_backend(how.get("target", DEFAULT_TARGET), how.get("options", ()))
+    mode, by_class = _search_mode(how, wanted), how.get("up_to") is not None
+    task = Task(source, limits, mode, backend, how.get("solver"), wanted, counts, by_class)
+    return Search(task, how.get("time_limit"), observe)
 
 
 def _mode(symmetry: str) -> Mode:

@@ -8,21 +8,15 @@ docs/backends.md has a complete example.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from enum import Enum, StrEnum
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, ClassVar
+from typing import BinaryIO, ClassVar
 
-from ldsymc.errors import SolverError
 from ldsymc.pipeline.compilation import Grounding
 from ldsymc.pipeline.instance import Instance
 from ldsymc.sat.blocks import AtMostOne, Block, Clauses, Cost, Linear
-from ldsymc.support.arrays import Mask as Assignment
+from ldsymc.solving.session import Answer, Assignment, FirstOrder, GaveUp, Goal, Status
 from ldsymc.support.programs import Program
-
-if TYPE_CHECKING:
-    from ldsymc.pipeline.compilation import Compilation
 
 __all__ = [
     "Answer",
@@ -40,37 +34,6 @@ __all__ = [
     "Program",
     "Status",
 ]
-
-
-class Status(StrEnum):
-    SAT = "sat"
-    UNSAT = "unsat"
-    OPTIMAL = "optimal"
-    UNKNOWN = "unknown"
-
-
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """What a solver said. `SAT` and `OPTIMAL` come with an assignment."""
-
-    status: Status
-    assignment: Assignment | None = None
-    """Atom `v` has the value `assignment[v]`. Index 0 is unused, and the length is `atom_count + 1`."""
-
-
-class Goal(Enum):
-    """What `Backend.solutions` is asked for."""
-
-    ONE = "one"
-    """Any solution. Only asked of an instance without an objective."""
-    BEST = "best"
-    """Solutions of which the last is optimal."""
-    ALL = "all"
-    """A solution for each assignment to the shown atoms that has one. Only asked without an objective."""
-
-
-class GaveUp(SolverError):
-    """The solver stopped without deciding. The run's status is `unknown`, or `sat` if it has a model."""
 
 
 class Backend(ABC):
@@ -114,19 +77,11 @@ class Backend(ABC):
 
         return rerun(self, instance, goal, solver)
 
-    def _interim_solution(self, lines: Sequence[str], instance: Instance) -> Assignment | None:
-        """Private: the solution that the last of these lines completes, from an optimiser that still runs."""
-        return None
 
-
-class FirstOrderBackend(Backend):
-    """Private: a bundled backend that translates the first-order IR and not the ground blocks.
+class FirstOrderBackend(Backend, FirstOrder):
+    """Private: a bundled backend that reads `compilation_of(instance)` and not the ground blocks.
 
     It overrides `solutions`, as the default excludes solutions by adding blocks.
     """
 
     keeps_objective = True
-
-    @staticmethod
-    def compilation(instance: Instance) -> Compilation:
-        return instance._compilation

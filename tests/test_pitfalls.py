@@ -10,8 +10,8 @@ import pytest
 import ldsymc
 from ldsymc import passes
 from ldsymc.backend import Goal, Instance
-from ldsymc.pipeline.targets import find_backend
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.targets import find_backend
 from tests.helpers.compiled import assignments, cnf, compilation
 from tests.helpers.problems import load, specification
 from tests.helpers.programs import cli, needs, run, solver_options

@@ -8,22 +8,23 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance
+from ldsymc.pipeline.instance import compilation_of
 
 
 class MiniZinc(FirstOrderBackend):
     suffixes = (".mzn", ".mzp")
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
-        from ldsymc_backends.minizinc.model import Model
+        from ldsymc_backends.minizinc.model import MiniZincModel
 
-        out.write(Model(self.compilation(instance)).text().encode())
+        out.write(MiniZincModel(compilation_of(instance)).text().encode())
 
     def files(self, instance: Instance, path: Path) -> Mapping[Path, Callable[[BinaryIO], None]]:
         if path.suffix.lower() != ".mzp":
             return super().files(instance, path)
-        from ldsymc_backends.minizinc.model import Model
+        from ldsymc_backends.minizinc.model import MiniZincModel
 
-        model = Model(self.compilation(instance))
+        model = MiniZincModel(compilation_of(instance))
         texts = {
             path.with_suffix(".mzn"): model.text(with_data=False),
             path.with_suffix(".dzn"): model.data(),
@@ -36,12 +37,12 @@ class MiniZinc(FirstOrderBackend):
     def read(self, output: str, instance: Instance) -> Answer:
         from ldsymc_backends.minizinc.answers import Reader
 
-        return Reader(self.compilation(instance)).answer(output)
+        return Reader(compilation_of(instance)).answer(output)
 
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
         from ldsymc_backends.minizinc.running import solutions
 
-        return solutions(self.compilation(instance), goal, solver)
+        return solutions(instance, goal, solver)
 
 
 def _writer(text: str) -> Callable[[BinaryIO], None]:

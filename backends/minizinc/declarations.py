@@ -25,11 +25,11 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.support.arrays import Indices, counts_of, starts_of
+from ldsymc.support.arrays import Indices, counts_of, pack, starts_of
+from ldsymc.tuning.solving import Writing
 
 MAX_DIMENSIONS = 6
 """Of an array in MiniZinc. An open symbol with more arguments is an array of one dimension."""
-_CELLS_PER_TUPLE, _FREE_CELLS = 16, 4096
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Declarations:
         return symbol in self._tuples
 
     def is_empty(self, symbol: Symbol) -> bool:
-        """Whether it can have no atom, and so has no declaration."""
+        """Whether the symbol has no atom at all, and so no declaration."""
         if self.is_input(symbol) and symbol.result is not None and not len(self._tuples[symbol]):
             return True
         return not all(column.domain.size for column in self.numbering.columns(symbol))
@@ -162,10 +162,10 @@ class Declarations:
         if not self.is_input(symbol) or not symbol.arguments:
             return Layout.ARRAY
         indices = self.numbering.columns(symbol)[:-1]
-        cells = prod(type_.domain.size for type_ in indices)
+        cells, tuning = prod(type_.domain.size for type_ in indices), Writing.current()
         if (
             len(indices) > MAX_DIMENSIONS
-            or cells > _CELLS_PER_TUPLE * len(self._tuples[symbol]) + _FREE_CELLS
+            or cells > tuning.array_cells_per_tuple * len(self._tuples[symbol]) + tuning.free_array_cells
         ):
             return Layout.ROWS
         return Layout.SETS if symbol.result is None else Layout.ARRAY
@@ -265,9 +265,7 @@ class Declarations:
             return
         indices, values = columns[:-1], self._values_of(symbol, -1)
         count = prod(type_.domain.size for type_ in indices)
-        cells: Indices = np.zeros(len(tuples), np.int64)
-        for type_, codes in zip(indices, tuples.T, strict=False):
-            cells = cells * type_.domain.size + type_.domain.index(codes)
+        cells = pack([type_.domain for type_ in indices], tuples.T[: len(indices)], len(tuples))
         if symbol.result is None:
             self._add_array(
                 name, indices, f"set of {values}", self._sets_of(tuples[:, -1], counts_of(cells, count))

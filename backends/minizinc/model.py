@@ -19,7 +19,7 @@ from ldsymc.ir.problem import Sentence
 from ldsymc.pipeline.compilation import Compilation
 
 
-class Model:
+class MiniZincModel:
     def __init__(
         self, compilation: Compilation, more: Sequence[Sentence] = (), *, prints: bool = True
     ) -> None:

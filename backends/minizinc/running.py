@@ -14,9 +14,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from ldsymc_backends.minizinc.answers import Reader
-from ldsymc_backends.minizinc.model import Model
+from ldsymc_backends.minizinc.model import MiniZincModel
 
-from ldsymc.backend import Assignment, GaveUp, Goal, Status
+from ldsymc.backend import Assignment, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
 from ldsymc.ir import build
 from ldsymc.ir.atoms import AtomTable
@@ -24,40 +24,70 @@ from ldsymc.ir.formulas import Formula, Value
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Role
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.pipeline.instance import compilation_of
+from ldsymc.solving.loops import pursue, shown_key
+from ldsymc.solving.session import Session
 from ldsymc.support.programs import Program, Run, find_command, printable
+from ldsymc.tuning.solving import Solving
 
 _INSTALL = "apt install minizinc"
 _NARROW_SOLVERS, _NARROW_INTEGER = ("gecode", "chuffed"), 2**31 - 2
-_BATCH = 200
+_INCOMPLETE = "the MiniZinc solver stopped before its search was complete"
 
 Search: TypeAlias = Callable[[list[Sentence], int | None], Generator[Assignment, None, bool]]
 """Yields up to so many solutions under more sentences, and returns whether the search was complete."""
 
 
-def solutions(compilation: Compilation, goal: Goal, solver: str | None) -> Iterator[Assignment]:
-    """Solutions that differ only outside the output may be countless, so they come in batches, and each
-    batch excludes the output of all before it.
+def solutions(instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+    search = _search(compilation_of(instance), goal, solver)
+    if goal is not Goal.BEST:
+        with contextlib.closing(_Batches(instance, search)) as session:
+            yield from pursue(goal, session)
+    elif not (yield from search([], None)):
+        raise GaveUp(_INCOMPLETE)
+
+
+class _Batches(Session):
+    """Answers from a run that lists many solutions. MiniZinc optimises by itself, so there are no bounds.
+
+    Solutions that differ only outside the output may be countless. So where there are such, a run is cut off
+    after a batch, and the next run starts with all that has been excluded.
     """
-    search, atoms = _search(compilation, goal, solver), compilation.atoms
-    has_others = any(
-        a.count and a.first > atoms.shown and s.role is Role.USER for s, a in atoms.symbols.items()
-    )
-    seen: dict[bytes, Assignment] = {}
-    while True:
-        before = len(seen)
-        wanted = _BATCH + 4 * before if has_others else None
-        batch = search([Sentence(_other_than(found, atoms)) for found in seen.values()], wanted)
-        try:
-            while True:
-                yield (assignment := next(batch))
-                seen[assignment[: atoms.shown + 1].tobytes()] = assignment
-        except StopIteration as end:
-            if end.value or (goal is Goal.ONE and seen):
-                return
-        finally:
-            batch.close()
-        if goal is not Goal.ALL or len(seen) == before:
-            raise GaveUp("the MiniZinc solver stopped before its search was complete")
+
+    def __init__(self, instance: Instance, search: Search) -> None:
+        super().__init__(instance)
+        self._search, self._atoms = search, compilation_of(instance).atoms
+        self._has_hidden = any(
+            atoms.count and atoms.first > instance.shown_count and symbol.role is Role.USER
+            for symbol, atoms in self._atoms.symbols.items()
+        )
+        self._excluded: dict[bytes, Assignment] = {}
+        self._start()
+
+    def _start(self) -> None:
+        self._known = len(self._excluded)
+        wanted = Solving.current().minizinc_batch + 4 * self._known if self._has_hidden else None
+        others = [Sentence(_other_than(found, self._atoms)) for found in self._excluded.values()]
+        self._batch = self._search(others, wanted)
+
+    def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:
+        assert bound is None
+        while True:
+            try:
+                if shown_key(solution := next(self._batch), self._atoms.shown) not in self._excluded:
+                    return solution
+            except StopIteration as is_complete:
+                if is_complete.value:
+                    return None
+                if len(self._excluded) == self._known:
+                    raise GaveUp(_INCOMPLETE) from None
+                self._start()
+
+    def exclude(self, solution: Assignment) -> None:
+        self._excluded[shown_key(solution, self._atoms.shown)] = solution
+
+    def close(self) -> None:
+        self._batch.close()
 
 
 def _other_than(assignment: Assignment, atoms: AtomTable) -> Formula:
@@ -99,14 +129,14 @@ def _search(compilation: Compilation, goal: Goal, solver: str | None) -> Search:
 
 
 @contextlib.contextmanager
-def _saved(model: Model) -> Iterator[Path]:
+def _saved(model: MiniZincModel) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as directory:
         path = Path(directory, "model.mzn")
         path.write_bytes(model.text().encode())
         yield path
 
 
-def _trust(model: Model, solver: str) -> None:
+def _trust(model: MiniZincModel, solver: str) -> None:
     """Called before a search counts as complete."""
     if model.largest_product > _NARROW_INTEGER and any(name in solver for name in _NARROW_SOLVERS):
         raise GaveUp(
@@ -118,7 +148,7 @@ def _trust(model: Model, solver: str) -> None:
 def _with_command(
     compilation: Compilation, command: list[str], more: list[Sentence], wanted: int | None
 ) -> Generator[Assignment, None, bool]:
-    model = Model(compilation, more)
+    model = MiniZincModel(compilation, more)
     with _saved(model) as path:
         run = Run(command, path)
         output = "".join(run)
@@ -137,7 +167,7 @@ def _through_package(
 ) -> Generator[Assignment, None, bool]:
     import minizinc
 
-    model, reader = Model(compilation, more, prints=False), Reader(compilation)
+    model, reader = MiniZincModel(compilation, more, prints=False), Reader(compilation)
     options: dict[str, object] = {}
     if goal is Goal.BEST and {"-i", "-a"} & set(solver.stdFlags):
         options = {"intermediate_solutions": True}

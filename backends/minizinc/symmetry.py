@@ -1,7 +1,7 @@
 """A plan's lex-leader constraints, over the user's own arrays where that says exactly the same.
 
-The swaps of a subdomain become value precedence, or `lex_lesseq` on rows, if the atoms that these compare are
-the plan's chains link for link. All else is `lex_lesseq` over an array of atoms, with the links as data.
+The swaps of a subdomain become value precedence, or `lex_lesseq` on rows, if these compare the same pairs of
+atoms as the plan does, in its order. All else is `lex_lesseq` over an array of atoms, with the pairs as data.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from ldsymc.symmetry.groups.plan import Plan
 
 @dataclass(frozen=True)
 class _Place:
-    """A position, and for each of some subdomains the element of each row there."""
+    """An argument position that subdomains act on. `elements[s][r]` is there in row r of subdomain s."""
 
     position: Position
     layer: int
@@ -59,7 +59,7 @@ class Breaking:
         self._sequences: dict[tuple[str, bytes], str] = {}
         self._compared: set[Symbol] = set()
         self.atom_array: tuple[str, Code] | None = None
-        """Its name and its items, if a constraint needs one."""
+        """The name and items of the array of atoms that `lex_lesseq` indexes, if a constraint needs it."""
         self.constraints = [
             replace(constraint, code=mzn.block("symmetry_breaking_constraint", constraint.code))
             for constraint in self._constraints()
@@ -87,7 +87,9 @@ class Breaking:
     # Subdomains, on the user's arrays
 
     def _places(self, subdomains: Sequence[Subdomain]) -> list[_Place]:
-        """In the turn of their symbols. Empty unless a row is one element at one position per symbol."""
+        """Sorted as the plan orders their symbols. Empty unless each row is one element, at one position of
+        each symbol: only then is a swap of rows a swap of slices of the user's arrays.
+        """
         turns = {symbol: turn for turn, symbol in enumerate(self._plan.layout.columns)}
         places = []
         for number, layer in enumerate(subdomains[0].layers):
@@ -282,7 +284,7 @@ class Breaking:
         yield Constraint("\n".join(lines), code)
 
     def _numbered(self, sides: Sequence[Literals]) -> tuple[list[Symbol], list[Indices]]:
-        """The symbols that some atoms are of, and their places among all atoms of those, counted from 1."""
+        """The symbols that occur in `sides`, and each literal's index, from 1, in an array of their atoms."""
         symbols, places, start = [], [np.zeros(len(side), np.int64) for side in sides], 1
         for symbol, atoms in self._atoms.symbols.items():
             are_its = [(side >= atoms.first) & (side < atoms.first + atoms.count) for side in sides]
@@ -309,7 +311,7 @@ class Breaking:
                 yield Constraint("" if number else f"What that order decides about {symbol.name}.", code)
 
     def _search(self) -> Code | None:
-        """Of cells with equally few values left, the plan's first is tried first, with its first value."""
+        """A search annotation that follows the plan's order and polarity, so that breaking prunes early."""
         first, last = (
             ("indomain_max", "indomain_min") if self._plan.preferred else ("indomain_min", "indomain_max")
         )

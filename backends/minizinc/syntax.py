@@ -71,7 +71,7 @@ class Code:
         return self.flat
 
     def at(self, level: int) -> Code:
-        """This as an operand that must bind at least so tightly."""
+        """The expression, in parentheses if it binds less tightly than this."""
         return self if self.level >= level else Code(("(", self, ")"))
 
     def layout(self, column: int = 0, indent: int = 0) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import BinaryIO, ClassVar
 
 from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance, Program, Status
+from ldsymc.pipeline.instance import compilation_of
 from ldsymc.support.programs import find_command
 
 
@@ -22,7 +23,7 @@ class SmtLib(FirstOrderBackend):
     def write(self, instance: Instance, out: BinaryIO) -> None:
         from ldsymc_backends.smtlib.problem import OBJECTIVE, SmtProblem
 
-        compilation = self.compilation(instance)
+        compilation = compilation_of(instance)
         problem, objective = SmtProblem(compilation), compilation.lowered.objective
         questions = f"(check-sat)\n{problem.get_value}"
         if objective and "optimize" in self.chosen:
@@ -36,7 +37,7 @@ class SmtLib(FirstOrderBackend):
         from ldsymc_backends.smtlib.answers import reply
         from ldsymc_backends.smtlib.symbols import assignment, open_cells
 
-        compilation = self.compilation(instance)
+        compilation = compilation_of(instance)
         cells = sum(len(open_cells(atoms)) for atoms in compilation.atoms.symbols.values())
         status, values = reply(output, cells + instance.has_objective)
         if status in (Status.UNSAT, Status.UNKNOWN):
@@ -46,4 +47,4 @@ class SmtLib(FirstOrderBackend):
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
         from ldsymc_backends.smtlib.running import solutions
 
-        return solutions(self.compilation(instance), goal, find_command(solver, self.programs))
+        return solutions(instance, goal, find_command(solver, self.programs))

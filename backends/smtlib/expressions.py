@@ -17,15 +17,15 @@ from pysmt.utils import quote
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Comparison
 from ldsymc.support.programs import printable
+from ldsymc.tuning.solving import Writing
 
 Expression: TypeAlias = Any
 """A pysmt formula of sort Bool or Int."""
 
 _COMPARISONS = {Comparison.EQUAL: operator.eq, Comparison.LESS: operator.lt, Comparison.AT_MOST: operator.le}
-_PAIRWISE = 4
 
 
-class Script:
+class ScriptWriter:
     """A fresh pysmt environment, and the text of the commands so far.
 
     pysmt has no `div`, `mod`, `abs` or n-ary `distinct`. They are functions here that are never declared, and
@@ -126,12 +126,12 @@ class Script:
         return self._manager.Iff(left, right)
 
     def at_most_one(self, parts: Sequence[Expression]) -> Expression:
-        """No two groups have a true part, and so on within each: n log n literals and no new variable."""
-        size = -(-len(parts) // _PAIRWISE)
-        groups = [parts[start : start + size] for start in range(0, len(parts), size or 1)]
-        some = [self.any_of(group) for group in groups]
+        """At most one slice has a true part, and likewise within each: n log n literals, no new variable."""
+        size = -(-len(parts) // Writing.current().smt_pairwise)
+        slices = [parts[start : start + size] for start in range(0, len(parts), size or 1)]
+        some = [self.any_of(slice_) for slice_ in slices]
         apart = [self.implies(a, self.negated(b)) for i, a in enumerate(some) for b in some[i + 1 :]]
-        return self.all_of(apart + [self.at_most_one(group) for group in groups if len(group) > 1])
+        return self.all_of(apart + [self.at_most_one(slice_) for slice_ in slices if len(slice_) > 1])
 
     def compare(self, comparison: Comparison, left: Expression, right: Expression) -> Expression:
         if left is right:
@@ -149,7 +149,7 @@ class Script:
         return self.compare(Comparison.AT_MOST, left, right)
 
     def within(self, value: Expression, numbers: Domain, reach: Domain | None = None) -> Expression:
-        """That a value is one of some numbers. Bounds that its `reach` implies are left out."""
+        """The formula that a value is one of some numbers. Bounds that its `reach` implies are left out."""
         runs = [(numbers.low, numbers.high)] if numbers.size else []
         if not numbers.is_interval:
             codes = numbers.codes

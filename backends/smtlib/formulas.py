@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from ldsymc_backends.numbering import Numbering, has_names, integers_of
-from ldsymc_backends.smtlib.expressions import Expression, Script
+from ldsymc_backends.smtlib.expressions import Expression, ScriptWriter
 from ldsymc_backends.smtlib.symbols import Symbols
 
 from ldsymc.errors import LimitError
@@ -45,6 +45,7 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import free_variables
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database, Rows
+from ldsymc.support.arrays import pack
 
 _COST = 100
 """A binding takes about this many times the memory of a literal in a clause, which the size limit counts."""
@@ -52,15 +53,17 @@ _LARGEST_EXPONENT = 62
 """No larger power of anything but -1, 0 and 1 is within the range of integers."""
 
 
-class Guarded(NamedTuple):
+class SmtTerm(NamedTuple):
     value: Expression
     defined: Expression
 
 
-class Translator:
+class SmtTranslator:
     """Each method gives one result for each of the rows."""
 
-    def __init__(self, database: Database, numbering: Numbering, symbols: Symbols, script: Script) -> None:
+    def __init__(
+        self, database: Database, numbering: Numbering, symbols: Symbols, script: ScriptWriter
+    ) -> None:
         self._database, self._numbering, self._symbols, self._script = database, numbering, symbols, script
         self._bindings = 0
 
@@ -76,14 +79,14 @@ class Translator:
         distinct, numbers = rows.distinct(free_variables(formula))
         return list(map(self._formula(formula, distinct).__getitem__, numbers.tolist()))
 
-    def term(self, term: Term, rows: Rows) -> list[Guarded]:
+    def term(self, term: Term, rows: Rows) -> list[SmtTerm]:
         script = self._script
         if not rows.count:
             return []
         if self._database.is_known(term):
             codes, defined = self._database.values(term, rows)
             values = map(script.number, self._numbering.numbers(codes).tolist())
-            return list(map(Guarded, values, map(script.truth, defined.tolist())))
+            return list(map(SmtTerm, values, map(script.truth, defined.tolist())))
         distinct, numbers = rows.distinct(free_variables(term))
         return list(map(self._term(term, distinct).__getitem__, numbers.tolist()))
 
@@ -168,7 +171,7 @@ class Translator:
         script = self._script
         known = [key for key in formula.keys if self._database.is_known(key)]
         searched = [key for key in formula.keys if not self._database.is_known(key)]
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], list[tuple[Expression, list[Expression]]]]] = {}
+        buckets: dict[tuple[int, ...], dict[tuple[int, ...], list[tuple[Expression, list[Expression]]]]] = {}
         for parents, members in self._chunks(
             (*formula.variables, *formula.witnesses), formula.condition, rows
         ):
@@ -182,11 +185,11 @@ class Translator:
                 has_keys = script.shared(
                     script.all_of([conditions[row], *(k[row].defined for k in keys)]), True
                 )
-                group = groups.setdefault((parents[row], *(int(column[row]) for column in columns)), {})
-                group.setdefault(tuple(bindings[row]), []).append((has_keys, [k[row].value for k in keys]))
+                bucket = buckets.setdefault((parents[row], *(int(column[row]) for column in columns)), {})
+                bucket.setdefault(tuple(bindings[row]), []).append((has_keys, [k[row].value for k in keys]))
         found: list[list[Expression]] = [[] for _ in range(rows.count)]
-        for (parent, *_), group in groups.items():
-            options = list(group.values())
+        for (parent, *_), bucket in buckets.items():
+            options = list(bucket.values())
             if not searched:
                 found[parent].append(
                     script.at_most_one([script.any_of(c for c, _ in own) for own in options])
@@ -217,10 +220,10 @@ class Translator:
         unnamed = Domain(max(domain.low, reach.low), sort.first - 1)
         return lambda value: script.any_of([script.within(value, unnamed), script.within(value, named)])
 
-    def _shared(self, terms: list[Guarded]) -> list[Guarded]:
-        return [Guarded(self._script.shared(term.value), term.defined) for term in terms]
+    def _shared(self, terms: list[SmtTerm]) -> list[SmtTerm]:
+        return [SmtTerm(self._script.shared(term.value), term.defined) for term in terms]
 
-    def _term(self, term: Term, rows: Rows) -> list[Guarded]:
+    def _term(self, term: Term, rows: Rows) -> list[SmtTerm]:
         script = self._script
         match term:
             case Apply(symbol, arguments):
@@ -233,7 +236,7 @@ class Translator:
             case Conditional(condition, then, otherwise):
                 conditions = [script.shared(c, True) for c in self.formula(condition, rows)]
                 return [
-                    Guarded(
+                    SmtTerm(
                         script.chosen(c, a.value, b.value),
                         script.all_of([script.implies(c, a.defined), script.any_of([c, b.defined])]),
                     )
@@ -242,7 +245,7 @@ class Translator:
                     )
                 ]
         assert isinstance(term, Aggregate)
-        members: list[list[Guarded]] = [[] for _ in range(rows.count)]
+        members: list[list[SmtTerm]] = [[] for _ in range(rows.count)]
         for weighted in term.sets:
             for parents, extended in self._chunks(weighted.variables, weighted.condition, rows):
                 conditions, weights = (
@@ -251,27 +254,27 @@ class Translator:
                 )
                 for parent, condition, weight in zip(parents, conditions, weights, strict=True):
                     if (is_member := script.all_of([condition, weight.defined])) is not script.false:
-                        members[parent].append(Guarded(weight.value, is_member))
+                        members[parent].append(SmtTerm(weight.value, is_member))
         return [self._folded(term.fold, own) for own in members]
 
-    def _look_up(self, symbol: Symbol, arguments: Sequence[Term], rows: Rows) -> list[Guarded]:
+    def _look_up(self, symbol: Symbol, arguments: Sequence[Term], rows: Rows) -> list[SmtTerm]:
         script = self._script
         if self._database.is_input(symbol):
             return self._in_table(symbol, arguments, rows)
-        nothing = Guarded(script.false if symbol.result is None else script.number(0), script.false)
+        nothing = SmtTerm(script.false if symbol.result is None else script.number(0), script.false)
         if not symbol.atom_count:
             return [nothing] * rows.count
         if all(map(self._database.is_known, arguments)):
             columns, inside = self._database.columns(arguments, rows)
-            cells = np.zeros(rows.count, np.int64)
-            for type_, codes in zip(symbol.arguments, columns, strict=True):
-                inside &= type_.domain.contains(codes)
-                cells = cells * type_.domain.size + type_.domain.index(codes) * inside
+            domains = [type_.domain for type_ in symbol.arguments]
+            for domain, codes in zip(domains, columns, strict=True):
+                inside &= domain.contains(codes)
+            cells = pack(domains, columns, rows.count)
             found = [nothing] * rows.count
             for row, value in zip(
                 np.flatnonzero(inside).tolist(), self._symbols.cells(symbol, cells[inside]), strict=True
             ):
-                found[row] = Guarded(value, self._symbols.is_defined(symbol, value))
+                found[row] = SmtTerm(value, self._symbols.is_defined(symbol, value))
             return found
         tests = [
             self._membership(a, type_.domain) for a, type_ in zip(arguments, symbol.arguments, strict=True)
@@ -282,10 +285,10 @@ class Translator:
             guards = [
                 g for term, test in zip(terms, tests, strict=True) for g in (term.defined, test(term.value))
             ]
-            found.append(Guarded(value, script.all_of([*guards, self._symbols.is_defined(symbol, value)])))
+            found.append(SmtTerm(value, script.all_of([*guards, self._symbols.is_defined(symbol, value)])))
         return found
 
-    def _in_table(self, symbol: Symbol, arguments: Sequence[Term], rows: Rows) -> list[Guarded]:
+    def _in_table(self, symbol: Symbol, arguments: Sequence[Term], rows: Rows) -> list[SmtTerm]:
         """An input symbol with open arguments: a choice among the tuples that fit the other arguments."""
         script, numbering = self._script, self._numbering
         columns = numbering.columns(symbol)
@@ -317,34 +320,34 @@ class Translator:
             for match, row in zip(matches, own, strict=True) if symbol.result is not None else ():
                 value = script.chosen(match, script.number(row[-1]), value)
             is_listed = script.true if is_total and own else script.any_of(matches)
-            found.append(Guarded(value, script.all_of([*(term.defined for term in terms), is_listed])))
+            found.append(SmtTerm(value, script.all_of([*(term.defined for term in terms), is_listed])))
         return found
 
-    def _arithmetic(self, term: Arithmetic, operands: Sequence[Guarded]) -> Guarded:
+    def _arithmetic(self, term: Arithmetic, operands: Sequence[SmtTerm]) -> SmtTerm:
         script, values = self._script, [operand.value for operand in operands]
         defined = script.all_of(operand.defined for operand in operands)
         match term.operator:
             case Operator.ADD:
-                return Guarded(script.plus(values), defined)
+                return SmtTerm(script.plus(values), defined)
             case Operator.MULTIPLY:
-                return Guarded(script.times(values), defined)
+                return SmtTerm(script.times(values), defined)
             case Operator.NEGATE:
-                return Guarded(script.times([script.number(-1), *values]), defined)
+                return SmtTerm(script.times([script.number(-1), *values]), defined)
             case Operator.ABS:
-                return Guarded(script.absolute(*values), defined)
+                return SmtTerm(script.absolute(*values), defined)
         (a, b), zero = map(script.shared, values), script.number(0)
         lefts, rights = map(self._numbering.reach, term.operands)
         if term.operator is Operator.NATURAL_POWER:
             is_natural = script.true if rights.low >= 0 else script.at_most(zero, b)
-            return Guarded(self._power(a, b, rights), script.all_of([defined, is_natural]))
+            return SmtTerm(self._power(a, b, rights), script.all_of([defined, is_natural]))
         defined = script.all_of(
             [defined, script.negated(script.equal(b, zero)) if 0 in rights else script.true]
         )
         if term.operator is Operator.QUOTIENT:
-            return Guarded(script.divided("div", a, b), defined)
+            return SmtTerm(script.divided("div", a, b), defined)
         remainder = script.divided("mod", a, b)
         if term.operator is Operator.EXACT_QUOTIENT:
-            return Guarded(
+            return SmtTerm(
                 script.divided("div", a, b), script.all_of([defined, script.equal(remainder, zero)])
             )
         if term.operator is Operator.MODULO and min(lefts.low, 0) and rights.low < 0:
@@ -353,7 +356,7 @@ class Translator:
                 script.compare(Comparison.LESS, x, y) for x, y in ((a, zero), (b, zero), (zero, remainder))
             ]
             remainder = script.chosen(script.all_of(are_negative), script.plus([remainder, b, b]), remainder)
-        return Guarded(remainder, defined)
+        return SmtTerm(remainder, defined)
 
     def _power(self, base: Expression, exponent: Expression, exponents: Domain) -> Expression:
         script = self._script
@@ -371,26 +374,26 @@ class Translator:
             value = script.chosen(script.equal(exponent, script.number(n)), to(n), value)
         return value
 
-    def _folded(self, fold: Fold, members: Sequence[Guarded]) -> Guarded:
+    def _folded(self, fold: Fold, members: Sequence[SmtTerm]) -> SmtTerm:
         script = self._script
         if fold is Fold.SUM:
             total = script.plus([script.chosen(m.defined, m.value, script.number(0)) for m in members])
-            return Guarded(total, script.true)
+            return SmtTerm(total, script.true)
         if fold is Fold.PRODUCT:
             product = script.number(1)
             for member in members:  # a constant factor keeps the product linear
                 product = script.shared(product)
                 product = script.chosen(member.defined, script.times([product, member.value]), product)
-            return Guarded(product, script.true)
+            return SmtTerm(product, script.true)
         if len(members) < 2:
-            return members[0] if members else Guarded(script.number(0), script.false)
+            return members[0] if members else SmtTerm(script.number(0), script.false)
         halves = (
             self._folded(fold, half) for half in (members[: len(members) // 2], members[len(members) // 2 :])
         )
-        a, b = (Guarded(script.shared(half.value), script.shared(half.defined, True)) for half in halves)
+        a, b = (SmtTerm(script.shared(half.value), script.shared(half.defined, True)) for half in halves)
         is_better = script.at_most(a.value, b.value) if fold is Fold.MIN else script.at_most(b.value, a.value)
         wins = script.all_of([a.defined, script.implies(b.defined, is_better)])
-        return Guarded(script.chosen(wins, a.value, b.value), script.any_of([a.defined, b.defined]))
+        return SmtTerm(script.chosen(wins, a.value, b.value), script.any_of([a.defined, b.defined]))
 
 
 def _has_distinct(formula: Formula) -> bool:

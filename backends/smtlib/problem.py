@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 from ldsymc_backends.numbering import Numbering, has_names
-from ldsymc_backends.smtlib.expressions import Expression, Script
-from ldsymc_backends.smtlib.formulas import Translator
+from ldsymc_backends.smtlib.expressions import Expression, ScriptWriter
+from ldsymc_backends.smtlib.formulas import SmtTranslator
 from ldsymc_backends.smtlib.symbols import Symbols
 
-from ldsymc.errors import LimitError, Place
+from ldsymc.errors import blaming
 from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.problem import Problem
 from ldsymc.pipeline.compilation import Compilation
@@ -25,23 +22,23 @@ OBJECTIVE = "objective"
 class SmtProblem:
     def __init__(self, compilation: Compilation) -> None:
         problem = compilation.lowered
-        self.script, self.numbering = Script(), Numbering(problem)
+        self.script, self.numbering = ScriptWriter(), Numbering(problem)
         self._list_elements(problem)
         self.symbols = Symbols(problem, compilation.atoms, self.numbering, self.script)
-        translator = Translator(
+        translator = SmtTranslator(
             Database(problem.structure, compilation.limits), self.numbering, self.symbols, self.script
         )
         previous = None
         for sentence in problem.sentences:
             if previous != (previous := (sentence.place, sentence.text)):
                 self.script.comment(sentence.text or "Implied by the theory.")
-            with _located(sentence.place):
+            with blaming(sentence.place):
                 self.script.require(translator.sentence(sentence.formula))
         if problem.objective:
             self.script.comment(
                 f"To {'maximise' if problem.objective.maximize else 'minimise'}: {problem.objective.text}"
             )
-            with _located(problem.objective.place):
+            with blaming(problem.objective.place):
                 ((value, defined),) = translator.term(problem.objective.term, Rows())
             self.script.require(defined)
             self.script.define(OBJECTIVE, value, is_bool=False)
@@ -90,11 +87,3 @@ class SmtProblem:
 
         script.comment("Symmetry breaking. At least one of each class of symmetric models remains.")
         break_symmetry(compilation.plan, compilation.atoms, Variables(atom_count), state)
-
-
-@contextmanager
-def _located(place: Place | None) -> Iterator[None]:
-    try:
-        yield
-    except LimitError as error:
-        raise LimitError(error.message, error.place or place, error.hint) from None

@@ -1,4 +1,4 @@
-"""Searching with an SMT solver: more models by excluding the earlier ones, better ones by tightening a bound.
+"""A session with an SMT solver.
 
 Z3 and cvc5 are kept running and asked again. Any other command is run once per question.
 """
@@ -18,9 +18,11 @@ from ldsymc_backends.smtlib.answers import Reply
 from ldsymc_backends.smtlib.problem import OBJECTIVE, SmtProblem
 from ldsymc_backends.smtlib.symbols import assignment
 
-from ldsymc.backend import Assignment, GaveUp, Goal, Status
+from ldsymc.backend import Assignment, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
-from ldsymc.pipeline.compilation import Compilation
+from ldsymc.pipeline.instance import compilation_of
+from ldsymc.solving.loops import pursue
+from ldsymc.solving.session import Session
 from ldsymc.support.programs import Run, describe_signal
 
 _DIALOGUES = {"z3": ("-in", "-smt2"), "cvc5": ("--incremental", "--lang=smt2")}
@@ -30,56 +32,42 @@ Ask: TypeAlias = Callable[[str, str], Reply]
 """Checks the problem after adding commands that stay, and commands for this once."""
 
 
-def solutions(compilation: Compilation, goal: Goal, command: Sequence[str]) -> Iterator[Assignment]:
-    problem, objective = SmtProblem(compilation), compilation.lowered.objective
+def solutions(instance: Instance, goal: Goal, command: Sequence[str]) -> Iterator[Assignment]:
+    problem = SmtProblem(compilation_of(instance))
     is_dialogue = goal is not Goal.ONE and len(command) == 1 and Path(command[0]).name in _DIALOGUES
     with (_dialogue if is_dialogue else _reruns)(command, problem) as ask:
-        if goal is Goal.BEST and objective:
-            found = _improving(ask, -1 if objective.maximize else 1)
-        else:
-            found = _different(ask, problem, goal)
-        for values in found:
-            yield assignment(values[: len(problem.symbols.asked)], compilation.atoms, problem.numbering)
+        yield from pursue(goal, _SmtSession(instance, problem, ask))
 
 
-def _model(reply: Reply) -> list[int] | None:
-    if reply.status is Status.UNKNOWN:
-        raise GaveUp("the SMT solver answered `unknown`")
-    return None if reply.status is Status.UNSAT else reply.values
+class _SmtSession(Session):
+    def __init__(self, instance: Instance, problem: SmtProblem, ask: Ask) -> None:
+        super().__init__(instance)
+        self._compilation, self._problem, self._ask = compilation_of(instance), problem, ask
+        self._unsent = ""
+        self._values: list[int] = []
 
+    def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:
+        reply, self._unsent = self._ask(self._unsent, "" if bound is None else self._at_most(bound)), ""
+        if reply.status is Status.UNKNOWN:
+            raise GaveUp("the SMT solver answered `unknown`")
+        if reply.status is Status.UNSAT:
+            return None
+        self._values = reply.values[: len(self._problem.symbols.asked)]
+        return assignment(self._values, self._compilation.atoms, self._problem.numbering)
 
-def _different(ask: Ask, problem: SmtProblem, goal: Goal) -> Iterator[list[int]]:
-    script, symbols, exclusion = problem.script, problem.symbols, ""
-    while (values := _model(ask(exclusion, ""))) is not None:
-        yield values
-        if goal is Goal.ONE:
-            return
-        same = (symbols.has_value(number, value) for number, value in enumerate(values[: symbols.shown]))
+    def exclude(self, solution: Assignment) -> None:
+        script, symbols = self._problem.script, self._problem.symbols
+        same = (symbols.has_value(cell, value) for cell, value in enumerate(self._values[: symbols.shown]))
         script.require(script.any_of(map(script.negated, same)))
-        exclusion = script.take_text()
+        self._unsent += script.take_text()
 
+    def tighten(self, bound: int) -> None:
+        self._unsent += self._at_most(bound)
 
-def _improving(ask: Ask, sign: int) -> Iterator[list[int]]:
-    """Steps double while they succeed, and then bisect, so a wide range takes few questions."""
-
-    def bound(cost: int) -> str:
-        numeral = f"{abs(cost)}" if sign * cost >= 0 else f"(- {abs(cost)})"
-        return f"(assert ({'<=' if sign > 0 else '>='} {OBJECTIVE} {numeral}))\n"
-
-    if (values := _model(ask("", ""))) is None:
-        return
-    yield values
-    best, step = sign * values[-1], 1
-    too_low: int | None = None
-    while too_low is None or too_low + 1 < best:
-        target = best - step if too_low is None else (too_low + best) // 2
-        if (values := _model(ask(bound(best - 1), bound(target)))) is None:
-            too_low = target
-        elif sign * values[-1] > target:
-            raise SolverError("the solver's model does not meet the bound on the objective")
-        else:
-            yield values
-            best, step = sign * values[-1], 2 * step
+    def _at_most(self, cost: int) -> str:
+        objective = self._compilation.lowered.objective
+        relation, value = (">=", -cost) if objective and objective.maximize else ("<=", cost)
+        return f"(assert ({relation} {OBJECTIVE} {value if value >= 0 else f'(- {-value})'}))\n"
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from math import prod
 import numpy as np
 from ldsymc_backends.identifiers import Identifiers, plain
 from ldsymc_backends.numbering import Numbering
-from ldsymc_backends.smtlib.expressions import Expression, Script
+from ldsymc_backends.smtlib.expressions import Expression, ScriptWriter
 
 from ldsymc.backend import Assignment
 from ldsymc.errors import SolverError
@@ -25,7 +25,7 @@ from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Role, Symbol
-from ldsymc.support.arrays import Indices, is_first
+from ldsymc.support.arrays import Indices, is_first, unpack
 
 
 def _width(symbol: Symbol) -> int:
@@ -61,9 +61,11 @@ def assignment(values: Sequence[int], atoms: AtomTable, numbering: Numbering) ->
 
 
 class Symbols:
-    """Making one declares every cell and states what its type and the structure say."""
+    """On construction, declares every cell and asserts what its type and the structure say about it."""
 
-    def __init__(self, problem: Problem, atoms: AtomTable, numbering: Numbering, script: Script) -> None:
+    def __init__(
+        self, problem: Problem, atoms: AtomTable, numbering: Numbering, script: ScriptWriter
+    ) -> None:
         self._problem, self._atoms, self._numbering, self._script = problem, atoms, numbering, script
         identifiers, labels = Identifiers(), Identifiers()
         self._names = {symbol: identifiers.claim(plain(symbol.name)) for symbol in problem.open_symbols}
@@ -105,7 +107,7 @@ class Symbols:
         return self._functions[symbol]
 
     def has_value(self, number: int, value: int) -> Expression:
-        """That one of the cells that are `asked` for has a value, where true is 1."""
+        """The formula that cell `number` of those `asked` for has this value, with 1 for true."""
         script, cell = self._script, self.asked[number]
         if self._is_bool[number]:
             return cell if value else script.negated(cell)
@@ -209,8 +211,4 @@ class Symbols:
 
 def _arguments(symbol: Symbol, cells: Indices) -> Codes:
     """Shape (cells, arguments)."""
-    columns = np.empty((len(cells), len(symbol.arguments)), np.int64)
-    for column, type_ in reversed(list(enumerate(symbol.arguments))):
-        cells, indices = np.divmod(cells, max(1, type_.domain.size))
-        columns[:, column] = type_.domain.at(indices)
-    return columns
+    return unpack([type_.domain for type_ in symbol.arguments], cells)

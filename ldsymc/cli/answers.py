@@ -6,7 +6,7 @@ from ldsymc.api import Problem
 from ldsymc.backend import Status
 from ldsymc.cli.console import Console
 from ldsymc.frontends.models.values import Model, as_json
-from ldsymc.frontends.text.sources import counted
+from ldsymc.support.wording import counted
 
 _WORDS = {
     Status.SAT: "satisfiable",

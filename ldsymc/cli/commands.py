@@ -6,15 +6,16 @@ from collections.abc import Callable
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from ldsymc.api import Problem, SearchOptions, read
+from ldsymc.api import Problem, SearchOptions, make_search, read
 from ldsymc.backend import GaveUp, Status
 from ldsymc.cli.answers import Printer
 from ldsymc.cli.console import Console
 from ldsymc.errors import UsageError
 from ldsymc.frontends import Choices, Source
+from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
-from ldsymc.pipeline.targets import DEFAULT_TARGET
 from ldsymc.support.resources import OutOfTime, within_resources
+from ldsymc.targets import DEFAULT_TARGET
 
 
 def run(arguments: Namespace) -> None:
@@ -44,17 +45,17 @@ def _solve(arguments: Namespace, console: Console) -> None:
     """With a range of sizes, the answer is that of the first size that is not unsatisfiable."""
     wanted = None if arguments.all else arguments.n or 1
     sizes = arguments.size if isinstance(arguments.size, range) else [arguments.size]
-    printer, search = Printer(console, arguments), None
+    printer, limits, search = Printer(console, arguments), _limits(arguments), None
     try:
         with console.time_limit(arguments.time_limit):
             sources = _sources(arguments)  # once, as a pipe cannot be read again
         for size in sizes:
             search = None
-            problem = _load(arguments, console, size, sources)
-            if not printer.begin(problem):
+            source = _read(arguments, console, sources, size)
+            if not printer.begin(Problem(source, limits)):
                 break
-            search = problem._search(_search_options(arguments, console), wanted)
-            with closing(problem._models(search)) as models:
+            search = make_search(source, limits, console, _search_options(arguments, console), wanted)
+            with closing(search.models_or_best()) as models:
                 for model in models:
                     printer.add(model)
             if search.status is not Status.UNSAT:
@@ -124,16 +125,20 @@ def _limits(arguments: Namespace) -> Limits:
     return Limits(size=arguments.max_size, atoms=arguments.max_atoms, depth=arguments.max_depth)
 
 
-def _load(
-    arguments: Namespace, console: Console, size: int | None = None, sources: list[Source] | None = None
-) -> Problem:
+def _load(arguments: Namespace, console: Console) -> Problem:
+    return Problem(_read(arguments, console, None, arguments.size), _limits(arguments), console)
+
+
+def _read(
+    arguments: Namespace, console: Console, sources: list[Source] | None, size: int | None
+) -> ir.Problem:
     choices = Choices(
         theory=arguments.theory,
         structure=arguments.structure,
         output_vocabulary=arguments.output_vocabulary,
         minimize=arguments.minimize,
         maximize=arguments.maximize,
-        size=arguments.size if size is None else size,
+        size=size,
         data=dict(arguments.data),
     )
     with console.time_limit(getattr(arguments, "time_limit", None)):

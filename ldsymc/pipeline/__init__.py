@@ -1,1 +1,1 @@
-"""From a finite problem to what a backend sees: the stages of a compilation, instances and targets."""
+"""From a finite problem to what a backend sees: the stages of a compilation, and its instance."""

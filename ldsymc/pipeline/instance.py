@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -12,9 +12,11 @@ from ldsymc.errors import SolverError
 from ldsymc.ir.elements import SYMBOLIC, Codes, Universe
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.pipeline.compilation import Compilation, Grounding
-from ldsymc.sat.blocks import Block
-from ldsymc.support.arrays import Mask
-from ldsymc.support.byte_matrices import CHUNK, Cells, beside, digits, integers, squeeze, texts
+from ldsymc.sat.blocks import Block, Linear
+from ldsymc.sat.encodings import encoder
+from ldsymc.sat.variables import Variables
+from ldsymc.support.arrays import Indices, Mask
+from ldsymc.support.byte_matrices import CHUNK, ByteMatrix, beside, digits, integers, squeeze, texts
 from ldsymc.support.programs import printable
 
 _LONGEST_NAME = 200
@@ -67,12 +69,51 @@ class Instance:
         for symbol, atoms in self._compilation.atoms.symbols.items():
             for start in range(0, atoms.count if symbol.role is Role.USER else 0, CHUNK):
                 indices = np.arange(start, min(atoms.count, start + CHUNK))
-                columns = [elements.cells(codes) for codes in atoms.tuples(atoms.undecided.at(indices)).T]
+                columns = [elements.of(codes) for codes in atoms.tuples(atoms.undecided.at(indices)).T]
                 number = digits(indices + atoms.first)
                 yield squeeze(beside(prefix, number, b" ", *_atom_columns(symbol, columns), b"\n"))
 
 
-def _atom_columns(symbol: Symbol, elements: list[Cells]) -> Iterator[Cells | bytes]:
+def compilation_of(instance: Instance) -> Compilation:
+    """For ldsymc and its bundled backends. It is no member, since plug-ins may rely on those."""
+    return instance._compilation
+
+
+class Recording(Instance):
+    """An instance that is grounded once and kept, to be looked into or asked again with more constraints."""
+
+    def __init__(self, instance: Instance, blocks: Sequence[Block], grounding: Grounding) -> None:
+        super().__init__(instance._compilation, instance._native)
+        self._blocks, self.grounding = blocks, grounding
+
+    @staticmethod
+    def of(instance: Instance) -> Recording:
+        blocks: list[Block] = []
+        return Recording(instance, blocks, instance.ground(blocks.append))
+
+    def ground(self, emit: Callable[[Block], None]) -> Grounding:
+        for block in self._blocks:
+            emit(block)
+        return self.grounding
+
+    def extended(self, block: Block) -> Recording:
+        """The same with one more block, of any kind."""
+        blocks, variables = list(self._blocks), Variables(self.grounding.variables)
+        encoder(self._native, variables, blocks.append)(block)
+        return Recording(self, blocks, Grounding(variables.count, self.grounding.cost))
+
+    def unconstrained_atoms(self) -> Indices:
+        """The shown atoms that no block mentions."""
+        is_free = np.ones(self.shown_count + 2, bool)  # the last entry stands for all other variables
+        for block in self._blocks:
+            for literals in (
+                (block.literals, block.conditions) if isinstance(block, Linear) else (block.literals,)
+            ):
+                is_free[np.minimum(np.abs(literals), self.shown_count + 1)] = False
+        return np.flatnonzero(is_free[1:-1]) + 1
+
+
+def _atom_columns(symbol: Symbol, elements: list[ByteMatrix]) -> Iterator[ByteMatrix | bytes]:
     yield _comment_text(symbol.name)
     for position, argument in enumerate(elements[: len(symbol.arguments)]):
         yield from (b", " if position else b"(", argument)
@@ -91,7 +132,7 @@ class _ElementNames:
     def __init__(self, universe: Universe) -> None:
         self._names = cache(lambda: texts([b"", *(_comment_text(str(e)) for e in universe.symbolic)]))
 
-    def cells(self, codes: Codes) -> Cells:
+    def of(self, codes: Codes) -> ByteMatrix:
         is_named = codes >= SYMBOLIC
         if not is_named.any():
             return integers(codes)

@@ -6,39 +6,84 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
-from ldsymc.backend import Answer, Assignment, Backend, Clauses, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
+from ldsymc.pipeline.instance import Instance, Recording
+from ldsymc.sat.blocks import Clauses
 from ldsymc.sat.costs import cost_at_most
-from ldsymc.solving.descent import descend, weight
-from ldsymc.solving.recording import Recording
+from ldsymc.solving.loops import blocking_clause, pursue
+from ldsymc.solving.session import Answer, Assignment, GaveUp, Goal, Session, Status, Target
 from ldsymc.support.programs import Run, find_command
 
 _ANSWERING_STATUSES = (0, 10, 20, 30)
 """The exit statuses of the SAT, MaxSAT and pseudo-Boolean competitions. After any other, no claim counts."""
 
+Interim: TypeAlias = Callable[[Sequence[str], Instance], Assignment | None]
+"""From the lines that a running optimiser has printed, the solution that the last of them completes."""
 
-def rerun(backend: Backend, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+
+def rerun(
+    backend: Target, instance: Instance, goal: Goal, solver: str | None, interim: Interim | None = None
+) -> Iterator[Assignment]:
     command = find_command(solver, backend.programs)
+    if goal is Goal.ONE:  # asked once, so the blocks need not be kept
+        solution = _solve(backend, instance, command)
+        return iter([] if solution is None else [solution])
+    session = _Reruns(backend, instance, command)
+    return (
+        session.optimise(interim) if goal is Goal.BEST and backend.keeps_objective else pursue(goal, session)
+    )
 
-    def ask(question: Instance) -> Answer:
-        with _run(backend, question, command) as run:
-            return _answer(backend, question, run, run)
 
-    if goal is Goal.ALL:
-        return _excluding(Recording.of(instance), ask)
-    if goal is Goal.BEST and backend.keeps_objective:
-        return _optimum(backend, Recording.of(instance), command)
-    if goal is Goal.BEST:
-        return _tightening(Recording.of(instance), ask)
-    solution = ask(instance).assignment
-    return iter([] if solution is None else [solution])
+class _Reruns(Session):
+    def __init__(self, backend: Target, instance: Instance, command: Sequence[str]) -> None:
+        super().__init__(instance)
+        self._backend, self._command, self._recording = backend, command, Recording.of(instance)
+        self._cost = self._recording.grounding.cost
+        self.least_cost = self._cost.offset if self._cost else None
+        self._excluded: list[bytes] = []
+
+    def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:
+        question = self._recording
+        if self._excluded:
+            literals = np.frombuffer(b"".join(self._excluded), np.int32)
+            question = question.extended(Clauses(literals, len(self._excluded)))
+        if bound is not None:
+            assert self._cost
+            question = question.extended(cost_at_most(self._cost, bound - self._cost.offset))
+        return _solve(self._backend, question, self._command)
+
+    def exclude(self, solution: Assignment) -> None:
+        clause = blocking_clause(solution, self.instance.shown_count)
+        self._excluded.append(np.append(clause, np.int32(0)).tobytes())
+
+    def optimise(self, interim: Interim | None) -> Iterator[Assignment]:
+        """One run of an optimiser. Solutions are passed on as they come, so a time limit has the best one."""
+        last_solution: list[str] = []
+        since: list[str] = []
+        with _run(self._backend, self._recording, self._command) as run:
+            for line in run:
+                since.append(line)
+                if interim and (solution := interim(since, self._recording)) is not None:
+                    yield solution
+                    last_solution, since = since, []
+        answer = _answer(self._backend, self._recording, run, last_solution + since)
+        if answer.assignment is not None:
+            yield answer.assignment
+            if answer.status is not Status.OPTIMAL and self.cost(answer.assignment) != self.least_cost:
+                raise GaveUp("the solver stopped before it proved its model optimal")
+
+
+def _solve(backend: Target, instance: Instance, command: Sequence[str]) -> Assignment | None:
+    with _run(backend, instance, command) as run:
+        return _answer(backend, instance, run, run).assignment
 
 
 @contextmanager
-def _run(backend: Backend, instance: Instance, command: Sequence[str]) -> Iterator[Run]:
+def _run(backend: Target, instance: Instance, command: Sequence[str]) -> Iterator[Run]:
     with tempfile.TemporaryDirectory() as directory:
         file = Path(directory, "problem" + "".join(backend.suffixes[:1]))
         with file.open("wb") as out:
@@ -46,7 +91,7 @@ def _run(backend: Backend, instance: Instance, command: Sequence[str]) -> Iterat
         yield Run(command, file)
 
 
-def _answer(backend: Backend, instance: Instance, run: Run, lines: Iterable[str]) -> Answer:
+def _answer(backend: Target, instance: Instance, run: Run, lines: Iterable[str]) -> Answer:
     """What the program printed, if that can be believed. It is never `UNKNOWN`."""
     output = "".join(lines)
     if run.crashed:
@@ -60,48 +105,3 @@ def _answer(backend: Backend, instance: Instance, run: Run, lines: Iterable[str]
     if answer.status is not Status.SAT and run.exit_status not in _ANSWERING_STATUSES:
         raise run.failure("failed")
     return answer
-
-
-def _excluding(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
-    shown = np.arange(1, instance.shown_count + 1, dtype=np.int32)
-    excluded: dict[bytes, None] = {}
-    while (solution := ask(instance.extended(_clauses(excluded))).assignment) is not None:
-        yield solution
-        clause = np.append(np.where(solution[shown], -shown, shown), np.int32(0)).tobytes()
-        if clause in excluded:
-            raise SolverError("the solver gave a model again that it was told to exclude")
-        excluded[clause] = None
-
-
-def _clauses(packed: dict[bytes, None]) -> Clauses:
-    return Clauses(np.frombuffer(b"".join(packed), np.int32), len(packed))
-
-
-def _optimum(backend: Backend, instance: Recording, command: Sequence[str]) -> Iterator[Assignment]:
-    """One run, whose solutions are passed on as they come, so that a time limit has the best one."""
-    last_solution: list[str] = []
-    since: list[str] = []
-    with _run(backend, instance, command) as run:
-        for line in run:
-            since.append(line)
-            if (solution := backend._interim_solution(since, instance)) is not None:
-                yield solution
-                last_solution, since = since, []
-    answer, cost = _answer(backend, instance, run, last_solution + since), instance.grounding.cost
-    assert cost is not None
-    if answer.assignment is not None:
-        yield answer.assignment
-        if answer.status is not Status.OPTIMAL and weight(instance, cost, answer.assignment) > 0:
-            raise GaveUp("the solver stopped before it proved its model optimal")
-
-
-def _tightening(instance: Recording, ask: Callable[[Instance], Answer]) -> Iterator[Assignment]:
-    cost = instance.grounding.cost
-    assert cost is not None
-
-    def attempt(bound: int | None, is_leap: bool) -> Assignment | bool:
-        bounded = instance if bound is None else instance.extended(cost_at_most(cost, bound))
-        solution = ask(bounded).assignment
-        return True if solution is None else solution
-
-    return descend(instance, cost, attempt)

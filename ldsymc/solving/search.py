@@ -16,8 +16,9 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from ldsymc.backend import Status
 from ldsymc.errors import LimitError, SolverError
+from ldsymc.frontends.models.values import Model, Values
+from ldsymc.solving.session import GaveUp, Status
 from ldsymc.solving.tasks import Better, Counted, Milestone, Task, is_better
 from ldsymc.solving.verification import Found
 from ldsymc.solving.worker import Worker, readable
@@ -25,9 +26,8 @@ from ldsymc.support.events import Event, Improved, Observer, stage
 from ldsymc.support.programs import describe_signal
 from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.tuning.solving import Solving
 
-_HEAD_START_SECONDS = 0.5
-"""Before the rival starts. An easy problem is over by then, and so always gets the same model."""
 _USUALLY_NEEDED = ("ldsymc.ir.evaluator", "ldsymc.passes.globals.distinct", "pysat.solvers")
 _NEEDED_TO_BREAK = tuple(
     f"ldsymc.symmetry.{m}"
@@ -44,13 +44,13 @@ class Search:
         self.status = Status.UNKNOWN
         self.best: Found | None = None
         """With an objective: the best model so far, which need not be optimal."""
-        self._count = 0
+        self._count, self._values = 0, Values(task.source)
 
     @property
     def objective(self) -> int | None:
         return self.best.objective if self.best else None
 
-    def models(self) -> Generator[Found, None, None]:
+    def models(self) -> Generator[Model, None, None]:
         """With an objective, only optimal ones. Raises `OutOfTime`, `GaveUp` or any other `Error`."""
         with (
             within_resources(self._task.limits),
@@ -60,7 +60,7 @@ class Search:
             for message in messages:
                 if isinstance(message, Found):
                     self.status = Status.OPTIMAL if self.best else Status.SAT
-                    yield message
+                    yield self._values.model(message.tables)
                 elif isinstance(message, Better):
                     self._improve(message.found)
                 elif isinstance(message, Counted):
@@ -72,7 +72,19 @@ class Search:
         if self.status is Status.UNKNOWN:
             self.status = Status.SAT if self._count else Status.UNSAT
         if self.best and self._task.wanted == 1:
-            yield self.best
+            yield self._values.model(self.best.tables)
+
+    def models_or_best(self) -> Generator[Model, None, None]:
+        """As `models`, but a search that stops before it has any first yields the best one so far."""
+        is_empty = True
+        try:
+            for model in self.models():
+                is_empty = False
+                yield model
+        except (OutOfTime, GaveUp, KeyboardInterrupt):
+            if is_empty and self.best:
+                yield self._values.model(self.best.tables)
+            raise
 
     def count_models(self) -> int:
         """For a task that counts."""
@@ -115,7 +127,8 @@ class _Race:
         self._task, self._start = task, start
         self._main = self._speaker = start(task)
         self._running = [self._main]
-        self._rival_starts = time.monotonic() + _HEAD_START_SECONDS if _is_worth_a_race(task) else None
+        head_start = Solving.current().head_start_seconds
+        self._rival_starts = time.monotonic() + head_start if _is_worth_a_race(task) else None
 
     def next_messages(self, deadline: float | None) -> Iterator[object]:
         until = min((t for t in (deadline, self._rival_starts) if t is not None), default=None)
@@ -132,7 +145,7 @@ class _Race:
                 self._running.append(self._start(replace(self._task, mode=Mode.NONE)))
 
     def call_off_others(self) -> None:
-        """Leave the field to the worker whose message came last."""
+        """Stop every worker but the one whose message came last."""
         self._rival_starts = None
         for worker in self._running:
             if worker is not self._speaker:

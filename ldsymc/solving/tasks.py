@@ -16,22 +16,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.backend import Assignment, Backend, FirstOrderBackend, Goal, Instance
 from ldsymc.errors import Error
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.pipeline.instance import Instance, Recording
 from ldsymc.sat.clauses import clauses
 from ldsymc.solving.free_symbols import without_free_symbols
-from ldsymc.solving.recording import Recording
+from ldsymc.solving.loops import shown_key
+from ldsymc.solving.session import Assignment, FirstOrder, Goal, Target
 from ldsymc.solving.verification import Found, verified
 from ldsymc.solving.worker import Send
 from ldsymc.support.events import Working
 from ldsymc.support.resources import temporary_space, within_resources
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.tuning.solving import Solving
 
-_COUNTED_PER_CHECK = 100
-"""A count checks its first hundred models, and then one in a hundred: the evaluator is slow."""
 _SECONDS_PER_REPORT = 0.1
 
 
@@ -58,14 +58,14 @@ class Task:
     source: Problem
     limits: Limits
     mode: Mode
-    backend: Backend
+    backend: Target
     solver: str | None
     wanted: int | None = 1
     """How many models to send; `None` for all."""
     counts: bool = False
     """Send their number and not the models."""
     by_class: bool = False
-    """One model for each class under the mode's group."""
+    """One model for each class under the mode's symmetry group."""
 
     def __call__(self, send: Send) -> None:
         try:
@@ -104,8 +104,7 @@ class Task:
             from ldsymc.symmetry.classes.keys import Classes
 
             return Classes(compilation.prepared, compilation.atoms, compilation.group).key
-        shown = slice(1, compilation.atoms.shown + 1)
-        return lambda solution: np.packbits(solution[shown]).tobytes()
+        return lambda solution: shown_key(solution, compilation.atoms.shown)
 
     def _optimise(self, compilation: Compilation, send: Send) -> int | None:
         instance, best = Instance(compilation, self.backend.native), None
@@ -121,15 +120,15 @@ class Task:
 
     def _count(self, compilation: Compilation, key: Callable[[Assignment], Hashable], send: Send) -> int:
         instance, factor = Instance(compilation, self.backend.native), 1
-        if not (self.by_class or isinstance(self.backend, FirstOrderBackend)):
+        if not (self.by_class or isinstance(self.backend, FirstOrder)):
             recording = Recording.of(instance)
             free = recording.unconstrained_atoms()
             instance, factor = recording.extended(clauses(-free.astype(np.int32))), 2 ** len(free)
-        count, reported = 0, time.monotonic()
+        count, reported, per_check = 0, time.monotonic(), Solving.current().counted_per_check
         for count, solution in enumerate(
             _distinct(self.backend.solutions(instance, Goal.ALL, self.solver), key), 1
         ):
-            if count < _COUNTED_PER_CHECK or count % _COUNTED_PER_CHECK == 0:
+            if count < per_check or count % per_check == 0:
                 verified(compilation, solution)
             if time.monotonic() > reported + _SECONDS_PER_REPORT:
                 reported = time.monotonic()

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ldsymc.backend import Assignment
 from ldsymc.errors import SolverError
 from ldsymc.ir.structure import Table
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.solving.session import Assignment
 
 
 class Found(NamedTuple):

@@ -219,26 +219,26 @@ def _work(job: Job, sending: int, directory: str | None) -> NoReturn:
 def _end_descendants(worker: int) -> int:
     """Returns the signal that ended the worker, or 0."""
     fatal_signal, pause, patience = 0, 0.0002, time.monotonic() + _GRACE_SECONDS
-    _signal_group(worker, signal.SIGTERM)
+    _signal_process_group(worker, signal.SIGTERM)
     while True:
         try:
             child, status = os.waitpid(-1, os.WNOHANG)
         except ChildProcessError:
-            _signal_group(worker, signal.SIGKILL)  # where orphans do not become our children
+            _signal_process_group(worker, signal.SIGKILL)  # where orphans do not become our children
             return fatal_signal
         if child == worker and os.WIFSIGNALED(status):
             fatal_signal = os.WTERMSIG(status)
         if not child:
             if time.monotonic() > patience:
-                _signal_group(worker, signal.SIGKILL)
+                _signal_process_group(worker, signal.SIGKILL)
                 _kill_children()
             time.sleep(pause)
             pause = min(2 * pause, 0.02)
 
 
-def _signal_group(group: int, number: int) -> None:
+def _signal_process_group(leader: int, number: int) -> None:
     with suppress(ProcessLookupError, PermissionError):
-        os.killpg(group, number)
+        os.killpg(leader, number)
 
 
 def _kill_children() -> None:

@@ -12,76 +12,76 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Cells: TypeAlias = NDArray[np.uint8]
+ByteMatrix: TypeAlias = NDArray[np.uint8]
 """Shape (items, width)."""
 
 CHUNK = 1 << 15
-"""Items to format at a time, so that the cells stay in the processor's cache."""
+"""Items to format at a time, so that the matrix stays in the processor's cache."""
 
-_GROUP = 10_000
+_QUAD = 10_000
 _NARROW = 12
 """NumPy copies rows up to this width several times as fast if it is given one column at a time."""
 
 
 @cache
-def _digit_groups() -> NDArray[np.uint32]:
+def _digit_quads() -> NDArray[np.uint32]:
     """The four bytes of each number below 10,000: without leading zeros (so 0 is blank), then with them."""
-    numbers, powers = np.arange(_GROUP)[:, None], np.array([1000, 100, 10, 1])
+    numbers, powers = np.arange(_QUAD)[:, None], np.array([1000, 100, 10, 1])
     padded = (numbers // powers % 10 + ord("0")).astype(np.uint8)
     return np.concatenate([padded * (numbers >= powers), padded]).view(np.uint32).ravel()
 
 
-def digits(numbers: NDArray[np.integer[Any]]) -> Cells:
+def digits(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
     """Numbers that are not negative, in decimal."""
     width = len(str(numbers.max(initial=0)))
-    groups = np.empty((len(numbers), -(-width // 4)), np.uint32)
+    quads = np.empty((len(numbers), -(-width // 4)), np.uint32)
     rest = numbers
-    for column in range(groups.shape[1] - 1, 0, -1):
-        higher = rest // _GROUP
-        groups[:, column] = _digit_groups().take(rest - higher * _GROUP + (higher > 0) * _GROUP)
+    for column in range(quads.shape[1] - 1, 0, -1):
+        higher = rest // _QUAD
+        quads[:, column] = _digit_quads().take(rest - higher * _QUAD + (higher > 0) * _QUAD)
         rest = higher
-    groups[:, 0] = _digit_groups().take(rest)
-    cells = groups.view(np.uint8)[:, -width:]
-    cells[numbers == 0, -1] = ord("0")
-    return cells
+    quads[:, 0] = _digit_quads().take(rest)
+    matrix = quads.view(np.uint8)[:, -width:]
+    matrix[numbers == 0, -1] = ord("0")
+    return matrix
 
 
-def integers(numbers: NDArray[np.integer[Any]]) -> Cells:
+def integers(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
     return beside(choice(numbers < 0, b"-", b""), digits(np.abs(numbers)))
 
 
-def texts(items: Sequence[bytes]) -> Cells:
+def texts(items: Sequence[bytes]) -> ByteMatrix:
     """None of the items may hold a zero byte."""
     listed = np.array(items, np.bytes_)
     return listed.view(np.uint8).reshape(len(items), listed.itemsize)
 
 
-def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> Cells:
+def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> ByteMatrix:
     return texts([otherwise, then]).take(condition.view(np.uint8), axis=0)
 
 
-def beside(*columns: Cells | bytes) -> Cells:
-    """Join columns row by row. Bytes are the same in every row; at least one column is `Cells`."""
+def beside(*columns: ByteMatrix | bytes) -> ByteMatrix:
+    """Join columns row by row. Bytes are the same in every row; at least one column is a matrix."""
     count = next(len(column) for column in columns if not isinstance(column, bytes))
     blanks = [column if isinstance(column, bytes) else bytes(column.shape[1]) for column in columns]
     row = bytearray().join(blanks)
-    cells = np.frombuffer(row * count, np.uint8).reshape(count, len(row))
+    matrix = np.frombuffer(row * count, np.uint8).reshape(count, len(row))
     for column, start in zip(columns, accumulate(map(len, blanks), initial=0), strict=False):
         if isinstance(column, bytes):
             continue
         if column.shape[1] > _NARROW:
-            cells[:, start : start + column.shape[1]] = column
+            matrix[:, start : start + column.shape[1]] = column
         else:
             for place, entries in enumerate(column.T, start):
-                cells[:, place] = entries
-    return cells
+                matrix[:, place] = entries
+    return matrix
 
 
-def squeeze(cells: NDArray[Any]) -> bytes:
-    return cells.tobytes().translate(None, b"\0")
+def squeeze(matrix: NDArray[Any]) -> bytes:
+    return matrix.tobytes().translate(None, b"\0")
 
 
-def in_chunks(count: int, cells: Callable[[slice], Cells]) -> Iterator[bytes]:
-    """The text of `count` items, where `cells` lays out a slice of them."""
+def in_chunks(count: int, lay_out: Callable[[slice], ByteMatrix]) -> Iterator[bytes]:
+    """The text of `count` items, where `lay_out` gives the matrix of a slice of them."""
     for start in range(0, count, CHUNK):
-        yield squeeze(cells(slice(start, min(count, start + CHUNK))))
+        yield squeeze(lay_out(slice(start, min(count, start + CHUNK))))

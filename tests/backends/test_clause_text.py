@@ -10,10 +10,9 @@ from ldsymc.backend import Clauses
 
 
 @pytest.mark.parametrize("in_memory", [1000, 1 << 26])
-def test_clauses_of_small_and_huge_variables_come_back_as_written(monkeypatch, in_memory):
-    monkeypatch.setattr(clause_text, "_SPOOLED_IN_MEMORY", in_memory)
+def test_clauses_of_small_and_huge_variables_come_back_as_written(in_memory):
     random, expected = np.random.default_rng(1), []
-    with clause_text.ClauseSpool() as spool:
+    with clause_text.ClauseSpool(in_memory) as spool:
         for highest in (1, 9, 3, 999, 1000, 12345, 999_999, 1_000_000, 2**31 - 2, 10):
             clauses = [
                 [],
@@ -29,7 +28,6 @@ def test_clauses_of_small_and_huge_variables_come_back_as_written(monkeypatch, i
 
 @pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs /dev/full")
 def test_a_full_temporary_disk_is_told_from_a_full_output_disk(monkeypatch):
-    monkeypatch.setattr(clause_text, "_SPOOLED_IN_MEMORY", 0)
     monkeypatch.setattr(clause_text, "TemporaryFile", lambda: Path("/dev/full").open("wb"))  # noqa: SIM115
-    with pytest.raises(LimitError, match="TMPDIR"), clause_text.ClauseSpool() as spool:
+    with pytest.raises(LimitError, match="TMPDIR"), clause_text.ClauseSpool(in_memory=0) as spool:
         spool.add_clause(1, -2)

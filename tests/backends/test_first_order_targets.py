@@ -9,8 +9,8 @@ from ldsymc.ir import build
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Apply, Arithmetic, Atom, Conditional, Distinct, Iff, Operator, Value, Variable
 from ldsymc.ir.problem import Sentence
-from ldsymc.pipeline.targets import find_backend
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.targets import find_backend
 from tests.helpers import brute_force
 from tests.helpers.compiled import compilation, compiled_models
 from tests.helpers.problems import load, specification, symbol

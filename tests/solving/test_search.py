@@ -9,6 +9,7 @@ import ldsymc
 from ldsymc import api
 from ldsymc.backend import Goal
 from ldsymc.solving import search
+from ldsymc.tuning.solving import Solving
 from tests.solving.samples import KNAPSACK, TRIANGLE
 
 
@@ -37,10 +38,10 @@ class StuckAfterOneSolution(Dimacs):
 def use(monkeypatch):
     def backend(kind, cores=2):
         monkeypatch.setattr(api, "find_backend", lambda target, options: kind())
-        monkeypatch.setattr(search, "_HEAD_START_SECONDS", 0)
         monkeypatch.setattr(search, "_cores", lambda: cores)
 
-    return backend
+    with Solving(head_start_seconds=0).applied():
+        yield backend
 
 
 def test_the_unbroken_problem_answers_when_the_broken_one_is_slow(use):

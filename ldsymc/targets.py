@@ -8,16 +8,15 @@ from pathlib import Path
 from ldsymc.backend import Backend
 from ldsymc.errors import UsageError
 from ldsymc.support.files import uncompressed_suffix
+from ldsymc.support.wording import suggestion
 
 DEFAULT_TARGET = "dimacs"
-_GROUP = "ldsymc.backends"
+_PLUG_INS = "ldsymc.backends"
 
 
 def find_backend(target: str, options: Collection[str] = ()) -> Backend:
     entries = _entries()
     if target not in entries:
-        from ldsymc.frontends.text.sources import suggestion
-
         listed = f"the targets are {', '.join(entries)}" if entries else "install ldsymc with pip to get any"
         raise UsageError(f"there is no target {target!r}: {listed}", hint=suggestion(target, entries))
     backend = _load(entries[target])
@@ -39,7 +38,7 @@ def optimising_targets() -> list[str]:
 
 
 def _entries() -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in sorted(entry_points(group=_GROUP), key=lambda entry: entry.name)}
+    return {entry.name: entry for entry in sorted(entry_points(group=_PLUG_INS), key=lambda e: e.name)}
 
 
 def _backends() -> Iterator[tuple[str, type[Backend]]]:
