@@ -1,4 +1,8 @@
-"""From text and data to a `Problem`, and from a model to text and back. Private."""
+"""From text and data to a `Problem`, and from a model to text and back.
+
+Imports run one way: `loading` picks a dialect; `fodot` and `smtlib` use `overrides`, which uses `data`;
+`data` and `models` use the parsers of `idp3`; and all of them use `assembly`, which uses `text`.
+"""
 
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.loading import load

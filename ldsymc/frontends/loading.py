@@ -45,5 +45,6 @@ def _read(sources: Sequence[Source], data: Sequence[Source], choices: Choices, l
 
         return read_fodot(stated, [*printed, *data], choices, limits)
     from ldsymc.frontends.idp3.reader import read_idp3
+    from ldsymc.frontends.overrides import supply
 
-    return read_idp3(sources, data, choices, limits)
+    return read_idp3(sources, lambda assembly: supply(assembly, data, choices), choices, limits)

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 
 from ldsymc.errors import InputError, UsageError
 from ldsymc.frontends.assembly.assembler import Assembly
-from ldsymc.frontends.assembly.declarations import BUILT_IN, FLOAT, Declaration, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import BUILT_IN, FLOAT, Declaration, TypeDeclaration, is_function
 from ldsymc.frontends.assembly.tables import Truth
-from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
+from ldsymc.frontends.assembly.tuples import RawTuples, parse_integer
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
-from ldsymc.frontends.idp3.parsing.listings import Listing, Rows, parse_listing, parse_table
-from ldsymc.frontends.idp3.scopes import is_function
+from ldsymc.frontends.idp3.parsing.listings import Listing, RowCollector, parse_listing, parse_table
 from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END
 from ldsymc.support.wording import suggestion
@@ -67,9 +66,11 @@ def _graph_path(value: object) -> str | None:
     return reference if reference and reference.lower().endswith((".col", ".clq", ".dimacs")) else None
 
 
-def _graph(source: Source, declaration: Declaration, assembly: Assembly, fixed: list[Declaration]) -> Tuples:
+def _graph(
+    source: Source, declaration: Declaration, assembly: Assembly, fixed: list[Declaration]
+) -> RawTuples:
     """The edges. The vertices go to their type, unless it is `fixed` by `-D` or by another graph."""
-    from ldsymc.frontends.data.graphs import read_graph
+    from ldsymc.frontends.data.dimacs_graphs import read_graph
 
     graph = read_graph(source)
     if isinstance(declaration, TypeDeclaration):
@@ -85,7 +86,7 @@ def _graph(source: Source, declaration: Declaration, assembly: Assembly, fixed: 
     return graph.edges
 
 
-def _tuples(value: object, declaration: Declaration, assembly: Assembly) -> Tuples:
+def _tuples(value: object, declaration: Declaration, assembly: Assembly) -> RawTuples:
     if isinstance(value, str) and not value.startswith("@"):
         return _parse(Source(f"-D {declaration.name}", value), declaration, assembly)
     from ldsymc.frontends.data import from_python, read_table
@@ -97,20 +98,20 @@ def _tuples(value: object, declaration: Declaration, assembly: Assembly) -> Tupl
     return from_python(value, declaration, assembly)
 
 
-def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> Tuples:
+def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> RawTuples:
     """As in a structure, but braces are optional, commas may separate elements, and a type takes a size."""
     text, place, width = source.text.strip(), source.place(0), len(declaration.columns)
     is_constant = width == 1 and is_function(declaration)
     if isinstance(declaration, TypeDeclaration) and re.fullmatch("[-+]?[0-9]+", text):
         if (size := parse_integer(text, place)) < 0:
             raise InputError(f"the size of {declaration.name} cannot be negative", place)
-        return Tuples.interval(1, size, place)
+        return RawTuples.interval(1, size, place)
     if (
         is_constant
         and not declaration.columns[0].isa(FLOAT)
         and re.fullmatch(r"""[^{"'(]*[^\w{"'(][^"(]*""", text)
     ):
-        return Tuples.of(
+        return RawTuples.of(
             [[parse_integer(text, place) if re.fullmatch("[-+][0-9]+", text) else text]], 1, place
         )
     if re.fullmatch(r"[^\"']*\w\.(?i:col|csv|tsv|json|txt|lp|asp)", text):
@@ -122,7 +123,7 @@ def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> Tupl
     elif is_constant or not width:
         listing = parse_listing(tokens)
     else:
-        rows = Rows(tokens.next)
+        rows = RowCollector(tokens.next)
         rows.parse_row(tokens, commas=width != 1)
         rows.parse_rows(tokens, END, commas=width != 1)
         listing = rows.listing()

@@ -1,4 +1,4 @@
-"""The step that all dialects share: from declarations and listed tuples to types, symbols and a structure.
+"""`Assembly` gathers declarations and data, and `Interpretation` is the IR that they come to.
 
 A reader fills an `Assembly`, lets `overrides.supply` add the user's data, and calls `finish`. Only then do
 elements have codes, so it builds its formulas last, from the `Interpretation`.
@@ -21,8 +21,8 @@ from ldsymc.frontends.assembly.declarations import (
     TypeDeclaration,
 )
 from ldsymc.frontends.assembly.tables import Contradiction, Truth, checked_codes, make_table
-from ldsymc.frontends.assembly.tuples import Tuples
-from ldsymc.frontends.assembly.type_elements import Completion, read_as
+from ldsymc.frontends.assembly.tuples import RawTuples
+from ldsymc.frontends.assembly.type_elements import TypeElements, read_as
 from ldsymc.frontends.text.spelling import spell
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Codes, Constructed, Domain, Element, Universe
 from ldsymc.ir.formulas import FALSE, Apply, Term, Value
@@ -40,7 +40,7 @@ class Assembly:
         self, types: Iterable[TypeDeclaration], symbols: Iterable[SymbolDeclaration], limits: Limits
     ) -> None:
         self.types, self.symbols, self.limits = list(types), list(symbols), limits
-        self.given: dict[Declaration, dict[Truth, Tuples]] = {}
+        self.given: dict[Declaration, dict[Truth, RawTuples]] = {}
         self.mentioned: list[Element] = []
         """Elements that formulas name, which need a code even if no type has them."""
         self.notices: list[Notice] = []
@@ -52,7 +52,7 @@ class Assembly:
     def named(self, name: str) -> list[Declaration]:
         return [declaration for declaration in self.declarations if declaration.name == name]
 
-    def give(self, declaration: Declaration, tuples: Tuples, truth: Truth = Truth.EXACT) -> None:
+    def give(self, declaration: Declaration, tuples: RawTuples, truth: Truth = Truth.EXACT) -> None:
         """A type keeps its last listing. A symbol takes one, or one for each of two tags."""
         name, width = declaration.name, len(declaration.columns)
         tuples = tuples.with_width(width)
@@ -70,7 +70,7 @@ class Assembly:
         given[truth] = read_as(tuples, declaration.columns, self.limits)
 
     def forget(self, declaration: Declaration) -> None:
-        """Make room for data that overrides what was given."""
+        """Drop what was given for it, so that overriding data does not count as given twice."""
         self.given.pop(declaration, None)
 
     def finish(self, size: int | None) -> "Interpretation":
@@ -83,31 +83,31 @@ class Assembly:
                     "scale the values to integers",
                 )
         listed = {type_: self.given[type_][Truth.EXACT] for type_ in self.types if type_ in self.given}
-        completion = Completion(self.types, listed, size, self.limits)
+        elements = TypeElements(self.types, listed, size, self.limits)
         for symbol in self.symbols:
             for tuples in self.given.get(symbol, {}).values():
-                completion.collect(symbol.columns, tuples)
+                elements.collect(symbol.columns, tuples)
         for type_ in self.types:
-            if not completion.members(type_) and type_ not in listed and type_.constructors is None:
+            if not elements.members(type_) and type_ not in listed and type_.constructors is None:
                 hint = f"list them in the structure, or pass -D {type_.name}=N or --size N"
                 self.notices.append(Notice(f"the type {type_.name} has no elements", type_.place, hint))
-        if size is not None and not completion.sized:
+        if size is not None and not elements.sized:
             hint = "-D TYPE=N replaces the elements of a type"
             self.notices.append(Notice("--size has no effect, since every type has its elements", None, hint))
-        return Interpretation(self, completion)
+        return Interpretation(self, elements)
 
 
 class Interpretation:
     """The IR's type or symbol for each declaration, and the structure over them."""
 
-    def __init__(self, assembly: Assembly, completion: Completion) -> None:
-        self._assembly, self._completion = assembly, completion
+    def __init__(self, assembly: Assembly, elements: TypeElements) -> None:
+        self._assembly, self._elements = assembly, elements
         self.notices = assembly.notices
         given = [tuples for listings in assembly.given.values() for tuples in listings.values()]
         self.universe = Universe(
             [
                 *assembly.mentioned,
-                *(name for type_ in assembly.types for name in completion.members(type_).names),
+                *(name for type_ in assembly.types for name in elements.members(type_).names),
                 *(name for tuples in given for name in tuples.names if isinstance(name, str)),
             ]
         )
@@ -133,7 +133,7 @@ class Interpretation:
     def _add_type(self, declaration: TypeDeclaration) -> Type:
         if declaration not in self.types:
             parents = tuple(self._add_type(p) for p in declaration.supertypes if p not in BUILT_IN)
-            domain = self._completion.members(declaration).domain(self.universe)
+            domain = self._elements.members(declaration).domain(self.universe)
             self.types[declaration] = Type(declaration.name, domain, parents)
         return self.types[declaration]
 
@@ -174,7 +174,7 @@ class Interpretation:
         """A finite type's codes: ascending, but those of a constructed type as they are declared."""
         if declaration.constructors is None:
             return self.types[declaration].domain.codes
-        return np.array([*map(self.universe.code, self._completion.members(declaration).names)], np.int64)
+        return np.array([*map(self.universe.code, self._elements.members(declaration).names)], np.int64)
 
     def hidden(self, name: str, arguments: tuple[Type, ...], result: Type | None, rows: Codes) -> Symbol:
         """An input symbol with this table, made once for its name and types."""
@@ -191,7 +191,7 @@ class Interpretation:
         arity = len(constructor.arguments)
         rows = [
             [*map(self.universe.code, e.arguments), self.universe.code(e)]
-            for e in self._completion.members(constructor.result).names
+            for e in self._elements.members(constructor.result).names
             if isinstance(e, Constructed) and e.name == constructor.name and len(e.arguments) == arity
         ]
         return np.array(rows, np.int64).reshape(len(rows), arity + 1)

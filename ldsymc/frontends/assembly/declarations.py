@@ -70,6 +70,10 @@ class SymbolDeclaration:
 Declaration: TypeAlias = TypeDeclaration | SymbolDeclaration
 
 
+def is_function(declaration: Declaration) -> bool:
+    return isinstance(declaration, SymbolDeclaration) and declaration.result is not None
+
+
 def signature(name: str, arguments: Iterable[str], result: str | None) -> str:
     """`p[A,B]` or `f[A:B]`, which tells apart the symbols of one name."""
     return f"{name}[{','.join(arguments)}{f':{result}' if result else ''}]"

@@ -7,13 +7,13 @@ from math import prod
 import numpy as np
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.tuples import Tuples, check_listing
+from ldsymc.frontends.assembly.tuples import RawTuples, check_listing
 from ldsymc.frontends.text.spelling import spell, spell_row
 from ldsymc.ir.elements import SYMBOLIC, Codes, Universe
 from ldsymc.ir.structure import Relation, Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.support.arrays import Indices, Mask
+from ldsymc.support.arrays import Mask, any_by, group, row_keys, unpack
 from ldsymc.support.wording import suggestion
 
 
@@ -31,7 +31,7 @@ class Contradiction(Exception):
     """The listings are well-formed, but no structure agrees with them."""
 
 
-def checked_codes(name: str, columns: Sequence[Type], tuples: Tuples, universe: Universe) -> Codes:
+def checked_codes(name: str, columns: Sequence[Type], tuples: RawTuples, universe: Universe) -> Codes:
     """The rows, in the order written, if each lies within the types."""
     codes = tuples.in_universe(universe)
     for column, type_ in enumerate(columns):
@@ -57,7 +57,7 @@ def _extent(type_: Type, universe: Universe) -> str | None:
     return f"{type_.name} is {{{'; '.join(first)}{'; ...' if domain.size > len(first) else ''}}}"
 
 
-def make_table(symbol: Symbol, given: Mapping[Truth, Tuples], universe: Universe, limits: Limits) -> Table:
+def make_table(symbol: Symbol, given: Mapping[Truth, RawTuples], universe: Universe, limits: Limits) -> Table:
     """Two-valued whenever the listings decide every atom, however they are tagged."""
     place = next(iter(given.values())).place
     listed = {truth: tuples.listed(symbol.name, limits) for truth, tuples in given.items()}
@@ -77,7 +77,7 @@ def make_table(symbol: Symbol, given: Mapping[Truth, Tuples], universe: Universe
         raise InputError(f"{symbol.name}<u> needs exactly one of <ct> and <cf> beside it", place)
     if Truth.UNKNOWN in rows and Truth.FALSE in rows:
         check_listing(symbol.name, symbol.atom_count, place, limits)
-        everything = _product_rows(symbol.columns, np.arange(symbol.atom_count))
+        everything = unpack([type_.domain for type_ in symbol.columns], np.arange(symbol.atom_count))
         false, unknown = rows.pop(Truth.FALSE), rows[Truth.UNKNOWN]
         rows[Truth.TRUE] = everything[~_among(everything, false) & ~_among(everything, unknown)]
         rows[Truth.UNKNOWN] = unknown[~_among(unknown, false)]
@@ -103,21 +103,10 @@ def _three_valued(symbol: Symbol, rows: Mapping[Truth, Relation], universe: Univ
 
 
 def _among(rows: Relation, others: Relation) -> Mask:
-    """Which of `rows` are in `others`: sorted together, such a row is followed by its twin."""
+    """Which of `rows` are in `others`."""
     both = np.concatenate([rows, others])
-    order = np.lexsort(both.T[::-1]) if both.shape[1] else np.arange(len(both))
-    found = np.zeros(len(rows), bool)
-    found[order[:-1][(both[order[1:]] == both[order[:-1]]).all(axis=1)]] = True
-    return found
-
-
-def _product_rows(types: Sequence[Type], offsets: Indices) -> Codes:
-    """The tuples at these places in the ascending list of all tuples."""
-    rows = np.empty((len(offsets), len(types)), np.int64)
-    for column, type_ in reversed(list(enumerate(types))):
-        offsets, index = np.divmod(offsets, max(1, type_.domain.size))
-        rows[:, column] = type_.domain.at(index)
-    return rows
+    numbers = group(row_keys(list(both.T), len(both)))[1]
+    return any_by(numbers[len(rows) :], len(both))[numbers[: len(rows)]]
 
 
 def _clash(symbol: Symbol, true: Relation) -> int | None:
@@ -139,7 +128,7 @@ def _gap(symbol: Symbol, true: Relation, universe: Universe) -> str | None:
         return None
     if not all(type_.domain.is_finite for type_ in symbol.arguments):
         return f"{symbol.name} is total over an infinite type, so no table can give all its values"
-    expected = _product_rows(symbol.arguments, np.arange(len(true) + 1))
+    expected = unpack([type_.domain for type_ in symbol.arguments], np.arange(len(true) + 1))
     missing = np.argmax(np.append((expected[:-1] != true[:, :-1]).any(axis=1), True))
     return f"{symbol.name} is total, but {_applied(symbol, expected[missing], universe)} has no value"
 

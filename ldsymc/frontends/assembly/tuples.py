@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from ldsymc.errors import LimitError, Place
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Codes, Domain, Element, Universe
 from ldsymc.limits import Limits
 
+T = TypeVar("T")
+
 OBJECT_COST = 50
 """An element that is made as a Python object counts as this many towards `Limits.atoms`."""
 
 
-class Tuples(NamedTuple):
+class RawTuples(NamedTuple):
     """Rows of elements in the order written, perhaps with repeats. A function's rows end in its value."""
 
     codes: Codes
@@ -29,22 +31,18 @@ class Tuples(NamedTuple):
     """Finds a row in its file. Only an error calls it, so it may be slow."""
 
     @staticmethod
-    def of(rows: Iterable[Sequence[Element]], width: int, place: Place | None = None) -> Tuples:
+    def of(rows: Iterable[Sequence[Element]], width: int, place: Place | None = None) -> RawTuples:
         """Each row must have `width` elements."""
         listed = list(rows)
-        cells = list(chain.from_iterable(listed))
-        distinct = list(dict.fromkeys(cells))
-        codes, names = encode(distinct, place)
-        code_of = dict(zip(distinct, codes, strict=True))
-        table = np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells))
-        return Tuples(table.reshape(len(listed), width), names, place=place)
+        codes, names = encode_repeats(list(chain.from_iterable(listed)), lambda element: element, place)
+        return RawTuples(codes.reshape(len(listed), width), names, place=place)
 
     @staticmethod
-    def interval(low: int, high: int, place: Place | None = None) -> Tuples:
+    def interval(low: int, high: int, place: Place | None = None) -> RawTuples:
         domain = Domain(checked_integer(low, place), checked_integer(high, place))
-        return Tuples(np.empty((0, 1), np.int64), intervals=(domain,), place=place)
+        return RawTuples(np.empty((0, 1), np.int64), intervals=(domain,), place=place)
 
-    def with_width(self, width: int) -> Tuples:
+    def with_width(self, width: int) -> RawTuples:
         """An empty table fits any symbol."""
         is_empty = not len(self.codes) and not self.intervals
         return self._replace(codes=np.empty((0, width), np.int64)) if is_empty else self
@@ -58,7 +56,7 @@ class Tuples(NamedTuple):
     def place_of(self, row: int) -> Place | None:
         return self.locate(row) if self.locate else self.place
 
-    def listed(self, name: str, limits: Limits, cost: int = 1) -> Tuples:
+    def listed(self, name: str, limits: Limits, cost: int = 1) -> RawTuples:
         """The same table with its intervals as rows."""
         if not self.intervals:
             return self
@@ -66,10 +64,10 @@ class Tuples(NamedTuple):
         written, place_of, place = len(self.codes), self.locate, self.place
         codes = np.concatenate([self.codes, *(interval.codes[:, None] for interval in self.intervals)])
         if place_of is None or place is None:
-            return Tuples(codes, self.names, place=place)
-        return Tuples(codes, self.names, (), place, lambda row: place_of(row) if row < written else place)
+            return RawTuples(codes, self.names, place=place)
+        return RawTuples(codes, self.names, (), place, lambda row: place_of(row) if row < written else place)
 
-    def converted(self, column: int, convert: Callable[[Element], Element]) -> Tuples:
+    def converted(self, column: int, convert: Callable[[Element], Element]) -> RawTuples:
         """The table with `convert` applied to a column, at one call per distinct element."""
         distinct = Domain.of(self.codes[:, column])
         elements = [convert(self.element(code)) for code in distinct.codes.tolist()]
@@ -102,6 +100,16 @@ def encode(
     return codes, names
 
 
+def encode_repeats(
+    items: Sequence[T], element_of: Callable[[T], Element], place: Place | None = None
+) -> tuple[Codes, list[Element]]:
+    """`encode` for a long list, with one call of `element_of` per distinct item."""
+    distinct = list(dict.fromkeys(items))
+    codes, names = encode(map(element_of, distinct), place)
+    code_of = dict(zip(distinct, codes, strict=True))
+    return np.fromiter(map(code_of.__getitem__, items), np.int64, len(items)), names
+
+
 def checked_integer(value: int, place: Place | None) -> int:
     if abs(value) > MAX_INTEGER:
         raise LimitError(f"this integer is too large: the limit is {MAX_INTEGER:,} (2^61)", place)
@@ -116,7 +124,7 @@ def parse_integer(digits: str, place: Place | None) -> int:
 
 
 def check_listing(name: str, count: int, place: Place | None, limits: Limits, cost: int = 1) -> None:
-    """Refuse before the memory is taken."""
+    """Refuse to list `count` entries, of `cost` atoms each, if that would pass the limit on atoms."""
     if count * cost > limits.atoms:
         raise LimitError(
             f"{name} would list {count:,} entries, which passes the limit of {limits.atoms // cost:,}",

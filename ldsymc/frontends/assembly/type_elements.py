@@ -1,5 +1,7 @@
-"""Which elements each type has: those listed for it, those that its constructors build, or else those that
-stand at its positions in tables and in its subtypes (IDP's auto-completion)."""
+"""Which elements each type has: those listed for it, or those that its constructors build.
+
+A type with neither gets, as in IDP, the elements of its subtypes and those at its positions in tables.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -10,7 +12,7 @@ import numpy as np
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import BUILT_IN, STRING, SymbolDeclaration, TypeDeclaration
-from ldsymc.frontends.assembly.tuples import OBJECT_COST, Tuples, check_listing
+from ldsymc.frontends.assembly.tuples import OBJECT_COST, RawTuples, check_listing
 from ldsymc.ir.elements import SYMBOLIC, Constructed, Domain, Element, Universe
 from ldsymc.limits import Limits
 
@@ -32,8 +34,8 @@ def _as_member(type_: TypeDeclaration, element: Element) -> Element:
     return element
 
 
-def read_as(tuples: Tuples, columns: Sequence[TypeDeclaration], limits: Limits) -> Tuples:
-    """A name means a constructor in a column of a constructed type, and a number text in one of strings."""
+def read_as(tuples: RawTuples, columns: Sequence[TypeDeclaration], limits: Limits) -> RawTuples:
+    """Read by type: `red` is a constructor in a column of a constructed type, and 1 is "1" among strings."""
     for column, type_ in enumerate(columns):
         if type_.isa(STRING) or constructors_of(type_):
             tuples = tuples.listed(type_.name, limits, OBJECT_COST)
@@ -52,7 +54,7 @@ class Members:
     def __bool__(self) -> bool:
         return bool(self.names) or any(domain.size for domain in self.integers)
 
-    def add_column(self, tuples: Tuples, column: int) -> None:
+    def add_column(self, tuples: RawTuples, column: int) -> None:
         codes = tuples.codes[:, column]
         self.integers += [Domain.of(codes[codes < SYMBOLIC]), *tuples.intervals]
         used = Domain.of(codes[codes >= SYMBOLIC] - SYMBOLIC).codes.tolist()
@@ -82,13 +84,13 @@ class Members:
         return Domain.of(np.concatenate([part.codes for part in parts]))
 
 
-class Completion:
+class TypeElements:
     """Give it every table with `collect`, then ask for the `members` of each type."""
 
     def __init__(
         self,
         types: Sequence[TypeDeclaration],
-        listed: Mapping[TypeDeclaration, Tuples],
+        listed: Mapping[TypeDeclaration, RawTuples],
         size: int | None,
         limits: Limits,
     ) -> None:
@@ -102,20 +104,20 @@ class Completion:
                 self._members[type_].add_column(tuples, 0)
             self._collect_arguments(type_, tuples, 0)
 
-    def collect(self, columns: Sequence[TypeDeclaration], tuples: Tuples) -> None:
+    def collect(self, columns: Sequence[TypeDeclaration], tuples: RawTuples) -> None:
         for column, type_ in enumerate(columns):
             if type_ in self._members and type_ not in self._listed and type_.constructors is None:
                 self._members[type_].add_column(tuples, column)
             self._collect_arguments(type_, tuples, column)
 
-    def _collect_arguments(self, type_: TypeDeclaration, tuples: Tuples, column: int) -> None:
+    def _collect_arguments(self, type_: TypeDeclaration, tuples: RawTuples, column: int) -> None:
         """`go(hall)` in a table also says that `hall` is a room."""
         for constructor in constructors_of(type_):
             if arity := len(constructor.arguments):
                 elements = map(tuples.element, Domain.of(tuples.codes[:, column]).codes.tolist())
                 built = [e for e in elements if isinstance(e, Constructed) and e.name == constructor.name]
                 if rows := [e.arguments for e in built if len(e.arguments) == arity]:
-                    self.collect(constructor.arguments, Tuples.of(rows, arity, tuples.place))
+                    self.collect(constructor.arguments, RawTuples.of(rows, arity, tuples.place))
 
     def members(self, type_: TypeDeclaration) -> Members:
         members = self._members[type_]
@@ -124,17 +126,17 @@ class Completion:
             if type_.constructors is not None:
                 self._construct(type_, members)
             elif type_ not in self._listed:
-                self._complete(type_, members)
+                self._infer(type_, members)
             self._is_complete[type_] = True
         return members
 
-    def _complete(self, type_: TypeDeclaration, members: Members) -> None:
+    def _infer(self, type_: TypeDeclaration, members: Members) -> None:
         for subtype in self._members:
             if type_ in subtype.supertypes:
                 members.integers += self.members(subtype).integers
                 members.names.update(self.members(subtype).names)
         if not members and self._size is not None:
-            members.add_column(read_as(Tuples.interval(1, self._size), [type_], self._limits), 0)
+            members.add_column(read_as(RawTuples.interval(1, self._size), [type_], self._limits), 0)
             self.sized.append(type_)
 
     def _construct(self, type_: TypeDeclaration, members: Members) -> None:

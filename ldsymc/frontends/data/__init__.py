@@ -1,4 +1,7 @@
-"""Data from outside the specification: CSV and TSV, JSON, ASP facts and Python values. See docs/inputs.md."""
+"""Data from outside the specification: CSV and TSV, JSON, ASP facts and Python values. See docs/inputs.md.
+
+In this package a cell is a cell of a spreadsheet or an array, before it is read as an element.
+"""
 
 from ldsymc.frontends.data.reading import from_python, give_files, read_table
 

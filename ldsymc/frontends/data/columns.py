@@ -31,7 +31,7 @@ INTEGER_TEXT = r"(?:0|-?[1-9][0-9]{0,17})"
 _INTEGER = re.compile(INTEGER_TEXT)
 _INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[., '’][0-9]+)*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_WITH_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _CODE = re.compile(r"0[0-9]+|\+[0-9 ]+|[0-9]+[eE][0-9]+")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 _MISSING = frozenset(["n/a", "na", "nan", "null", "none", "nil", "inf", "-inf", "infinity", "-", "?"])
@@ -89,7 +89,7 @@ def is_missing(cell: str) -> bool:
 
 
 def simplified(name: object) -> str:
-    """Without what people vary when they type a name."""
+    """Without case, spaces, dots, dashes and underscores: `Max Shifts` and `max_shifts` are one name."""
     return re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
@@ -173,7 +173,7 @@ class CellReader:
 
     @cached_property
     def _is_numeric(self) -> bool:
-        """By its type, or else because it holds nothing but numbers and the marks for missing ones."""
+        """Whether the column is numeric: by its type, or as it holds only numbers and marks such as `n/a`."""
         if self._known.is_numeric or self._known.is_listed or not self._column.is_text:
             return self._known.is_numeric
         cells = (cell for cell in map(str, self._column.labels) if not is_missing(cell))
@@ -215,7 +215,7 @@ class CellReader:
         if known.names == {"true", "false"} and truth(text) is not None:
             return str(truth(text)).lower()
         if "(" in text and constructors_of(known.type):
-            from ldsymc.frontends.data.facts import parse_term
+            from ldsymc.frontends.data.asp_facts import parse_term
 
             return parse_term(text)
         return text
@@ -224,8 +224,8 @@ class CellReader:
         text = _plain(cell).strip()
         if not _NUMBER.fullmatch(text):
             raise InputError(f"{self._name} has {cell!r:.60} where an integer belongs")
-        if grouped := _GROUPED.fullmatch(text):
-            mark, chosen = grouped[1], THOUSANDS.get(self._options.thousands or "")
+        if marked := _WITH_THOUSANDS.fullmatch(text):
+            mark, chosen = marked[1], THOUSANDS.get(self._options.thousands or "")
             could_be_decimal = mark in ".," and text.count(".") + text.count(",") == 1
             if could_be_decimal and chosen is None:
                 word = "comma" if mark == "," else "point"
@@ -253,7 +253,7 @@ class CellReader:
         return checked_integer(integer, None)
 
     def _warn_of_slips(self, elements: Sequence[Element]) -> None:
-        """Where the data makes the type, a slip of the keyboard makes an element instead of an error."""
+        """A type that is not listed takes any cell as an element, so warn of `Ann` beside `ann`."""
         names = [i for i, element in enumerate(elements) if isinstance(element, str)]
         hint = f"list the elements of {self._known.type.name} to have the data checked"
         if len(names) == 1 and len(elements) > 2:

@@ -14,7 +14,7 @@ import numpy as np
 from ldsymc.errors import InputError, Place
 from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration
-from ldsymc.frontends.assembly.tuples import Tuples, encode
+from ldsymc.frontends.assembly.tuples import RawTuples, encode
 from ldsymc.frontends.data.columns import CellReader, Column, Known, simplified, truth
 from ldsymc.frontends.data.options import Options, to_add
 from ldsymc.ir.elements import Element
@@ -81,17 +81,17 @@ class Target:
         axes = [known.in_order() for known in self.types[: self.arity]]
         return None if self.is_type or None in axes else [axis or [] for axis in axes]
 
-    def from_table(self, frame: Frame) -> Tuples:
+    def from_table(self, frame: Frame) -> RawTuples:
         """A table as people lay it out: perhaps a grid, or with more columns, or in another order."""
         if self.options.layout == "grid" or (self.options.layout is None and self.is_grid(frame.header)):
             return self.from_rows(self._unpivoted(frame))
         return self.from_rows(frame.select(self._chosen_columns(frame)))
 
-    def from_array(self, cells: Column, axes: Sequence[Sequence[object]]) -> Tuples:
+    def from_array(self, cells: Column, axes: Sequence[Sequence[object]]) -> RawTuples:
         """`cells` has a value or a truth for each combination of the axes, the last changing fastest."""
         return self.from_rows(Frame([*_coordinates([Column.of(axis) for axis in axes]), cells]))
 
-    def from_rows(self, frame: Frame) -> Tuples:
+    def from_rows(self, frame: Frame) -> RawTuples:
         """A column for each type, in order. For a predicate, one more may say whether the row is true."""
         if len(frame.columns) > self.width:
             frame = frame.rows(self._ticks(frame)).select(range(self.width))
@@ -107,7 +107,7 @@ class Target:
             codes[:, at] = np.array(label_codes, np.int64)[column.indices]
             names += new_names
         locate = frame.locate
-        return Tuples(codes, names, place=self.place, locate=locate and (lambda row: locate(row, 0)))
+        return RawTuples(codes, names, place=self.place, locate=locate and (lambda row: locate(row, 0)))
 
     def _locator(self, frame: Frame, at: int) -> Callable[[int], Place | None]:
         return lambda row: frame.locate(row, at) if frame.locate else self.place

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldsymc.errors import InputError, Notice, UsageError
-from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.text.sources import Source, is_file
 from ldsymc.support.wording import suggestion
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " ", "none": "\n"}
@@ -33,7 +33,7 @@ _UNICODE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves a matter to be worked out from the file. See docs/inputs.md."""
+    """An option that is None is worked out from the content of the file. See docs/inputs.md."""
 
     header: str | None = None
     columns: str | None = None
@@ -52,9 +52,9 @@ class Options:
 
 
 def split_options(reference: str) -> tuple[str, Options]:
-    """The path and its options. A file that has the whole text for its name takes none."""
+    """The path and its options. If a file is really named `a,key=b`, that is a path without options."""
     path, *settings = re.split(r",(?=[a-z]+=)", reference)
-    if not settings or _exists(reference):
+    if not settings or is_file(reference):
         return reference, Options()
     chosen = dict(setting.split("=", 1) for setting in settings)
     for key, value in chosen.items():
@@ -66,26 +66,19 @@ def split_options(reference: str) -> tuple[str, Options]:
     return path, Options(**chosen)
 
 
-def _exists(path: str) -> bool:
-    try:
-        return Path(path).is_file()
-    except OSError:
-        return False
-
-
 def to_add(*options: str) -> str:
     """The hint that names the options that would settle a doubt."""
     return f"add {' or '.join(f',{option}' for option in options)} after the file's name"
 
 
 def read_file(path: str, options: Options, notices: list[Notice]) -> Source:
-    """Names in a data file are data, so a guessed code page is never guessed silently."""
+    """Warns if it has to guess the encoding, since a wrong guess changes the names of elements."""
     if Path(path).suffix.lower() in _SPREADSHEETS:
         raise InputError(f"{path} is a workbook, not text", hint="save the sheet as CSV")
     if options.encoding:
         return _decoded(path, options.encoding)
     source = Source.read(path)
-    if not source.text.isascii() and _exists(path):
+    if not source.text.isascii() and is_file(path):
         _check_code_page(Path(path).read_bytes(), source, notices)
     return source
 

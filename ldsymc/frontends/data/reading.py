@@ -3,18 +3,16 @@
 import os
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration, TypeDeclaration
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
+from ldsymc.frontends.data.asp_facts import AspFacts
 from ldsymc.frontends.data.columns import simplified
-from ldsymc.frontends.data.facts import Facts
 from ldsymc.frontends.data.frames import Target
+from ldsymc.frontends.data.idp3_structures import give_structure
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
-from ldsymc.frontends.data.structures import give_structure
-from ldsymc.frontends.data.values import read_value
+from ldsymc.frontends.data.python_values import read_value
 from ldsymc.frontends.text.sources import Source
 from ldsymc.support.wording import suggestion
 
@@ -22,7 +20,7 @@ _JSON = (".json", ".jsonl", ".ndjson")
 _FACTS = (".lp", ".asp")
 
 
-def read_table(reference: str | os.PathLike[str], declaration: Declaration, assembly: Assembly) -> Tuples:
+def read_table(reference: str | os.PathLike[str], declaration: Declaration, assembly: Assembly) -> RawTuples:
     """`reference` is a path, or the text after the `@` of `-D`, which may end in options."""
     path, options = (
         split_options(reference) if isinstance(reference, str) else (os.fspath(reference), Options())
@@ -32,20 +30,22 @@ def read_table(reference: str | os.PathLike[str], declaration: Declaration, asse
     if source.suffix in _JSON or (not source.suffix and source.text.lstrip().startswith(("[", "{"))):
         return read_value(_json_for(source, target), target)
     if source.suffix in _FACTS:
-        facts = Facts([source], assembly.limits)
+        facts = AspFacts([source], assembly.limits)
         return _from_facts(facts, _predicate_for(facts, target), declaration, assembly)
     from ldsymc.frontends.data.sheets import read_sheet
 
     return read_sheet(source, target, assembly.limits)
 
 
-def from_python(value: object, declaration: Declaration, assembly: Assembly) -> Tuples:
+def from_python(value: object, declaration: Declaration, assembly: Assembly) -> RawTuples:
     return read_value(value, Target(declaration, assembly))
 
 
 def give_files(sources: Sequence[Source], assembly: Assembly) -> None:
     """Each symbol that the files mention is known in full. They say nothing of the others."""
-    _give_facts(Facts([source for source in sources if source.suffix in _FACTS], assembly.limits), assembly)
+    _give_facts(
+        AspFacts([source for source in sources if source.suffix in _FACTS], assembly.limits), assembly
+    )
     given: dict[Declaration, Place] = {}
     for source in sources:
         if source.suffix in _JSON:
@@ -77,7 +77,7 @@ def _warn_of_undeclared(what: str, places: Mapping[str, Place], assembly: Assemb
         assembly.notices.append(Notice(message, places[names[0]], hint))
 
 
-def _give_facts(facts: Facts, assembly: Assembly) -> None:
+def _give_facts(facts: AspFacts, assembly: Assembly) -> None:
     ignored: dict[str, Place] = {}
     meant: dict[Declaration, tuple[str, int]] = {}
     for (name, arity), place in facts.places.items():
@@ -95,15 +95,15 @@ def _give_facts(facts: Facts, assembly: Assembly) -> None:
 
 
 def _from_facts(
-    facts: Facts, predicate: tuple[str, int], declaration: Declaration, assembly: Assembly
-) -> Tuples:
+    facts: AspFacts, predicate: tuple[str, int], declaration: Declaration, assembly: Assembly
+) -> RawTuples:
     place = facts.places[predicate]
     if not declaration.columns:
-        return Tuples(np.empty((1, 0), np.int64), place=place)
+        return RawTuples.of([()], 0, place)
     return Target(declaration, assembly, place=place).from_rows(facts.frame(*predicate))
 
 
-def _predicate_for(facts: Facts, target: Target) -> tuple[str, int]:
+def _predicate_for(facts: AspFacts, target: Target) -> tuple[str, int]:
     fitting = [(name, arity) for name, arity in facts.places if arity == target.width]
     wanted = target.options.key or target.name
     named = [key for key in fitting if key[0] == wanted] or [

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.data.columns import is_missing, is_number, simplified, truth
 from ldsymc.frontends.data.delimited import split_table
 from ldsymc.frontends.data.frames import Frame, Target, numbers_columns
@@ -27,7 +27,7 @@ _TOP_ROWS = 20
 _SAMPLE = 200
 
 
-def read_sheet(source: Source, target: Target, limits: Limits) -> Tuples:
+def read_sheet(source: Source, target: Target, limits: Limits) -> RawTuples:
     frame, lines = split_table(source, target.options, target.width, limits)
     if not frame.height:
         hint = f"to say that {target.name} is empty, give the file a header"
@@ -51,7 +51,7 @@ def read_sheet(source: Source, target: Target, limits: Limits) -> Tuples:
 
 
 def _used_columns(table: Frame, needed: int) -> list[int]:
-    """Without the empty margins, but with a last column that is needed and has no value."""
+    """The columns that have a title or a value, and as many empty ones after them as make up `needed`."""
     titles = table.header or [None] * len(table.columns)
     used = [at for at, column in enumerate(table.columns) if titles[at] or any(column.labels)]
     spare = range(used[-1] + 1, len(titles))
@@ -81,7 +81,7 @@ def _without_index(table: Frame, target: Target) -> Frame:
 
 
 def _shape(cell: object) -> str:
-    """`Aa a` for `Staff list`."""
+    """The pattern of capitals, small letters and digits in a cell: `Aa a` for `Staff list`."""
     classes = ("A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in str(cell))
     return re.sub(r"(.)\1+", r"\1", "".join(classes))
 
@@ -116,7 +116,7 @@ class _Sheet:
         return is_usual and not self._is_element(cell)
 
     def _recurs(self, index: int) -> bool:
-        """A title stands once, whereas an element often comes again."""
+        """Whether a cell of this row comes again below it, as elements often do and titles do not."""
         return any(
             (column.indices[index + 1 :] == column.labels.index(cell)).any()
             for cell in self._filled(index)[:_TOP_ROWS]

@@ -3,15 +3,15 @@
 import re
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.fodot.expressions import Context, ExpressionParser
+from ldsymc.frontends.fodot.expressions import Context, PhraseParser
 from ldsymc.frontends.fodot.listings import ListingParser
 from ldsymc.frontends.fodot.syntax import (
     BOOLEAN_NAMES,
     LEXICON,
-    Binder,
-    Block,
+    BinderSyntax,
+    BlockSyntax,
     DefinitionSyntax,
-    Statement,
+    StatementSyntax,
     SymbolSyntax,
     TypeSyntax,
     name_of,
@@ -27,13 +27,13 @@ _BRACES = re.compile(
 )
 
 
-class BlockParser:
+class FodotParser:
     def __init__(self, source: Source, context: Context, limits: Limits) -> None:
         self._tokens, self._context = Tokens(source, LEXICON, limits), context
-        self._expressions = ExpressionParser(self._tokens, context, limits)
+        self._expressions = PhraseParser(self._tokens, context, limits)
         self._listings = ListingParser(self._tokens)
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[BlockSyntax]:
         tokens, found = self._tokens, []
         while not tokens.at(END):
             if tokens.at("procedure", "display"):
@@ -61,10 +61,10 @@ class BlockParser:
         for wanted in ("@", "prefix", "NAME", ":", "QUOTED", "."):
             self._tokens.expect(wanted, "a line such as @prefix name: <https://example.org/terms#>.")
 
-    def _block(self) -> Block:
+    def _block(self) -> BlockSyntax:
         tokens = self._tokens
         keyword, name = tokens.take(), tokens.accept("NAME")
-        block = Block(keyword, name.text if name else _DEFAULT_NAMES[keyword.text])
+        block = BlockSyntax(keyword, name.text if name else _DEFAULT_NAMES[keyword.text])
         if keyword.text != "vocabulary" and tokens.accept(":"):
             block.imports.append(tokens.expect("NAME", "the name of a vocabulary"))
         tokens.expect("{")
@@ -80,10 +80,10 @@ class BlockParser:
             else:
                 first, body = tokens.next, self._expressions.expression()
                 tokens.expect(".", "'.' or an operator")
-                block.sentences.append(Statement(body, first, tokens.text_from(first)))
+                block.sentences.append(StatementSyntax(body, first, tokens.text_from(first)))
         return block
 
-    def _declaration(self, block: Block) -> None:
+    def _declaration(self, block: BlockSyntax) -> None:
         tokens, set_name = self._tokens, self._expressions.set_name
         is_keyword = tokens.after(tokens.next).kind in ("NAME", "QUOTED")
         if tokens.at("@"):
@@ -93,7 +93,7 @@ class BlockParser:
         elif is_keyword and tokens.accept("var"):
             variable = tokens.take()
             tokens.expect("in")
-            block.variables.append(Binder((variable,), range_ := set_name()))
+            block.variables.append(BinderSyntax((variable,), range_ := set_name()))
             if range_.text in BOOLEAN_NAMES:
                 self._context.booleans.add(variable.text)
                 self._context.quantifies_booleans = True
@@ -106,7 +106,7 @@ class BlockParser:
         else:
             self._symbols(block)
 
-    def _symbols(self, block: Block) -> None:
+    def _symbols(self, block: BlockSyntax) -> None:
         tokens, set_name = self._tokens, self._expressions.set_name
         if not tokens.at("NAME", "QUOTED"):
             raise tokens.unexpected("a declaration")
@@ -145,7 +145,7 @@ class BlockParser:
         tokens.expect(")")
         return domain, codomain
 
-    def _interpretation(self, block: Block) -> None:
+    def _interpretation(self, block: BlockSyntax) -> None:
         tokens = self._tokens
         if not tokens.at("NAME", "QUOTED"):
             raise tokens.unexpected("the name of a type or symbol")
@@ -171,9 +171,9 @@ class BlockParser:
             rules.append(self._rule())
         return DefinitionSyntax(rules, opening, tokens.text_from(opening))
 
-    def _rule(self) -> Statement:
+    def _rule(self) -> StatementSyntax:
         tokens, expressions = self._tokens, self._expressions
-        first, binders = tokens.next, list[Binder]()
+        first, binders = tokens.next, list[BinderSyntax]()
         while tokens.accept("!"):
             binders += expressions.binders()
             tokens.expect(":")
@@ -183,4 +183,4 @@ class BlockParser:
         value = expressions.term() if tokens.accept("=", ":=", "is") else None
         body = expressions.expression() if tokens.accept("<-", "if") else None
         tokens.expect(".", "'.'" if body else "'<-' or '.'")
-        return Statement(body, first, tokens.text_from(first), tuple(binders), head, value)
+        return StatementSyntax(body, first, tokens.text_from(first), tuple(binders), head, value)

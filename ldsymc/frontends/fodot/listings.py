@@ -5,38 +5,38 @@ A large table of plain tuples is cut up by regular expressions, and not token by
 
 import re
 
-import numpy as np
-
 from ldsymc.errors import InputError, Place
-from ldsymc.frontends.assembly.tuples import Tuples, encode, parse_integer
-from ldsymc.frontends.fodot.syntax import NAME, ConstructorSyntax, Listing, name_of, refusal
+from ldsymc.frontends.assembly.tuples import RawTuples, encode_repeats, parse_integer
+from ldsymc.frontends.fodot.syntax import NAME, ConstructorSyntax, ListingSyntax, name_of, refusal
 from ldsymc.frontends.text.tokens import Token, Tokens
 from ldsymc.ir.elements import Constructed, Domain, Element
 
-_CELL = rf"(?:-?[0-9]{{1,18}}+|{NAME}|'[^'\n]*')"
-_CELLS = re.compile(_CELL)
-_TUPLE = rf"(?:\(\s*+{_CELL}(?:\s*+,\s*+{_CELL})*+\s*+\)|{_CELL})"
-_FIRST_ROW = re.compile(rf"\s*+{_TUPLE}(\s*+(?:->|→)\s*+{_CELL})?")
+_ITEM = rf"(?:-?[0-9]{{1,18}}+|{NAME}|'[^'\n]*')"
+_ITEMS = re.compile(_ITEM)
+_TUPLE = rf"(?:\(\s*+{_ITEM}(?:\s*+,\s*+{_ITEM})*+\s*+\)|{_ITEM})"
+_FIRST_ROW = re.compile(rf"\s*+{_TUPLE}(\s*+(?:->|→)\s*+{_ITEM})?")
 
 
 class ListingParser:
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens
 
-    def listing(self, name: Token, is_complete: bool) -> Listing:
+    def listing(self, name: Token, is_complete: bool) -> ListingSyntax:
         tokens = self._tokens
         if tokens.accept("constructed"):
             tokens.expect("from")
-            return Listing(name, is_complete, constructors=self._constructors())
+            return ListingSyntax(name, is_complete, constructors=self._constructors())
         if not tokens.at("{"):
-            return Listing(name, is_complete, default=self._element())
+            return ListingSyntax(name, is_complete, default=self._element())
         if re.compile(rf"[^}}]*?\(\s*(?:{NAME}\s*,\s*)*{NAME}\s*:").match(
             name.source.text, tokens.next.start
         ):
-            return Listing(name, is_complete, constructors=self._constructors())  # `{none, some(value: T)}`
+            return ListingSyntax(
+                name, is_complete, constructors=self._constructors()
+            )  # `{none, some(value: T)}`
         tuples, is_mapping = self._plain_table() or self._table()
         default = self._element() if tokens.accept("else") else None
-        return Listing(name, is_complete, tuples, is_mapping, default)
+        return ListingSyntax(name, is_complete, tuples, is_mapping, default)
 
     def _constructors(self) -> list[ConstructorSyntax]:
         tokens, found = self._tokens, []
@@ -56,33 +56,30 @@ class ListingParser:
             return first, self._tokens.expect("NAME", "the name of a type")
         return None, first
 
-    def _plain_table(self) -> tuple[Tuples, bool] | None:
+    def _plain_table(self) -> tuple[RawTuples, bool] | None:
         """A table whose rows all have the form of the first."""
         opening = self._tokens.next
         source, start = opening.source, opening.end
         first = _FIRST_ROW.match(source.text, start)
         if first is None:
             return None
-        width, is_mapping = len(_CELLS.findall(first[0])), bool(first[1])
-        key = r"\s*+,\s*+".join([_CELL] * (width - is_mapping))
+        width, is_mapping = len(_ITEMS.findall(first[0])), bool(first[1])
+        key = r"\s*+,\s*+".join([_ITEM] * (width - is_mapping))
         row = rf"\(\s*+{key}\s*+\)" if first[0].lstrip().startswith("(") else key
-        row += rf"\s*+(?:->|→)\s*+{_CELL}" if is_mapping else ""
+        row += rf"\s*+(?:->|→)\s*+{_ITEM}" if is_mapping else ""
         table = re.compile(rf"(?:\s*+{row}\s*+(?:,|(?=\}})))++\s*+\}}").match(source.text, start)
         if table is None:
             return None
-        cells = _CELLS.findall(source.text, *table.span())
-        distinct = list(dict.fromkeys(cells))
-        codes, names = encode((int(c) if c[0] in "-0123456789" else c.strip("'") for c in distinct), None)
-        code_of = dict(zip(distinct, codes, strict=True))
-        rows = np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells)).reshape(-1, width)
+        items = _ITEMS.findall(source.text, *table.span())
+        codes, names = encode_repeats(items, lambda t: int(t) if t[0] in "-0123456789" else t.strip("'"))
         self._tokens.resume(Token("}", "}", table.end() - 1, source))
 
         def locate(index: int) -> Place:
-            return source.place([*_CELLS.finditer(source.text, *table.span())][index * width].start())
+            return source.place([*_ITEMS.finditer(source.text, *table.span())][index * width].start())
 
-        return Tuples(rows, names, place=opening.place, locate=locate), is_mapping
+        return RawTuples(codes.reshape(-1, width), names, place=opening.place, locate=locate), is_mapping
 
-    def _table(self) -> tuple[Tuples, bool]:
+    def _table(self) -> tuple[RawTuples, bool]:
         tokens = self._tokens
         place = tokens.expect("{").place
         rows: list[tuple[Token, list[Element], bool]] = []
@@ -104,13 +101,13 @@ class ListingParser:
             if (len(row), has_value) != (width, is_mapping):
                 hint = "put the elements of a tuple in parentheses"
                 raise InputError("this entry does not have the form of the others", first.place, hint)
-        tuples = Tuples.of((row for _, row, _ in rows), width, place)
+        tuples = RawTuples.of((row for _, row, _ in rows), width, place)
         return tuples._replace(intervals=tuple(intervals), locate=lambda i: rows[i][0].place), is_mapping
 
     def _is_by_line(self) -> bool:
         """IDP-Z3 also takes a table with a tuple on each line, and no commas between the lines."""
         opening = self._tokens.last
-        line = rf"[ \t]*+{_CELL}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_CELL})*+[ \t]*+\n"
+        line = rf"[ \t]*+{_ITEM}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_ITEM})*+[ \t]*+\n"
         return bool(re.compile(rf"[ \t]*+\n(?:{line}\s*+)++\}}").match(opening.source.text, opening.end))
 
     def _line(self) -> list[Element]:

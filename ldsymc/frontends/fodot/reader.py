@@ -6,12 +6,12 @@ from ldsymc.errors import InputError, Notice, Place, UsageError
 from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
 from ldsymc.frontends.assembly.definedness import unguarded_terms
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.fodot.blocks import BlockParser
-from ldsymc.frontends.fodot.expressions import Context, ExpressionParser
-from ldsymc.frontends.fodot.structures import Structures
-from ldsymc.frontends.fodot.syntax import LEXICON, Block, Expression, Statement, name_of
-from ldsymc.frontends.fodot.translation import Translator
-from ldsymc.frontends.fodot.vocabulary import Vocabulary
+from ldsymc.frontends.fodot.blocks import FodotParser
+from ldsymc.frontends.fodot.expressions import Context, PhraseParser
+from ldsymc.frontends.fodot.structures import ListingLoader
+from ldsymc.frontends.fodot.syntax import LEXICON, BlockSyntax, Phrase, StatementSyntax, name_of
+from ldsymc.frontends.fodot.translation import PhraseTranslator
+from ldsymc.frontends.fodot.vocabulary import Namespace
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END, Tokens
@@ -26,25 +26,25 @@ def read_fodot(
     sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits
 ) -> Problem:
     context = Context()
-    blocks = [block for source in sources for block in BlockParser(source, context, limits).blocks()]
+    blocks = [block for source in sources for block in FodotParser(source, context, limits).blocks()]
     goal = _goal(choices, context, limits)
     theories = _chosen(blocks, "theory", choices.theory)
     stated = [*theories, *_chosen(blocks, "structure", choices.structure)]
     vocabularies = _vocabularies(stated, blocks, sources[0])
-    vocabulary = Vocabulary(vocabularies, stated)
+    vocabulary = Namespace(vocabularies, stated)
 
     assembly = Assembly(vocabulary.types, vocabulary.symbols, limits)
     assembly.notices += context.notices
     if context.quantifies_booleans or any(vocabulary.boolean in d.columns for d in vocabulary.named.values()):
         assembly.types.append(vocabulary.boolean)
-    structures = Structures(vocabulary, assembly)
+    structures = ListingLoader(vocabulary, assembly)
     for block in [*vocabularies, *stated]:
         for listing in block.listings:
             structures.give(listing)
     supply(assembly, data, choices)
     interpretation = assembly.finish(choices.size)
 
-    sentences, definitions = structures.complete(interpretation), []
+    sentences, definitions = structures.finish(interpretation), []
     translator = _WarningTranslator(vocabulary, interpretation)
     for theory in theories:
         sentences += map(translator.sentence, theory.sentences)
@@ -63,21 +63,25 @@ def read_fodot(
 class _WarningTranslator:
     """Warns of terms that may be undefined. IDP-Z3 and SLI refuse those, unless they have a guard."""
 
-    def __init__(self, vocabulary: Vocabulary, found: Interpretation) -> None:
-        self._vocabulary, self._found, self._translator = vocabulary, found, Translator(vocabulary, found)
+    def __init__(self, vocabulary: Namespace, found: Interpretation) -> None:
+        self._vocabulary, self._found, self._translator = (
+            vocabulary,
+            found,
+            PhraseTranslator(vocabulary, found),
+        )
 
-    def sentence(self, statement: Statement) -> Sentence:
+    def sentence(self, statement: StatementSyntax) -> Sentence:
         assert statement.body
         formula = self._translator.formula(statement.body)
         self._warn(statement.first.place, formula)
         return Sentence(formula, statement.first.place, statement.text)
 
-    def rule(self, statement: Statement) -> Rule:
+    def rule(self, statement: StatementSyntax) -> Rule:
         rule = self._translator.rule(statement)
         self._warn(rule.place, Implies(rule.body, Atom(rule.symbol, rule.head)))
         return rule
 
-    def objective(self, goal: Expression, maximize: bool) -> Objective:
+    def objective(self, goal: Phrase, maximize: bool) -> Objective:
         term = self._translator.number(goal).term
         self._warn(goal.token.place, term)
         return Objective(term, maximize, goal.token.place, goal.token.source.text)
@@ -97,19 +101,19 @@ class _WarningTranslator:
             self._found.notices.append(Notice(f"{reason}, which leaves the term undefined", place, hint))
 
 
-def _goal(choices: Choices, context: Context, limits: Limits) -> Expression | None:
+def _goal(choices: Choices, context: Context, limits: Limits) -> Phrase | None:
     flag, text = (
         ("--minimize", choices.minimize) if choices.maximize is None else ("--maximize", choices.maximize)
     )
     if text is None:
         return None
     tokens = Tokens(Source(flag, text), LEXICON, limits)
-    term = ExpressionParser(tokens, context, limits).expression()
+    term = PhraseParser(tokens, context, limits).expression()
     tokens.expect(END, "the end of the term")
     return term
 
 
-def _chosen(blocks: Sequence[Block], keyword: str, name: str | None) -> list[Block]:
+def _chosen(blocks: Sequence[BlockSyntax], keyword: str, name: str | None) -> list[BlockSyntax]:
     candidates = [block for block in blocks if block.keyword.text == keyword]
     chosen = [block for block in candidates if name in (None, block.name)]
     if name is not None and not chosen:
@@ -118,9 +122,11 @@ def _chosen(blocks: Sequence[Block], keyword: str, name: str | None) -> list[Blo
     return chosen
 
 
-def _vocabularies(users: Sequence[Block], blocks: Sequence[Block], source: Source) -> list[Block]:
-    """Those that the blocks are, or use, or that these import, in the order written."""
-    declared: dict[str, Block] = {}
+def _vocabularies(
+    users: Sequence[BlockSyntax], blocks: Sequence[BlockSyntax], source: Source
+) -> list[BlockSyntax]:
+    """The vocabularies that `users` need, directly or through imports, in the order written."""
+    declared: dict[str, BlockSyntax] = {}
     for block in _chosen(blocks, "vocabulary", None):
         if declared.setdefault(block.name, block) is not block:
             raise InputError(f"there are two vocabularies named {block.name}", block.keyword.place)

@@ -8,8 +8,8 @@ from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.assembler import Interpretation
 from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.fodot.structures import member
-from ldsymc.frontends.fodot.syntax import Binder, Expression, name_of
-from ldsymc.frontends.fodot.vocabulary import Vocabulary
+from ldsymc.frontends.fodot.syntax import BinderSyntax, Phrase, name_of
+from ldsymc.frontends.fodot.vocabulary import Namespace
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.build import conjunction
 from ldsymc.ir.elements import SYMBOLIC
@@ -22,14 +22,14 @@ class Typed(NamedTuple):
     type: TypeDeclaration
 
 
-class Scope:
-    def __init__(self, vocabulary: Vocabulary, interpretation: Interpretation) -> None:
+class VariableScope:
+    def __init__(self, vocabulary: Namespace, interpretation: Interpretation) -> None:
         self._vocabulary, self._interpretation = vocabulary, interpretation
         self.variables: dict[str, Typed] = {}
 
     @contextmanager
     def bound(
-        self, binders: Sequence[Binder], uses: Sequence[Expression | None]
+        self, binders: Sequence[BinderSyntax], uses: Sequence[Phrase | None]
     ) -> Iterator[tuple[tuple[Variable, ...], Formula]]:
         """Gives the new variables, and the condition that puts them in the predicates they range over."""
         outer, inner = self.variables, dict[str, Typed]()
@@ -49,7 +49,7 @@ class Scope:
         yield tuple(variables), conjunction(guards)
         self.variables = outer
 
-    def _range(self, binder: Binder, uses: list[Expression]) -> Declaration:
+    def _range(self, binder: BinderSyntax, uses: list[Phrase]) -> Declaration:
         if binder.range:
             return self._vocabulary.set(binder.range, len(binder.variables))
         if len(binder.variables) != 1:
@@ -62,7 +62,7 @@ class Scope:
             raise InputError(f"cannot tell the type of {variable.text}", variable.place, hint)
         return types[0]
 
-    def _positions(self, name: str, uses: list[Expression]) -> list[TypeDeclaration]:
+    def _positions(self, name: str, uses: list[Phrase]) -> list[TypeDeclaration]:
         """The types of the argument positions that a variable fills."""
         found: dict[TypeDeclaration, None] = {}
         for use in uses:

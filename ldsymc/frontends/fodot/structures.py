@@ -4,6 +4,7 @@ A default (`else`) can only be spelt out once the types are known, so listings a
 """
 
 from collections.abc import Iterator, Sequence
+from math import prod
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
 from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.tables import Truth, checked_codes
-from ldsymc.frontends.assembly.tuples import Tuples, check_listing
+from ldsymc.frontends.assembly.tuples import RawTuples, check_listing
 from ldsymc.frontends.assembly.type_elements import read_as
-from ldsymc.frontends.fodot.syntax import Listing
-from ldsymc.frontends.fodot.vocabulary import Vocabulary
+from ldsymc.frontends.fodot.syntax import ListingSyntax
+from ldsymc.frontends.fodot.vocabulary import Namespace
 from ldsymc.ir.build import conjunction, equal, forall, negation
 from ldsymc.ir.elements import SYMBOLIC, Codes, Element
 from ldsymc.ir.formulas import TRUE, Apply, Atom, Formula, Iff, Implies, Member, Term, Value, Variable
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.support.arrays import any_by, pack, unpack
 
 
 def member(set_: Declaration, terms: Sequence[Term], interpretation: Interpretation) -> Formula:
@@ -39,12 +41,12 @@ def in_domain(
     )
 
 
-class Structures:
-    def __init__(self, vocabulary: Vocabulary, assembly: Assembly) -> None:
+class ListingLoader:
+    def __init__(self, vocabulary: Namespace, assembly: Assembly) -> None:
         self._vocabulary, self._assembly = vocabulary, assembly
-        self._defaults: dict[SymbolDeclaration, tuple[Listing, object]] = {}
+        self._defaults: dict[SymbolDeclaration, tuple[ListingSyntax, object]] = {}
 
-    def give(self, listing: Listing) -> None:
+    def give(self, listing: ListingSyntax) -> None:
         declaration = self._vocabulary.declaration(listing.name)
         if listing.constructors is not None:
             return
@@ -59,7 +61,7 @@ class Structures:
         else:
             self._give_predicate(declaration, listing)
 
-    def _give_type(self, type_: TypeDeclaration, listing: Listing) -> None:
+    def _give_type(self, type_: TypeDeclaration, listing: ListingSyntax) -> None:
         tuples = listing.tuples
         if tuples is None or listing.is_mapping or listing.default is not None or not listing.is_complete:
             raise InputError(f"{type_.name} is a type, so it needs := and a set", listing.name.place)
@@ -68,12 +70,12 @@ class Structures:
             raise InputError(f"{type_.name} is not a constructed type", listing.name.place, hint)
         self._assembly.give(type_, tuples)
 
-    def _give_function(self, function: SymbolDeclaration, listing: Listing) -> None:
+    def _give_function(self, function: SymbolDeclaration, listing: ListingSyntax) -> None:
         place, width = listing.name.place, len(function.columns)
         if listing.tuples is None and listing.default is not None and width == 1:
-            self._assembly.give(function, Tuples.of([[listing.default]], 1, place))
+            self._assembly.give(function, RawTuples.of([[listing.default]], 1, place))
             return
-        tuples = listing.tuples or Tuples.of([], width, place)
+        tuples = listing.tuples or RawTuples.of([], width, place)
         if not listing.is_mapping and (len(tuples.codes) or tuples.intervals):
             hint = "write {a -> 1, b -> 2}, or for a constant its value without braces"
             raise InputError(f"{function.name} is a function, so it needs a mapping", place, hint)
@@ -83,8 +85,8 @@ class Structures:
             self._assembly.mentioned += [listing.default] if isinstance(listing.default, str) else []
             self._defaults[function] = (listing, self._assembly.given[function])
 
-    def _give_predicate(self, predicate: SymbolDeclaration, listing: Listing) -> None:
-        true = false = Tuples.of([], len(predicate.columns), listing.name.place)
+    def _give_predicate(self, predicate: SymbolDeclaration, listing: ListingSyntax) -> None:
+        true = false = RawTuples.of([], len(predicate.columns), listing.name.place)
         if listing.is_mapping and listing.tuples:
             values = listing.tuples.converted(-1, lambda value: int(self._truth(value, listing))).codes[:, -1]
             true, false = (_arguments(listing.tuples, np.flatnonzero(values == v)) for v in (1, 0))
@@ -100,12 +102,12 @@ class Structures:
         else:
             self._add(predicate, true, Truth.EXACT)
 
-    def _truth(self, value: Element, listing: Listing) -> bool:
+    def _truth(self, value: Element, listing: ListingSyntax) -> bool:
         if value not in ("true", "false"):
             raise InputError(f"a predicate is true or false, not {value}", listing.name.place)
         return value == "true"
 
-    def _add(self, symbol: SymbolDeclaration, tuples: Tuples, truth: Truth) -> None:
+    def _add(self, symbol: SymbolDeclaration, tuples: RawTuples, truth: Truth) -> None:
         """Incomplete listings of one symbol add up."""
         given, limits = self._assembly.given.get(symbol, {}), self._assembly.limits
         if truth is not Truth.EXACT and truth in given:
@@ -114,13 +116,13 @@ class Structures:
                 return
             if earlier.codes.shape[1] == later.codes.shape[1]:
                 shifted = np.where(later.codes >= SYMBOLIC, later.codes + len(earlier.names), later.codes)
-                tuples = Tuples(
+                tuples = RawTuples(
                     np.vstack([earlier.codes, shifted]), [*earlier.names, *later.names], (), later.place
                 )
                 del given[truth]
         self._assembly.give(symbol, tuples, truth)
 
-    def complete(self, interpretation: Interpretation) -> list[Sentence]:
+    def finish(self, interpretation: Interpretation) -> list[Sentence]:
         """Fill in the defaults that no data has replaced, and state the domains of the symbols."""
         sentences = []
         for declaration, (listing, given) in self._defaults.items():
@@ -134,7 +136,7 @@ class Structures:
         return sentences
 
     def _fill(
-        self, declaration: SymbolDeclaration, listing: Listing, found: Interpretation
+        self, declaration: SymbolDeclaration, listing: ListingSyntax, found: Interpretation
     ) -> list[Sentence]:
         symbol, place, limits = found.symbols[declaration], listing.name.place, self._assembly.limits
         if symbol not in found.structure:  # the listing contradicts itself
@@ -142,7 +144,7 @@ class Structures:
         table, arity = found.structure[symbol], len(symbol.arguments)
         default: Codes = np.empty((1, 0), np.int64)
         if declaration.result and symbol.result and listing.default is not None:
-            written = read_as(Tuples.of([[listing.default]], 1, place), [declaration.result], limits)
+            written = read_as(RawTuples.of([[listing.default]], 1, place), [declaration.result], limits)
             default = checked_codes(symbol.name, [symbol.result], written, found.universe)
         if table.is_two_valued:
             return []
@@ -184,7 +186,7 @@ def _variables(symbol: Symbol) -> tuple[Variable, ...]:
     return tuple(Variable(f"x{i + 1}", type_, symbol.place) for i, type_ in enumerate(symbol.arguments))
 
 
-def _arguments(mapping: Tuples, rows: Codes) -> Tuples:
+def _arguments(mapping: RawTuples, rows: Codes) -> RawTuples:
     locate = mapping.locate
     return mapping._replace(
         codes=mapping.codes[rows, :-1], locate=locate and (lambda i: locate(int(rows[i])))
@@ -194,12 +196,5 @@ def _arguments(mapping: Tuples, rows: Codes) -> Tuples:
 def _other_tuples(symbol: Symbol, listed: Codes) -> Codes:
     """The tuples of arguments that are not listed."""
     domains = [type_.domain for type_ in symbol.arguments]
-    is_other = np.ones([domain.size for domain in domains], bool)
-    if len(listed):
-        is_other[tuple(domain.index(column) for domain, column in zip(domains, listed.T, strict=True))] = (
-            False
-        )
-    rows = np.argwhere(is_other)
-    for at, domain in enumerate(domains):
-        rows[:, at] = domain.at(rows[:, at])
-    return rows
+    is_listed = any_by(pack(domains, listed.T, len(listed)), prod(domain.size for domain in domains))
+    return unpack(domains, np.flatnonzero(~is_listed))

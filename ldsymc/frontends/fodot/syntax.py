@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.text.tokens import OPERATOR, SPACE, Lexicon, Token
 from ldsymc.ir.elements import Element
 
@@ -17,7 +17,7 @@ INTEGER_NAMES = ("Int", "ℤ")
 _SIGNS = {"∀": "!", "∃": "?", "∧": "&", "∨": "|", "¬": "~", "⇒": "=>", "⇐": "<=", "⇔": "<=>", "←": "<-"}
 _SIGNS |= {"→": "->", "≠": "~=", "≤": "=<", "≥": ">=", "⨯": "*", "×": "*", "−": "-", "∈": "in", "≜": ":="}
 _SIGNS |= {"⊆": "<:", "⊇": ":>", "⟨⟨": "<<", "⟩⟩": ">>"}
-_PHRASES = {
+_SPELT_SIGNS = {
     "for all": "!",
     "there is a": "?",
     "is strictly less than": "<",
@@ -38,11 +38,11 @@ LEXICON = Lexicon(
         "DECIMAL": r"[0-9]+\.[0-9]+",
         "NUMBER": "[0-9]+",
         "QUOTED": r"'[^'\n]*'|<https?://[^<>\s]*>",
-        OPERATOR: rf"(?:{'|'.join(_PHRASES)})\b|{'|'.join(_SIGNS)}"
+        OPERATOR: rf"(?:{'|'.join(_SPELT_SIGNS)})\b|{'|'.join(_SIGNS)}"
         r"|<=>|=>|<=|=<|>=|~=|<-|->|:=|:>|<:|\.\.|\[\[|\]\]|<<|>>|[-+*/%^=<>~&|!?#(){},.:$`@]",
         "NAME": NAME,
     },
-    _SIGNS | _PHRASES,
+    _SIGNS | _SPELT_SIGNS,
 )
 
 
@@ -55,37 +55,37 @@ def refusal(construct: str, token: Token, hint: str | None = None) -> InputError
     return InputError(f"{construct} cannot be compiled", token.place, hint)
 
 
-class Binder(NamedTuple):
+class BinderSyntax(NamedTuple):
     """`x in T`, `(x, y) in p`, or a variable alone."""
 
     variables: tuple[Token, ...]
     range: Token | None
 
 
-class Expression(NamedTuple):
+class Phrase(NamedTuple):
     """A formula or a term. `kind` is an operator's ASCII spelling, or a word such as `apply`."""
 
     kind: str
     token: Token
-    parts: tuple[Expression, ...] = ()
-    binders: tuple[Binder, ...] = ()
+    parts: tuple[Phrase, ...] = ()
+    binders: tuple[BinderSyntax, ...] = ()
     operators: tuple[Token, ...] = ()
     """Those between the parts of a chain."""
 
 
-class Statement(NamedTuple):
+class StatementSyntax(NamedTuple):
     """A sentence, or with a head a rule."""
 
-    body: Expression | None
+    body: Phrase | None
     first: Token
     text: str
-    binders: tuple[Binder, ...] = ()
-    head: Expression | None = None
-    value: Expression | None = None
+    binders: tuple[BinderSyntax, ...] = ()
+    head: Phrase | None = None
+    value: Phrase | None = None
 
 
 class DefinitionSyntax(NamedTuple):
-    rules: list[Statement]
+    rules: list[StatementSyntax]
     first: Token
     text: str
 
@@ -96,12 +96,12 @@ class ConstructorSyntax(NamedTuple):
     """For each, its accessor if it has one, and its type."""
 
 
-class Listing(NamedTuple):
+class ListingSyntax(NamedTuple):
     """`name := ...`, or `name :> ...` if it is not complete."""
 
     name: Token
     is_complete: bool
-    tuples: Tuples | None = None
+    tuples: RawTuples | None = None
     is_mapping: bool = False
     default: Element | None = None
     constructors: list[ConstructorSyntax] | None = None
@@ -122,7 +122,7 @@ class SymbolSyntax(NamedTuple):
 
 
 @dataclass
-class Block:
+class BlockSyntax:
     """A vocabulary, a theory or a structure. Each may have listings."""
 
     keyword: Token
@@ -131,7 +131,7 @@ class Block:
     """For a theory or a structure, its vocabulary."""
     types: list[TypeSyntax] = field(default_factory=list)
     symbols: list[SymbolSyntax] = field(default_factory=list)
-    variables: list[Binder] = field(default_factory=list)
-    listings: list[Listing] = field(default_factory=list)
-    sentences: list[Statement] = field(default_factory=list)
+    variables: list[BinderSyntax] = field(default_factory=list)
+    listings: list[ListingSyntax] = field(default_factory=list)
+    sentences: list[StatementSyntax] = field(default_factory=list)
     definitions: list[DefinitionSyntax] = field(default_factory=list)

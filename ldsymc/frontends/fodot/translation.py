@@ -3,7 +3,7 @@
 FO-dot has one kind of expression: a formula may stand as an argument, and a variable over Bool as a formula.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from itertools import combinations
@@ -13,13 +13,13 @@ import numpy as np
 
 from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.assembly.assembler import Interpretation
-from ldsymc.frontends.assembly.booleans import as_element, as_formula
 from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.notation import as_element, as_formula, comparison
 from ldsymc.frontends.assembly.tuples import checked_integer, parse_integer
-from ldsymc.frontends.fodot.scope import Scope, Typed
+from ldsymc.frontends.fodot.scope import Typed, VariableScope
 from ldsymc.frontends.fodot.structures import in_domain
-from ldsymc.frontends.fodot.syntax import Expression, Statement, name_of
-from ldsymc.frontends.fodot.vocabulary import Vocabulary
+from ldsymc.frontends.fodot.syntax import Phrase, StatementSyntax, name_of
+from ldsymc.frontends.fodot.vocabulary import Namespace
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir import build
 from ldsymc.ir.build import conjunction, disjunction, equal, negation
@@ -49,15 +49,6 @@ from ldsymc.support.wording import counted, suggestion
 
 Meaning: TypeAlias = Formula | Typed
 
-_ORDERS: dict[str, Callable[[Term, Term], Formula]] = {
-    "=": equal,
-    "~=": lambda left, right: negation(equal(left, right)),
-    "<": build.less,
-    "=<": build.at_most,
-    ">": lambda left, right: build.less(right, left),
-    ">=": lambda left, right: build.at_most(right, left),
-}
-
 
 def _implies(condition: Formula, consequence: Formula) -> Formula:
     return (
@@ -65,30 +56,30 @@ def _implies(condition: Formula, consequence: Formula) -> Formula:
     )
 
 
-class Translator:
-    def __init__(self, vocabulary: Vocabulary, interpretation: Interpretation) -> None:
+class PhraseTranslator:
+    def __init__(self, vocabulary: Namespace, interpretation: Interpretation) -> None:
         self._vocabulary, self._found = vocabulary, interpretation
-        self._scope = Scope(vocabulary, interpretation)
+        self._scope = VariableScope(vocabulary, interpretation)
         self._conditions: list[Formula] = []
         """What it takes for the expression so far to be defined. Only guards ask for it."""
         self._has_divided = False
         self.guarded: set[Node] = set()
-        """What has stood inside a guard, since the reader last emptied this."""
+        """The nodes inside `[[...]]`, `<<...>>` and `ifdef`, which need no warning. The reader empties it."""
 
-    def formula(self, expression: Expression) -> Formula:
+    def formula(self, expression: Phrase) -> Formula:
         meaning = self._meaning(expression)
         if isinstance(meaning, Typed):
             message = f"expected a formula, found a term of type {meaning.type.name}"
             raise InputError(message, expression.token.place, "`<=` is an implication, and `~` binds tightly")
         return meaning
 
-    def number(self, expression: Expression) -> Typed:
+    def number(self, expression: Phrase) -> Typed:
         meaning = self._meaning(expression)
         if not isinstance(meaning, Typed) or not self._scope.is_numeric(meaning.type):
             raise InputError(f"expected a number, found {_described(meaning)}", expression.token.place)
         return meaning
 
-    def rule(self, rule: Statement) -> Rule:
+    def rule(self, rule: StatementSyntax) -> Rule:
         assert rule.head
         symbol = self._vocabulary.declaration(rule.head.token)
         if not isinstance(symbol, SymbolDeclaration) or symbol.is_constructor:
@@ -108,7 +99,7 @@ class Translator:
             variables, self._found.symbols[symbol], head, conjunction(body), rule.first.place, rule.text
         )
 
-    def _meaning(self, expression: Expression) -> Meaning:
+    def _meaning(self, expression: Phrase) -> Meaning:
         parts, token = expression.parts, expression.token
         match expression.kind:
             case "(":
@@ -150,7 +141,7 @@ class Translator:
 
     @contextmanager
     def _definedness(self) -> Iterator[list[Formula]]:
-        """Keeps the conditions of what is translated meanwhile apart."""
+        """Collects, in a list of its own, the conditions under which what the block translates is defined."""
         outer, self._conditions = self._conditions, []
         yield self._conditions
         self._conditions = outer
@@ -162,7 +153,7 @@ class Translator:
     def _typed(self, term: Term, type_: TypeDeclaration) -> Meaning:
         return as_formula(term, self._found) if type_ is self._vocabulary.boolean else Typed(term, type_)
 
-    def _term(self, expression: Expression, wanted: TypeDeclaration) -> Term:
+    def _term(self, expression: Phrase, wanted: TypeDeclaration) -> Term:
         if expression.kind == "name" and (variable := self._scope.variables.get(expression.token.text)):
             meaning: Meaning = variable
         else:
@@ -174,13 +165,13 @@ class Translator:
             raise InputError(message, expression.token.place)
         return meaning.term
 
-    def _arguments(self, call: Expression, types: Sequence[TypeDeclaration]) -> tuple[Term, ...]:
+    def _arguments(self, call: Phrase, types: Sequence[TypeDeclaration]) -> tuple[Term, ...]:
         if len(call.parts) != len(types):
             message = f"{name_of(call.token)} takes {counted(len(types), 'argument')}, not {len(call.parts)}"
             raise InputError(message, call.token.place)
         return tuple(self._term(part, type_) for part, type_ in zip(call.parts, types, strict=True))
 
-    def _application(self, call: Expression) -> Meaning:
+    def _application(self, call: Phrase) -> Meaning:
         name, found = name_of(call.token), self._found
         if call.kind == "name" and name in self._scope.variables:
             return self._typed(*self._scope.variables[name])
@@ -204,7 +195,7 @@ class Translator:
             self._conditions.append(in_domain(restriction.domain, arguments, found))
         return Atom(found.symbols[symbol], arguments)
 
-    def _built_in(self, call: Expression) -> Meaning:
+    def _built_in(self, call: Phrase) -> Meaning:
         """An accessor, a tester such as `is_red`, or `abs`."""
         name, found = name_of(call.token), self._found
         if uses := self._vocabulary.accessors.get(name):
@@ -225,7 +216,7 @@ class Translator:
         hint = suggestion(name, [*self._vocabulary.named, *self._vocabulary.accessors])
         raise InputError(f"{name} is not declared", call.token.place, hint)
 
-    def _is_enumerated(self, call: Expression) -> Formula:
+    def _is_enumerated(self, call: Phrase) -> Formula:
         """Whether the structure has a value for this application."""
         declaration = self._vocabulary.find(call.token) if call.kind == "apply" else None
         if not isinstance(declaration, SymbolDeclaration) or declaration.is_constructor:
@@ -242,7 +233,7 @@ class Translator:
         )
         return Atom(self._found.hidden(f"{symbol.name} enumerated", symbol.arguments, None, rows), arguments)
 
-    def _chain(self, chain: Expression) -> Formula:
+    def _chain(self, chain: Phrase) -> Formula:
         meanings = [self._meaning(part) for part in chain.parts]
         return conjunction(map(self._compared, chain.operators, meanings, meanings[1:]))
 
@@ -252,12 +243,12 @@ class Translator:
             if is_order and not (scope.is_numeric(left.type) and scope.is_numeric(right.type)):
                 raise InputError(f"in FO-dot, {operator.text} compares only numbers", operator.place)
             if scope.fits(left, right.type) or scope.fits(right, left.type):
-                return _ORDERS[operator.kind](left.term, right.term)
+                return comparison(operator.kind, left.term, right.term)
         elif not isinstance(left, Typed) and not isinstance(right, Typed) and not is_order:
             return Iff(left, right if operator.kind == "=" else negation(right))
         raise InputError(f"cannot compare {_described(left)} with {_described(right)}", operator.place)
 
-    def _conditional(self, expression: Expression) -> Meaning:
+    def _conditional(self, expression: Phrase) -> Meaning:
         condition = self.formula(expression.parts[0]) if expression.kind == "if" else None
         with self._definedness() as first:
             then = self._meaning(expression.parts[-2])
@@ -281,7 +272,7 @@ class Translator:
         message = f"one branch is {_described(then)} and the other {_described(otherwise)}"
         raise InputError(message, expression.token.place)
 
-    def _arithmetic(self, expression: Expression) -> Typed:
+    def _arithmetic(self, expression: Phrase) -> Typed:
         operands = [self.number(part) for part in expression.parts]
         first, type_ = operands[0], _number_type(operands)
         if expression.kind == "-":
@@ -315,7 +306,7 @@ class Translator:
         self._has_divided = True
 
     def _set(
-        self, expression: Expression, condition: Expression | None, weight: Expression | None = None
+        self, expression: Phrase, condition: Phrase | None, weight: Phrase | None = None
     ) -> tuple[tuple[Variable, ...], Formula, Formula, Meaning]:
         """The variables, the guard from their ranges, the condition and the weight."""
         with self._scope.bound(expression.binders, expression.parts) as (variables, guard):
@@ -328,7 +319,7 @@ class Translator:
         self._conditions.append(build.forall(variables, _implies(guard, is_defined)))
         return variables, guard, body, value
 
-    def _quantified(self, expression: Expression) -> Meaning:
+    def _quantified(self, expression: Phrase) -> Meaning:
         variables, guard, body, _ = self._set(expression, next(iter(expression.parts), None))
         if expression.kind == "!":
             return build.forall(variables, _implies(guard, body))
@@ -337,14 +328,14 @@ class Translator:
         count = build.cardinality(variables, conjunction([guard, body]))
         if expression.kind == "#":
             return Typed(count, INTEGER)
-        return _ORDERS[expression.operators[0].kind](count, _literal(expression.parts[1].token).term)
+        return comparison(expression.operators[0].kind, count, _literal(expression.parts[1].token).term)
 
-    def _weighted(self, expression: Expression) -> tuple[tuple[Variable, ...], Formula, Meaning]:
+    def _weighted(self, expression: Phrase) -> tuple[tuple[Variable, ...], Formula, Meaning]:
         weight, *condition = expression.parts
         variables, guard, body, value = self._set(expression, next(iter(condition), None), weight)
         return variables, conjunction([guard, body]), value
 
-    def _aggregate(self, expression: Expression) -> Meaning:
+    def _aggregate(self, expression: Phrase) -> Meaning:
         sets: list[tuple[tuple[Variable, ...], Formula, Typed]] = []
         if expression.binders:
             variables, condition, weight = self._weighted(expression)
@@ -358,7 +349,7 @@ class Translator:
             return Typed(aggregate, type_)
         return self._partial(build.plus(aggregate, Value(0)), type_)  # of nothing: undefined, not infinite
 
-    def _distinct(self, expression: Expression) -> Formula:
+    def _distinct(self, expression: Phrase) -> Formula:
         equals = expression.token._replace(kind="=")
         if not expression.binders:
             pairs = combinations([self._meaning(part) for part in expression.parts], 2)

@@ -4,12 +4,18 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.booleans import boolean_type
-from ldsymc.frontends.assembly.declarations import INTEGER, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import (
+    INTEGER,
+    Declaration,
+    SymbolDeclaration,
+    TypeDeclaration,
+    is_function,
+)
+from ldsymc.frontends.assembly.notation import boolean_type
 from ldsymc.frontends.fodot.syntax import (
     BOOLEAN_NAMES,
     INTEGER_NAMES,
-    Block,
+    BlockSyntax,
     ConstructorSyntax,
     SymbolSyntax,
     name_of,
@@ -34,8 +40,8 @@ class Restriction(NamedTuple):
     codomain: Declaration | None
 
 
-class Vocabulary:
-    def __init__(self, vocabularies: Sequence[Block], others: Iterable[Block]) -> None:
+class Namespace:
+    def __init__(self, vocabularies: Sequence[BlockSyntax], others: Iterable[BlockSyntax]) -> None:
         """`others` are the theories and structures, which may give a type its constructors."""
         self.boolean = boolean_type()
         self.types: list[TypeDeclaration] = []
@@ -73,13 +79,9 @@ class Vocabulary:
         name = name_of(token)
         if name in _REFUSED:
             raise refusal(_REFUSED[name][0], token, _REFUSED[name][1])
-        return (
-            self.boolean
-            if name in BOOLEAN_NAMES
-            else INTEGER
-            if name in INTEGER_NAMES
-            else self.named.get(name)
-        )
+        if name in BOOLEAN_NAMES:
+            return self.boolean
+        return INTEGER if name in INTEGER_NAMES else self.named.get(name)
 
     def declaration(self, token: Token) -> Declaration:
         if (found := self.find(token)) is None:
@@ -96,7 +98,7 @@ class Vocabulary:
     def set(self, token: Token, width: int) -> Declaration:
         """A type or a predicate whose tuples have `width` elements."""
         found = self.declaration(token)
-        if isinstance(found, SymbolDeclaration) and found.result:
+        if is_function(found):
             raise InputError(f"{found.name} is neither a type nor a predicate", token.place)
         if len(found.columns) != width:
             has = counted(len(found.columns), "element")

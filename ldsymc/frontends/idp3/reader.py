@@ -1,7 +1,7 @@
 """From IDP3 files to a problem: parse, select, settle names and types, assemble the data, translate."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError, Notice
@@ -9,16 +9,15 @@ from ldsymc.frontends.assembly.assembler import Assembly, Interpretation
 from ldsymc.frontends.assembly.declarations import CHARACTER
 from ldsymc.frontends.assembly.definedness import unguarded_terms
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.idp3.binding import Binding
-from ldsymc.frontends.idp3.derivation import check_numeric, derive_types
+from ldsymc.frontends.idp3.name_resolution import NameResolver
 from ldsymc.frontends.idp3.parsing.blocks import Block, Specification, parse_specification
 from ldsymc.frontends.idp3.parsing.expressions import ExpressionParser
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, string_value
 from ldsymc.frontends.idp3.scopes import Vocabulary
 from ldsymc.frontends.idp3.selection import Selection, select
 from ldsymc.frontends.idp3.syntax import Binder, RuleSet, Statement
-from ldsymc.frontends.idp3.translation import Translation
-from ldsymc.frontends.overrides import supply
+from ldsymc.frontends.idp3.translation import Idp3Translator
+from ldsymc.frontends.idp3.type_derivation import check_numeric, derive_types
 from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.spelling import spell
 from ldsymc.frontends.text.tokens import END, Token
@@ -38,7 +37,10 @@ class _Typed(NamedTuple):
     free: list[Binder]
 
 
-def read_idp3(sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits) -> Problem:
+def read_idp3(
+    sources: Sequence[Source], supply: Callable[[Assembly], None], choices: Choices, limits: Limits
+) -> Problem:
+    """`supply` adds the data from outside. It is passed in because it reads that data with our parsers."""
     specification = parse_specification(sources, limits)
     selection = select(specification, choices)
     vocabulary = selection.vocabulary
@@ -53,13 +55,9 @@ def read_idp3(sources: Sequence[Source], data: Sequence[Source], choices: Choice
     cost = _cost(specification, selection, limits)
 
     assembly = _assembly(specification, selection, limits)
-    for typed in (
-        *sentences,
-        *(rule for _, rules in definitions for rule in rules),
-        *([cost] if cost else []),
-    ):
+    for typed in filter(None, [*sentences, *(rule for _, rules in definitions for rule in rules), cost]):
         _mention_elements(typed.statement, assembly)
-    supply(assembly, data, choices)
+    supply(assembly)
     interpretation = assembly.finish(choices.size)
     _check_constants(interpretation)
 
@@ -74,12 +72,12 @@ def read_idp3(sources: Sequence[Source], data: Sequence[Source], choices: Choice
 
 
 def _typed(statement: Statement, theory: Block, limits: Limits) -> _Typed:
-    binding = Binding(theory.scope, theory.vocabulary, limits)
+    resolver = NameResolver(theory.scope, theory.vocabulary, limits)
     if statement.expression.kind == "<-":
-        binding.rule(statement.expression)
+        resolver.rule(statement.expression)
     else:
-        binding.formula(statement.expression, {})
-    free = list(binding.free.values())
+        resolver.formula(statement.expression, {})
+    free = list(resolver.free.values())
     derive_types(statement.expression, free, theory.vocabulary.names)
     return _Typed(statement, free)
 
@@ -96,9 +94,9 @@ def _cost(specification: Specification, selection: Selection, limits: Limits) ->
         statement = ExpressionParser(tokens).term()
         tokens.expect(END, "an operator or the end of the term")
         scope, vocabulary = selection.theories[0].scope, selection.vocabulary
-    binding = Binding(scope, vocabulary, limits)
-    binding.term(statement.expression, {})
-    for name, binder in binding.free.items():
+    resolver = NameResolver(scope, vocabulary, limits)
+    resolver.term(statement.expression, {})
+    for name, binder in resolver.free.items():
         hint = suggestion(name, [*specification.blocks["term"], *vocabulary.names])
         raise InputError(
             f"{name} is not a term block, a constant or a bound variable", binder.token.place, hint
@@ -124,7 +122,7 @@ def _assembly(specification: Specification, selection: Selection, limits: Limits
 
 
 def _qualify_namesakes(vocabulary: Vocabulary, specification: Specification) -> None:
-    """Two imports may agree even in their signatures. Models and `-D` then know them by their origins."""
+    """Two imported symbols may both be `p[T]`. They become `V::p` and `W::p` in models and for `-D`."""
     for declarations in (vocabulary.types, vocabulary.symbols):
         counts = Counter(declaration.signature for declaration in declarations)
         for namesake in [declaration for declaration in declarations if counts[declaration.signature] > 1]:
@@ -156,11 +154,11 @@ class _Builder:
 
     def __init__(self, interpretation: Interpretation, vocabulary: Vocabulary, limits: Limits) -> None:
         self._interpretation, self._vocabulary = interpretation, vocabulary
-        self._translation = Translation(interpretation, limits)
+        self._translator = Idp3Translator(interpretation, limits)
 
     def sentence(self, typed: _Typed) -> Sentence:
-        variables = self._translation.variables(typed.free)
-        formula = forall(variables, self._translation.formula(typed.statement.expression))
+        variables = self._translator.variables(typed.free)
+        formula = forall(variables, self._translator.formula(typed.statement.expression))
         self._warn_free(typed.free, "sentence")
         self._warn_undefined([formula])
         return Sentence(formula, typed.statement.first.place, typed.statement.text)
@@ -168,14 +166,14 @@ class _Builder:
     def definition(self, rule_set: RuleSet, typed_rules: Sequence[_Typed]) -> Definition:
         rules = []
         for typed in typed_rules:
-            rules.append(rule := self._translation.rule(*typed))
+            rules.append(rule := self._translator.rule(*typed))
             self._warn_free(typed.free, "rule")
             self._warn_undefined([rule.body])
             self._warn_undefined(rule.head, rule.body)
         return Definition(tuple(rules), rule_set.first.place, rule_set.text)
 
     def objective(self, statement: Statement, maximize: bool) -> Objective:
-        term = self._translation.term(statement.expression)
+        term = self._translator.term(statement.expression)
         self._warn_undefined([term])
         return Objective(term, maximize, statement.first.place, statement.text)
 
@@ -221,7 +219,7 @@ class _Builder:
         first_places: dict[str, Token] = {}
         for node in nodes:
             for term, reason in unguarded_terms(node, structure, condition):
-                first_places.setdefault(reason, self._translation.tokens[id(term)])
+                first_places.setdefault(reason, self._translator.tokens[id(term)])
         for reason, token in first_places.items():
             hint = "an atom with an undefined term is false; test for that first, as in (?y: f(x) = y) => ..."
             self._interpretation.notices.append(

@@ -6,8 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.declarations import (
+    BUILT_IN,
+    Declaration,
+    SymbolDeclaration,
+    TypeDeclaration,
+    is_function,
+)
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.syntax import Name
 from ldsymc.support.wording import suggestion
 
@@ -17,7 +23,7 @@ class Vocabulary:
         self.name = name
         """With its namespaces: `N::V`."""
         self.declarations: dict[Declaration, None] = {}
-        self.listed: dict[TypeDeclaration, Tuples] = {}
+        self.listed: dict[TypeDeclaration, RawTuples] = {}
         """The elements of the types that are declared with them."""
         self.refusal: InputError | None = None
         """Why its declarations could not all be read, to be raised if it is used."""
@@ -63,7 +69,7 @@ class Vocabulary:
         return other.declarations.keys() <= self.declarations.keys()
 
 
-class Scope(NamedTuple):
+class NameScope(NamedTuple):
     """The names that are visible at one place in the files. Blocks are known by their full names."""
 
     vocabularies: dict[str, Vocabulary]
@@ -90,7 +96,7 @@ class Scope(NamedTuple):
         hint = suggestion(str(name), self.vocabularies) or "a vocabulary must come before its first use"
         raise InputError(f"there is no vocabulary {name}", name.token.place, hint)
 
-    def using_namespace(self, name: Name) -> Scope:
+    def using_namespace(self, name: Name) -> NameScope:
         for full_name in self.full_names(name.path):
             if full_name in self.namespaces:
                 return self._replace(opened=(*self.opened, full_name))
@@ -126,10 +132,6 @@ class Scope(NamedTuple):
         result = name.result and self.type(name.result, current)
         columns = (*arguments, result) if result else arguments
         return [d for d in found if d.columns == columns and is_function(d) == (result is not None)]
-
-
-def is_function(declaration: Declaration) -> bool:
-    return isinstance(declaration, SymbolDeclaration) and declaration.result is not None
 
 
 def ambiguous(name: Name, candidates: Iterable[Declaration]) -> InputError:

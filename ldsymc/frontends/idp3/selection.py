@@ -17,22 +17,10 @@ from ldsymc.support.wording import suggestion
 T = TypeVar("T")
 
 _OPTIMISERS = ("minimize", "maximize")
-_EXPANDERS = (
-    *_OPTIMISERS,
-    "modelexpand",
-    "modelexpandpartial",
-    "onemodel",
-    "allmodels",
-    "sat",
-    "modelIterator",
-)
-_OTHER_INFERENCES = (
-    "calculatedefinitions",
-    "printunsatcore",
-    "unsatcore",
-    "explainunsat",
-    "optimalpropagate",
-)
+_ENUMERATORS = ("allmodels", "modelIterator")
+_EXPANDERS = (*_OPTIMISERS, *_ENUMERATORS, "modelexpand", "modelexpandpartial", "onemodel", "sat")
+_EXPLAINERS = ("printunsatcore", "unsatcore", "explainunsat")
+_OTHER_INFERENCES = (*_EXPLAINERS, "calculatedefinitions", "optimalpropagate")
 _IGNORED_EFFECTS = {
     r"stablesemantics\s*=\s*true": "main() asks for stable models, but ldsymc finds the well-founded ones",
     r"\b(?:make(?:True|False|Unknown)|setvocabulary)\s*\(|\[\s*\w+(?:\.\w+)+\s*\][\w.]*\s*=(?!=)": (
@@ -119,7 +107,7 @@ def _choose(
 
 
 def _calls_on(calls: list[Call], index: int, blocks: Sequence[Block]) -> list[Call]:
-    """The calls on these blocks. If there are none, a flag has replaced that argument in all of them."""
+    """The calls with these blocks at `index`, or all calls if a flag chose blocks that `main` never uses."""
     return [call for call in calls if call.argument(index) == tuple(block.name for block in blocks)] or calls
 
 

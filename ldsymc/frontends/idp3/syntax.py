@@ -1,4 +1,4 @@
-"""Names, formulas and rules as they are written. `binding` and `derivation` fill in what they mean."""
+"""Names, formulas and rules as they are written. Name resolution and type derivation annotate them."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class Expression:
     | `card` `sum` `prod` `min` `max` | sets | |
     | `set` | condition, and a weight except under `card` | `binders` |
 
-    Binding turns each `apply` into a `variable` with its one binder, an `atom` or `function` with its
+    Name resolution turns each `apply` into a `variable` with its one binder, an `atom` or `function` with its
     `candidates`, an aggregate, or one of `abs` `MIN` `MAX` `SUCC` `PRED`. A rule's head is an `atom`, with a
     function's value as its last child.
     """

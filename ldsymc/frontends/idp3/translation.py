@@ -10,6 +10,7 @@ from ldsymc.errors import InputError, LimitError, Place
 from ldsymc.frontends.assembly.assembler import Interpretation
 from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.definedness import UNDEFINED
+from ldsymc.frontends.assembly.notation import comparison
 from ldsymc.frontends.assembly.tuples import check_listing, checked_integer, parse_integer
 from ldsymc.frontends.idp3.parsing.lexer import string_value
 from ldsymc.frontends.idp3.syntax import AGGREGATES, EXTREMES, NEIGHBOURS, Binder, Expression, Statement
@@ -28,7 +29,6 @@ from ldsymc.ir.formulas import (
     Iff,
     Implies,
     Member,
-    Not,
     Operator,
     Term,
     Value,
@@ -54,7 +54,7 @@ _STEPS = {"SUCC": Value(1), "PRED": Value(-1)}
 _MOST_COPIES = 1024
 
 
-class Translation:
+class Idp3Translator:
     def __init__(self, interpretation: Interpretation, limits: Limits) -> None:
         self._interpretation, self._limits = interpretation, limits
         self._variables: dict[Binder, Variable] = {}
@@ -98,7 +98,7 @@ class Translation:
         variables = self.variables(node.binders)
         if node.kind == "count":
             count = build.cardinality(variables, self.formula(node.children[0]))
-            return _comparison(node.operators[0], count, self.term(node.children[1]))
+            return comparison(node.operators[0], count, self.term(node.children[1]))
         parts = [self.formula(child) for child in node.children]
         match node.kind:
             case "~":
@@ -128,7 +128,7 @@ class Translation:
         return Member(self._type(declaration, node.token), arguments[0])
 
     def _chain(self, node: Expression) -> Formula:
-        """A middle operand is translated twice, so that its two copies bind different variables."""
+        """`a < b < c` is `a < b & b < c`. `b` is translated twice, so its copies bind different variables."""
         self._copies[node] += 1
         if self._copies[node] > _MOST_COPIES:
             raise LimitError(
@@ -137,7 +137,7 @@ class Translation:
                 "give the middle terms names, as constants or functions",
             )
         return build.conjunction(
-            _comparison(operator, self.term(left), self.term(right))
+            comparison(operator, self.term(left), self.term(right))
             for operator, (left, right) in zip(node.operators, pairwise(node.children), strict=True)
         )
 
@@ -207,14 +207,6 @@ class Translation:
             node.kind, (type_,), type_, np.column_stack([order[:-1], order[1:]])
         )
         return Apply(symbol, (argument,))
-
-
-def _comparison(operator: str, left: Term, right: Term) -> Formula:
-    if operator in (">", ">="):
-        left, right = right, left
-    if operator in ("=", "~="):
-        return build.equal(left, right) if operator == "=" else Not(build.equal(left, right))
-    return build.less(left, right) if operator in ("<", ">") else build.at_most(left, right)
 
 
 def _decimal(text: str, place: Place) -> Term:

@@ -1,4 +1,4 @@
-"""Models as IDP3 structures, which `models` and the IDP3 reader both read back."""
+"""Models as IDP3 structures, which `reading` and the IDP3 reader both read back."""
 
 import re
 from collections.abc import Iterator, Sequence

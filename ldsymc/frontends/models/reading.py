@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.tables import Contradiction, Truth, checked_codes, make_table
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.structures import Entry, parse_entry
 from ldsymc.frontends.idp3.syntax import Name
@@ -69,7 +69,7 @@ def _entries(tokens: Lexer, closer: str) -> list[Entry]:
 
 
 def _loosely(element: Element) -> Hashable:
-    """What is left of an element if `a` and `a()`, and `1` and `"1"`, are not told apart."""
+    """A key that is equal for `a` and `a()`, and for `1` and `"1"`: solvers print them alike."""
     if isinstance(element, Constructed) and element.arguments:
         return (element.name, *map(_loosely, element.arguments))
     return str(element)
@@ -86,7 +86,7 @@ class _ModelReader:
                 self._targets[SymbolDeclaration(symbol.name, arguments, result)] = symbol
 
     def model(self, entries: Sequence[Entry], limits: Limits) -> Structure:
-        given: dict[Symbol, dict[Truth, Tuples]] = {}
+        given: dict[Symbol, dict[Truth, RawTuples]] = {}
         for entry in entries:
             declaration, tuples = entry.choose(self._candidates(entry.name))
             target, tuples = self._targets[declaration], tuples.with_width(len(declaration.columns))
@@ -118,7 +118,7 @@ class _ModelReader:
             raise InputError(f"the problem has no type or symbol {name}", name.token.place, hint)
         return found
 
-    def _read_as(self, tuples: Tuples, columns: Sequence[Type]) -> Tuples:
+    def _read_as(self, tuples: RawTuples, columns: Sequence[Type]) -> RawTuples:
         for column, type_ in enumerate(columns):
             if not type_.domain.contains(tuples.in_universe(self._universe)[:, column]).all():
                 tuples = tuples.converted(column, self._member_of(type_))
@@ -135,7 +135,7 @@ class _ModelReader:
 
         return member
 
-    def _check_type(self, type_: Type, tuples: Tuples, limits: Limits) -> None:
+    def _check_type(self, type_: Type, tuples: RawTuples, limits: Limits) -> None:
         domain, intervals = type_.domain, tuples.intervals
         if not len(tuples.codes) and len(intervals) == 1 and domain.includes(intervals[0]):
             size = intervals[0].size
@@ -151,7 +151,7 @@ class _ModelReader:
                 "pass the same -D and --size as when the model was found",
             )
 
-    def _table(self, symbol: Symbol, listings: dict[Truth, Tuples], limits: Limits) -> Table:
+    def _table(self, symbol: Symbol, listings: dict[Truth, RawTuples], limits: Limits) -> Table:
         try:
             return make_table(symbol, listings, self._universe, limits)
         except Contradiction as contradiction:

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from ldsymc import frontends
 from ldsymc.errors import InputError
+from ldsymc.frontends.assembly.declarations import signature
+from ldsymc.frontends.models.printing import format_model
 from ldsymc.ir.elements import SYMBOLIC, Codes
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Table, relation
@@ -30,7 +31,7 @@ class Model(dict[str, Any]):
 
     def text(self, name: str = "Model") -> str:
         """The model as it was found, as a structure that ldsymc reads back."""
-        return frontends.format_model(self._problem, {**self._problem.structure, **self._tables}, name)
+        return format_model(self._problem, {**self._problem.structure, **self._tables}, name)
 
     def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
         """A copy, or a pickle, is a plain dict and does not drag the problem along."""
@@ -105,12 +106,12 @@ class Values:
             if len(row) != width:
                 raise InputError(f"a row of {symbol.name} has {width} elements, and {row} has {len(row)}")
         return Table(
-            relation([[self._code(symbol, *cell) for cell in enumerate(row)] for row in rows], width)
+            relation([[self._code(symbol, *entry) for entry in enumerate(row)] for row in rows], width)
         )
 
     @cached_property
     def _codes(self) -> dict[str, list[int]]:
-        """A string and a constructed element may be written alike."""
+        """The codes for each spelling: the string "a" and the constructor `a` are both written a."""
         codes: dict[str, list[int]] = {}
         for index, name in enumerate(self._elements):
             codes.setdefault(name, []).append(SYMBOLIC + index)
@@ -129,5 +130,5 @@ class Values:
 
 
 def _with_signature(symbol: Symbol) -> str:
-    result = f":{symbol.result.name}" if symbol.result else ""
-    return f"{symbol.name}[{','.join(type_.name for type_ in symbol.arguments)}{result}]"
+    result = symbol.result.name if symbol.result else None
+    return signature(symbol.name, (type_.name for type_ in symbol.arguments), result)

@@ -5,9 +5,9 @@ from itertools import chain
 
 from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.choices import Choices
-from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
+from ldsymc.frontends.smtlib.script import FNode, Named, ParsedScript, Sort, Stated, refusal
 from ldsymc.frontends.smtlib.sexpressions import Sexp, sexpressions
-from ldsymc.frontends.smtlib.terms import Macro, Terms
+from ldsymc.frontends.smtlib.terms import Macro, TermReader
 from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
 from ldsymc.support.wording import suggestion
@@ -22,7 +22,7 @@ _REFUSED = {
 _LONGEST_TEXT = 2000
 
 
-def parse_script(sources: Sequence[Source], choices: Choices, limits: Limits) -> Script:
+def parse_script(sources: Sequence[Source], choices: Choices, limits: Limits) -> ParsedScript:
     interpreter = _Interpreter(limits)
     interpreter.run(chain.from_iterable(map(sexpressions, sources)))
     for flag, text in (("--minimize", choices.minimize), ("--maximize", choices.maximize)):
@@ -36,8 +36,8 @@ def parse_script(sources: Sequence[Source], choices: Choices, limits: Limits) ->
 
 class _Interpreter:
     def __init__(self, limits: Limits) -> None:
-        self.script = Script()
-        self._terms = Terms(self.script, limits)
+        self.script = ParsedScript()
+        self._terms = TermReader(self.script, limits)
         self._sort_count = 0
         self._start = self._sizes()
         self._pushed: list[tuple[int, list[int]]] = []
@@ -175,15 +175,15 @@ class _Interpreter:
             self._enumerate(self._new_sort(name, [arity]), body.listed(form), body)
 
     def _stacks(self) -> list[dict[FNode, FNode] | list[Stated]]:
-        script, terms = self.script, self._terms
-        return [
-            script.assertions,
+        script = self.script
+        declared = [
             script.sorts,
             script.symbols,
             script.constructors,
-            terms.sorts,
-            terms.functions,
+            self._terms.sorts,
+            self._terms.functions,
         ]
+        return [script.assertions, *declared]
 
     def _sizes(self) -> list[int]:
         return [bool(self.script.objective), *map(len, self._stacks())]

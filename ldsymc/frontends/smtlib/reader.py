@@ -8,15 +8,15 @@ from pysmt.fnode import FNode as PysmtNode
 
 from ldsymc.errors import InputError, UsageError
 from ldsymc.frontends.assembly.assembler import Assembly
-from ldsymc.frontends.assembly.booleans import boolean_type
 from ldsymc.frontends.assembly.declarations import INTEGER, SymbolDeclaration, TypeDeclaration
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.notation import boolean_type
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.overrides import supply
 from ldsymc.frontends.smtlib.commands import parse_script
-from ldsymc.frontends.smtlib.graph import Graph
-from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
-from ldsymc.frontends.smtlib.translation import Translation
+from ldsymc.frontends.smtlib.script import FNode, Named, ParsedScript, Sort, Stated, refusal
+from ldsymc.frontends.smtlib.subterms import SubtermGraph
+from ldsymc.frontends.smtlib.translation import SubtermTranslator
 from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Objective, Problem, Sentence
@@ -38,7 +38,7 @@ def load_formulas(formulas: Sequence[FNode], choices: Choices, limits: Limits) -
         raise UsageError("an objective cannot be added to pysmt formulas")
     if strays := [formula for formula in formulas if not isinstance(formula, PysmtNode)]:
         raise UsageError(f"expected a pysmt formula, found {strays[0]!r:.60}")
-    script = Script([Stated(formula, None, f"formula {at}") for at, formula in enumerate(formulas, 1)])
+    script = ParsedScript([Stated(formula, None, f"formula {at}") for at, formula in enumerate(formulas, 1)])
     graph = _graph(script)
     for node, free in graph.subterms:
         if node.is_function_application() or (node.is_symbol() and not free):
@@ -51,8 +51,8 @@ def load_formulas(formulas: Sequence[FNode], choices: Choices, limits: Limits) -
     return _problem(script, graph, (), choices, limits)
 
 
-def _graph(script: Script) -> Graph:
-    return Graph([stated.formula for stated in (*script.assertions, script.objective) if stated])
+def _graph(script: ParsedScript) -> SubtermGraph:
+    return SubtermGraph([stated.formula for stated in (*script.assertions, script.objective) if stated])
 
 
 def _signature(symbol: FNode) -> tuple[Sequence[Sort], Sort]:
@@ -60,8 +60,8 @@ def _signature(symbol: FNode) -> tuple[Sequence[Sort], Sort]:
     return (sort.param_types, sort.return_type) if sort.is_function_type() else ((), sort)
 
 
-def _sorts_in_use(script: Script, graph: Graph) -> Iterator[Sort]:
-    """Those that need elements. Bool does only as the sort of an argument or a variable."""
+def _sorts_in_use(script: ParsedScript, graph: SubtermGraph) -> Iterator[Sort]:
+    """The sorts that become types. Bool is one only where an argument or a variable has it."""
     for symbol in (*script.symbols, *script.constructors):
         arguments, result = _signature(symbol)
         yield from (*arguments, *([] if result.is_bool_type() else [result]))
@@ -69,7 +69,7 @@ def _sorts_in_use(script: Script, graph: Graph) -> Iterator[Sort]:
         yield from (bound.symbol.symbol_type() for bound in graph.binds(node))
 
 
-def _type_for(sort: Sort, script: Script) -> TypeDeclaration:
+def _type_for(sort: Sort, script: ParsedScript) -> TypeDeclaration:
     for kind, theory in _THEORIES.items():
         if getattr(sort, f"is_{kind}_type")():
             raise refusal(theory, None)
@@ -79,7 +79,7 @@ def _type_for(sort: Sort, script: Script) -> TypeDeclaration:
 
 
 def _declarations(
-    script: Script, graph: Graph, choices: Choices
+    script: ParsedScript, graph: SubtermGraph, choices: Choices
 ) -> tuple[dict[Sort, TypeDeclaration], dict[FNode, SymbolDeclaration]]:
     used = dict.fromkeys(_sorts_in_use(script, graph))
     declared = [sort for sort, (name, _) in script.sorts.items() if sort in used or name in choices.data]
@@ -96,7 +96,7 @@ def _declarations(
 
 
 def _problem(
-    script: Script, graph: Graph, data: Sequence[Source], choices: Choices, limits: Limits
+    script: ParsedScript, graph: SubtermGraph, data: Sequence[Source], choices: Choices, limits: Limits
 ) -> Problem:
     if (choices.theory, choices.structure, choices.output_vocabulary) != (None, None, None):
         raise UsageError("SMT-LIB has no theories, structures or vocabularies to choose from")
@@ -105,10 +105,8 @@ def _problem(
     assembly = Assembly(types, map(symbols.__getitem__, script.symbols), limits)
     assembly.notices += script.notices
     for type_ in types:
-        if (
-            choices.size is not None and type_.constructors is None
-        ):  # data about symbols does not shrink a sort
-            assembly.give(type_, Tuples.interval(1, choices.size))
+        if choices.size is not None and type_.constructors is None:  # so data cannot shrink the sort
+            assembly.give(type_, RawTuples.interval(1, choices.size))
     supply(assembly, data, choices)
     interpretation = assembly.finish(None)
     for type_ in types:
@@ -118,7 +116,7 @@ def _problem(
             )
             raise InputError(f"the sort {type_.name} needs a size", type_.place, hint)
 
-    translation = Translation(script, graph, sorts, symbols, interpretation, limits)
+    translation = SubtermTranslator(script, graph, sorts, symbols, interpretation, limits)
     sentences = [Sentence(translation.tree(s), s.place, s.text) for s in script.assertions]
     for sentence in sentences:
         if not isinstance(sentence.formula, Formula):

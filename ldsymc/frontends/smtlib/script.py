@@ -1,4 +1,4 @@
-"""What a script comes to, and so also what the API's formulas come to: pysmt formulas and their symbols."""
+"""A problem as pysmt formulas with their sorts and symbols, whether from a script or from the API."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
@@ -21,7 +21,7 @@ class Named(NamedTuple):
 
 
 @dataclass
-class Script:
+class ParsedScript:
     assertions: list[Stated] = field(default_factory=list)
     objective: Stated | None = None
     maximize: bool = False

@@ -16,7 +16,7 @@ from pysmt.environment import Environment
 
 from ldsymc.errors import InputError, LimitError
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, parse_integer
-from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, refusal
+from ldsymc.frontends.smtlib.script import FNode, Named, ParsedScript, Sort, refusal
 from ldsymc.frontends.smtlib.sexpressions import Sexp
 from ldsymc.limits import Limits
 from ldsymc.support.wording import counted, suggestion
@@ -55,8 +55,8 @@ def unknown(what: str, name: Sexp, known: Sequence[str]) -> InputError:
     return name.error(f"the {what} {name.written()} is not declared", suggestion(name.text, known))
 
 
-class Terms:
-    def __init__(self, script: Script, limits: Limits) -> None:
+class TermReader:
+    def __init__(self, script: ParsedScript, limits: Limits) -> None:
         environment = Environment()
         self._manager, self.types = environment.formula_manager, environment.type_manager
         self.sort_of = environment.stc.get_type

@@ -12,11 +12,11 @@ from pysmt import operators
 
 from ldsymc.errors import LimitError, Place
 from ldsymc.frontends.assembly.assembler import Interpretation
-from ldsymc.frontends.assembly.booleans import as_element, as_formula
 from ldsymc.frontends.assembly.declarations import SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.notation import as_element, as_formula
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, check_listing, checked_integer
-from ldsymc.frontends.smtlib.graph import Bound, Graph, Subterm
-from ldsymc.frontends.smtlib.script import FNode, Named, Script, Sort, Stated, refusal
+from ldsymc.frontends.smtlib.script import FNode, Named, ParsedScript, Sort, Stated, refusal
+from ldsymc.frontends.smtlib.subterms import Bound, Subterm, SubtermGraph
 from ldsymc.ir import build
 from ldsymc.ir.build import conjunction, disjunction, equal, forall, negation
 from ldsymc.ir.elements import Domain
@@ -41,21 +41,16 @@ _DEEPEST = 30
 _SMALL = 8
 """A shared subterm of up to this many nodes is copied."""
 _SMALL_NUMBER = 40
-"""A named integer takes an atom for each value, so more of one is copied."""
+"""The same for an integer term: its hidden symbol would take an atom per value, so copying pays longer."""
 _LARGEST_COPY = 100_000
 _FEW = 6
 """`distinct` over up to this many terms compares them in pairs."""
 
 _OPERATORS = {"div": Operator.QUOTIENT, "mod": Operator.REMAINDER, "abs": Operator.ABS}
-_CONSTRUCTS = {
-    "BV": "bit vectors",
-    "STR": "strings",
-    "ARRAY": "arrays",
-    "POW": "powers",
-}
+_CONSTRUCTS = {"BV": "bit vectors", "STR": "strings", "ARRAY": "arrays", "POW": "powers"}
 
 
-class Piece(NamedTuple):
+class Subtree(NamedTuple):
     tree: Any
     type: Type | None
     """None for a formula."""
@@ -63,11 +58,11 @@ class Piece(NamedTuple):
     depth: int = 1
 
 
-class Translation:
+class SubtermTranslator:
     def __init__(
         self,
-        script: Script,
-        graph: Graph,
+        script: ParsedScript,
+        graph: SubtermGraph,
         sorts: Mapping[Sort, TypeDeclaration],
         symbols: Mapping[FNode, SymbolDeclaration],
         interpretation: Interpretation,
@@ -77,7 +72,7 @@ class Translation:
         self._found, self._limits = interpretation, limits
         self._deepest = max(2, min(_DEEPEST, limits.depth - 8))
         self._variables: dict[Bound, Variable] = {}
-        self._pieces: dict[Subterm, Piece] = {}
+        self._subtrees: dict[Subterm, Subtree] = {}
         self._remaining = iter(graph.subterms)
         self._place: Place | None = None
         self.hidden: list[Symbol] = []
@@ -85,30 +80,32 @@ class Translation:
         """Those that define the hidden symbols."""
 
     def tree(self, stated: Stated) -> Any:
-        """Ask in the order of the graph's roots."""
+        """Call it for the graph's roots in their order: each call translates the subterms up to its root."""
         self._place, root = stated.place, Subterm(stated.formula)
-        while root not in self._pieces:
+        while root not in self._subtrees:
             subterm = next(self._remaining)
-            children = [self._pieces[child] for child in self._graph.children[subterm]]
+            children = [self._subtrees[child] for child in self._graph.children[subterm]]
             tree, type_ = self._translated(subterm, children)
             size, depth = 1 + sum(c.size for c in children), 2 + max((c.depth for c in children), default=-1)
-            piece = Piece(tree, type_, size, depth)
-            self._pieces[subterm] = self._named(subterm, piece) if self._needs_name(subterm, piece) else piece
-        return self._pieces[root].tree
+            subtree = Subtree(tree, type_, size, depth)
+            self._subtrees[subterm] = (
+                self._named(subterm, subtree) if self._needs_name(subterm, subtree) else subtree
+            )
+        return self._subtrees[root].tree
 
-    def _needs_name(self, subterm: Subterm, piece: Piece) -> bool:
+    def _needs_name(self, subterm: Subterm, subtree: Subtree) -> bool:
         is_shared = self._graph.uses[subterm] > 1
         if any(self._variable(bound).type is INT for bound in subterm.free):  # a table would be infinite
-            if piece.depth > self._limits.depth or (is_shared and piece.size > _LARGEST_COPY):
+            if subtree.depth > self._limits.depth or (is_shared and subtree.size > _LARGEST_COPY):
                 raise LimitError(
                     "a term over a quantified integer is nested too deeply or shared too often",
                     self._place,
                     "quantify over a declared sort, or raise the limit with --max-depth",
                 )
             return False
-        is_value = piece.type not in (None, INT) and not subterm.free
-        small = 1 if is_value else _SMALL_NUMBER if piece.type is INT else _SMALL
-        return piece.depth > self._deepest or (is_shared and piece.size > small)
+        is_value = subtree.type not in (None, INT) and not subterm.free
+        small = 1 if is_value else _SMALL_NUMBER if subtree.type is INT else _SMALL
+        return subtree.depth > self._deepest or (is_shared and subtree.size > small)
 
     def _variable(self, bound: Bound) -> Variable:
         if bound not in self._variables:
@@ -124,17 +121,17 @@ class Translation:
         self.hidden.append(Symbol(name, tuple(arguments), result, role=Role.HIDDEN, place=self._place))
         return self.hidden[-1]
 
-    def _named(self, subterm: Subterm, piece: Piece) -> Piece:
+    def _named(self, subterm: Subterm, subtree: Subtree) -> Subtree:
         variables = tuple(map(self._variable, subterm.free))
-        symbol = self._hide([variable.type for variable in variables], piece.type)
-        name: Any = Apply(symbol, variables) if piece.type else Atom(symbol, variables)
-        definition = equal(name, piece.tree) if piece.type else Iff(name, piece.tree)
+        symbol = self._hide([variable.type for variable in variables], subtree.type)
+        name: Any = Apply(symbol, variables) if subtree.type else Atom(symbol, variables)
+        definition = equal(name, subtree.tree) if subtree.type else Iff(name, subtree.tree)
         self.sentences.append(
             Sentence(forall(variables, definition), self._place, "a shared or deep subterm")
         )
-        return Piece(name, piece.type, 1 + len(variables), 2)
+        return Subtree(name, subtree.type, 1 + len(variables), 2)
 
-    def _translated(self, subterm: Subterm, children: list[Piece]) -> tuple[Any, Type | None]:
+    def _translated(self, subterm: Subterm, children: list[Subtree]) -> tuple[Any, Type | None]:
         node, trees = subterm.node, [child.tree for child in children]
         match node.node_type():
             case operators.SYMBOL if subterm.free:
@@ -173,14 +170,14 @@ class Translation:
         theory = operators.op_to_str(node.node_type()).partition("_")[0]
         raise refusal(_CONSTRUCTS.get(theory, "real numbers"), self._place)
 
-    def _applied(self, function: FNode, children: list[Piece]) -> tuple[Any, Type | None]:
+    def _applied(self, function: FNode, children: list[Subtree]) -> tuple[Any, Type | None]:
         declaration, found = self._symbols[function], self._found
         arguments = tuple(c.tree if c.type else as_element(c.tree, found) for c in children)
         if declaration.result is None:
             return Atom(found.symbols[declaration], arguments), None
         return found.apply(declaration, arguments), found.types[declaration.result]
 
-    def _distinct(self, subterm: Subterm, children: list[Piece]) -> Any:
+    def _distinct(self, subterm: Subterm, children: list[Subtree]) -> Any:
         """Many terms become the values of one hidden function, which is then injective."""
         trees, type_ = [child.tree for child in children], children[0].type
         if type_ is None:

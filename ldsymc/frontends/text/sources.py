@@ -11,6 +11,8 @@ from ldsymc.errors import InputError, Place
 from ldsymc.support.wording import counted as counted
 from ldsymc.support.wording import suggestion as suggestion
 
+is_file = os.path.isfile  # `Path.is_file` raises for a name that is too long or a folder that is locked
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -25,7 +25,7 @@ SPACE = r"[\s\u200b\u2060\ufeff]"
 
 class Token(NamedTuple):
     kind: str
-    """`END`, the name of the group that matched, or for an operator its ASCII spelling."""
+    """`END`, the key of the `Lexicon` that matched, or for an operator its ASCII spelling."""
     text: str
     start: int
     source: Source
@@ -47,8 +47,8 @@ class Lexicon:
 
     def __init__(self, skipped: str, kinds: Mapping[str, str], aliases: Mapping[str, str]) -> None:
         """The kind `OPERATOR` is replaced by the token's text, or by what `aliases` has for that."""
-        groups = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
-        self.pattern = re.compile(rf"(?:{skipped})*+(?:{groups}|(?P<{END}>\Z)|(?P<OTHER>.))", re.DOTALL)
+        patterns = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
+        self.pattern = re.compile(rf"(?:{skipped})*+(?:{patterns}|(?P<{END}>\Z)|(?P<OTHER>.))", re.DOTALL)
         self.aliases = aliases
 
 

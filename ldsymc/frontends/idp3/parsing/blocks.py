@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration
+from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, is_function
 from ldsymc.frontends.assembly.tables import Truth
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.parsing.expressions import ExpressionParser, parse_path
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal
-from ldsymc.frontends.idp3.parsing.structures import Entry, Facts, parse_entry
+from ldsymc.frontends.idp3.parsing.structures import Entry, FactListParser, parse_entry
 from ldsymc.frontends.idp3.parsing.vocabularies import VocabularyParser
-from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
+from ldsymc.frontends.idp3.scopes import NameScope, Vocabulary, undeclared
 from ldsymc.frontends.idp3.syntax import Name, RuleSet, Statement
 from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END, Token
@@ -29,17 +29,17 @@ _DEFAULT_NAMES = {"vocabulary": "V", "theory": "T", "structure": "S", "term": "c
 class Block:
     """A theory, a structure or a term."""
 
-    def __init__(self, name: str, vocabulary: Vocabulary, scope: Scope, place: Place) -> None:
+    def __init__(self, name: str, vocabulary: Vocabulary, scope: NameScope, place: Place) -> None:
         self.name, self.vocabulary, self.scope, self.place = name, vocabulary, scope, place
         self.statements: list[Statement | RuleSet] = []
-        self.tables: list[tuple[Declaration, Tuples, Truth]] = []
+        self.tables: list[tuple[Declaration, RawTuples, Truth]] = []
         self.refusal: Refusal | None = None
         """Why the block cannot be compiled, to be raised if it is chosen."""
 
 
 class Procedure(NamedTuple):
     code: str
-    scope: Scope
+    scope: NameScope
     place: Place
 
 
@@ -66,7 +66,7 @@ def parse_specification(sources: Sequence[Source], limits: Limits) -> Specificat
 class _BlockParser:
     def __init__(self, tokens: Lexer, specification: Specification) -> None:
         self._tokens, self._specification = tokens, specification
-        self._scope = Scope(specification.vocabularies, set())
+        self._scope = NameScope(specification.vocabularies, set())
 
     def blocks(self, closer: str) -> None:
         tokens = self._tokens
@@ -103,7 +103,7 @@ class _BlockParser:
             )
         return True
 
-    def _body(self, item: Callable[[], object]) -> Scope:
+    def _body(self, item: Callable[[], object]) -> NameScope:
         """Parse items between braces. Returns the scope at their end, which holds only inside them."""
         tokens, outer = self._tokens, self._scope
         opener = tokens.expect("{")
@@ -153,9 +153,7 @@ class _BlockParser:
         vocabulary = Vocabulary(self._new_name("vocabulary", header, list(vocabularies)))
         vocabularies[vocabulary.name] = vocabulary
         if is_linear_time:
-            tokens.take_match(
-                re.compile(r"[<(][^{}]*")
-            )  # which symbols are time, its start and its successor
+            tokens.take_match(re.compile(r"[<(][^{}]*"))  # the symbols for time, its start and its successor
             for name in (f"{vocabulary.name}_ss", f"{vocabulary.name}_bs"):
                 vocabularies[name] = Vocabulary(name)
                 reason = f"{name} is derived from a linear-time vocabulary, which cannot be compiled"
@@ -225,9 +223,9 @@ class _BlockParser:
 
     def _fact_list(self, block: Block) -> None:
         """Whatever a fact list leaves out is false, even if that leaves a total function without a value."""
-        facts, nothing = Facts(self._tokens), Tuples.of([], 0, block.place)
+        facts, nothing = FactListParser(self._tokens), RawTuples.of([], 0, block.place)
         self._body(facts.parse)
-        listed: dict[Declaration, Tuples] = dict.fromkeys(block.vocabulary.symbols, nothing)
+        listed: dict[Declaration, RawTuples] = dict.fromkeys(block.vocabulary.symbols, nothing)
         listed.update(self._choose(entry, block.vocabulary) for entry in facts.entries())
         for declaration, tuples in listed.items():
             if is_function(declaration):
@@ -235,7 +233,7 @@ class _BlockParser:
             else:
                 block.tables.append((declaration, tuples, Truth.EXACT))
 
-    def _choose(self, entry: Entry, vocabulary: Vocabulary) -> tuple[Declaration, Tuples]:
+    def _choose(self, entry: Entry, vocabulary: Vocabulary) -> tuple[Declaration, RawTuples]:
         found = _bounded(entry.name, vocabulary) or self._scope.declarations(entry.name, vocabulary)
         if candidates := [declaration for declaration in found if declaration in vocabulary.declarations]:
             return entry.choose(candidates)

@@ -19,7 +19,7 @@ from ldsymc.frontends.text.tokens import Token
 _LEVELS = (("<=>",), ("=>",), ("<=",), ("|",), ("&",), COMPARISONS, ("+", "-"), ("*", "/"), ("%",), ("^",))
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
 _COMPARISON, _TIGHTEST = _PRECEDENCE["="], len(_LEVELS)
-_GROUPS_RIGHT = ("<=>", "=>", "<=", "^")
+_RIGHT_ASSOCIATIVE = ("<=>", "=>", "<=", "^")
 _FLAT = ("|", "&", "+", "*")
 
 
@@ -102,7 +102,7 @@ class ExpressionParser:
                         left.children.append(self.expression(level + 1))
                 else:
                     operator = tokens.take()
-                    right = self.expression(level if operator.kind in _GROUPS_RIGHT else level + 1)
+                    right = self.expression(level if operator.kind in _RIGHT_ASSOCIATIVE else level + 1)
                     left = _binary(operator, left, right)
         return left
 

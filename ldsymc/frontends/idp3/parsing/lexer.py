@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.text.sources import Source, is_file
 from ldsymc.frontends.text.spelling import NAME
 from ldsymc.frontends.text.tokens import END, OPERATOR, SPACE, Lexicon, Token, Tokens
 from ldsymc.limits import Limits
@@ -98,7 +98,7 @@ class Lexer(Tokens):
     def _include(self, path: str, token: Token) -> None:
         spellings = (path, path.replace("\\", "/"))
         candidates = [base / name for base in (Path(token.source.name).parent, Path()) for name in spellings]
-        found = next(filter(_is_file, candidates), None)
+        found = next(filter(is_file, candidates), None)
         if found is None:
             hint = "it is looked for beside this file, and then in the working directory"
             raise InputError(f"cannot find the file {path} to include", token.place, hint)
@@ -164,13 +164,6 @@ def string_value(token: Token) -> str:
         raise InputError('an e"..." string takes the escapes of JSON and no others', token.place) from None
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # a name that is too long, or a folder that may not be entered
-        return False
-
-
 def _identity(source: Source) -> tuple[Path, str]:
     path = Path(source.name)
-    return path.resolve() if _is_file(path) else path, source.text
+    return path.resolve() if is_file(path) else path, source.text

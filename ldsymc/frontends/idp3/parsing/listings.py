@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import Declaration
-from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
-from ldsymc.frontends.idp3.parsing.bulk import take_table
+from ldsymc.frontends.assembly.declarations import Declaration, is_function
+from ldsymc.frontends.assembly.tuples import RawTuples, parse_integer
+from ldsymc.frontends.idp3.parsing.large_tables import take_table
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal, string_value
-from ldsymc.frontends.idp3.scopes import is_function
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.elements import Constructed, Domain, Element
 from ldsymc.support.wording import counted
@@ -21,7 +18,7 @@ from ldsymc.support.wording import counted
 class Listing(NamedTuple):
     """The right side of an `=`, with the marks of its syntax that tell overloaded symbols apart."""
 
-    tuples: Tuples
+    tuples: RawTuples
     has_arrow: bool = False
     lone: Token | None = None
     """The first token of a value that stands without braces."""
@@ -34,11 +31,11 @@ class Listing(NamedTuple):
             return False
         return self.tuples.codes.shape[1] == width or not (len(self.tuples.codes) or self.tuples.intervals)
 
-    def for_declaration(self, declaration: Declaration) -> Tuples:
+    def for_declaration(self, declaration: Declaration) -> RawTuples:
         if not self.fits(declaration):
             raise self._misfit(declaration)
         if self.lone and not declaration.columns:
-            return Tuples(np.empty((int(self.lone.text == "true"), 0), np.int64), place=self.tuples.place)
+            return RawTuples.of([()] * (self.lone.text == "true"), 0, self.tuples.place)
         return self.tuples
 
     def _misfit(self, declaration: Declaration) -> InputError:
@@ -54,7 +51,7 @@ class Listing(NamedTuple):
         )
 
 
-class Rows:
+class RowCollector:
     """The rows of one table, as they are parsed."""
 
     def __init__(self, first: Token) -> None:
@@ -70,18 +67,18 @@ class Rows:
         self._rows.append(row)
         self._starts.append(start)
 
-    def extend(self, other: Rows) -> None:
+    def extend(self, other: RowCollector) -> None:
         self._check_width(other.width or 0, other._first)
         self._rows += other._rows
         self._starts += other._starts
         self._intervals += other._intervals
         self.has_arrow |= other.has_arrow
 
-    def with_value(self, value: Element) -> Rows:
+    def with_value(self, value: Element) -> RowCollector:
         """These rows as the arguments of a function with this value."""
         if self._intervals:
             raise InputError("a range can stand only in a table with one column", self._first.place)
-        rows = Rows(self._first)
+        rows = RowCollector(self._first)
         rows.has_arrow = True
         for row, start in zip(self._rows, self._starts, strict=True):
             rows.add([*row, value], start)
@@ -140,7 +137,7 @@ class Rows:
             raise InputError(f"the range {low}..{high} descends", start.place, f"write {high}..{low}")
 
     def listing(self) -> Listing:
-        tuples = Tuples.of(self._rows, self.width or 0, self._first.place)
+        tuples = RawTuples.of(self._rows, self.width or 0, self._first.place)
         starts, intervals = self._starts, tuple(self._intervals)
         return Listing(tuples._replace(intervals=intervals, locate=lambda r: starts[r].place), self.has_arrow)
 
@@ -169,7 +166,7 @@ def parse_element(tokens: Lexer) -> Element:
 
 def parse_table(tokens: Lexer, *, commas: bool = True) -> Listing:
     opener = tokens.expect("{")
-    rows, first = Rows(opener), tokens.next
+    rows, first = RowCollector(opener), tokens.next
     if not tokens.at("}"):
         rows.parse_row(tokens, commas=commas)
         if rows.width and (tuples := take_table(tokens, opener, first, rows.width, rows.has_arrow)):
@@ -186,4 +183,4 @@ def parse_listing(tokens: Lexer) -> Listing:
     element = parse_element(tokens)
     if tokens.at(".."):
         raise InputError("a range must stand in braces", first.place)
-    return Listing(Tuples.of([[element]], 1, first.place), lone=first)
+    return Listing(RawTuples.of([[element]], 1, first.place), lone=first)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration
+from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration, is_function
 from ldsymc.frontends.assembly.tables import Truth
-from ldsymc.frontends.assembly.tuples import Tuples
-from ldsymc.frontends.idp3.parsing.bulk import ITEM, item_value
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.parsing.expressions import parse_name
+from ldsymc.frontends.idp3.parsing.large_tables import ITEM, item_value
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal
-from ldsymc.frontends.idp3.parsing.listings import Listing, Rows, parse_element, parse_listing
-from ldsymc.frontends.idp3.scopes import ambiguous, is_function
+from ldsymc.frontends.idp3.parsing.listings import Listing, RowCollector, parse_element, parse_listing
+from ldsymc.frontends.idp3.scopes import ambiguous
 from ldsymc.frontends.idp3.syntax import Name
 from ldsymc.frontends.text.spelling import NAME
 
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     listing: Listing
     truth: Truth = Truth.EXACT
 
-    def choose(self, candidates: Sequence[Declaration]) -> tuple[Declaration, Tuples]:
+    def choose(self, candidates: Sequence[Declaration]) -> tuple[Declaration, RawTuples]:
         """The one among the declarations of this name that the listing fits, and its tuples."""
         fitting = [candidate for candidate in candidates if self.listing.fits(candidate)] or [candidates[0]]
         if len(fitting) > 1 and (len(self.listing.tuples.codes) or self.listing.tuples.intervals):
@@ -49,12 +49,12 @@ def parse_entry(tokens: Lexer) -> Entry:
     return entry
 
 
-class Facts:
+class FactListParser:
     """The facts of a fact list, gathered by name and number of elements."""
 
     def __init__(self, tokens: Lexer) -> None:
         self._tokens = tokens
-        self._rows: dict[tuple[str, int], tuple[Name, Rows]] = {}
+        self._rows: dict[tuple[str, int], tuple[Name, RowCollector]] = {}
         self._comment, self._item = re.compile("%.*"), re.compile(ITEM)
         self._plain = re.compile(rf"({NAME})\((\s*{ITEM}\s*(?:,\s*{ITEM}\s*)*+)\)\s*\.")
 
@@ -69,7 +69,7 @@ class Facts:
             tokens.expect(".")
 
     def _fact(self, name: Name) -> None:
-        tokens, rows = self._tokens, Rows(name.token)
+        tokens, rows = self._tokens, RowCollector(name.token)
         if tokens.accept("(") and not tokens.accept(")"):
             rows.parse_row(tokens)
             rows.parse_rows(tokens, ")")
@@ -79,10 +79,10 @@ class Facts:
             rows = rows.with_value(parse_element(tokens))
         self._rows_of(name, rows.width or 0).extend(rows)
 
-    def _rows_of(self, name: Name, width: int) -> Rows:
+    def _rows_of(self, name: Name, width: int) -> RowCollector:
         key = (str(name), width)
         if key not in self._rows:
-            self._rows[key] = (name, Rows(name.token))
+            self._rows[key] = (name, RowCollector(name.token))
         return self._rows[key][1]
 
     def entries(self) -> list[Entry]:

@@ -1,12 +1,18 @@
 """The parser of a vocabulary's declarations."""
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import (
+    BUILT_IN,
+    Declaration,
+    SymbolDeclaration,
+    TypeDeclaration,
+    is_function,
+)
 from ldsymc.frontends.assembly.tuples import parse_integer
 from ldsymc.frontends.idp3.parsing.expressions import parse_name, parse_path
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.idp3.parsing.listings import parse_table
-from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
+from ldsymc.frontends.idp3.scopes import NameScope, Vocabulary, undeclared
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.support.wording import suggestion
 
@@ -17,7 +23,7 @@ class VocabularyParser:
     def __init__(self, tokens: Lexer, vocabulary: Vocabulary) -> None:
         self._tokens, self._vocabulary = tokens, vocabulary
 
-    def declaration(self, scope: Scope) -> None:
+    def declaration(self, scope: NameScope) -> None:
         tokens = self._tokens
         is_keyword = tokens.after(tokens.next).kind == "NAME"
         if is_keyword and tokens.accept("type"):
@@ -27,7 +33,7 @@ class VocabularyParser:
         else:
             self._symbol(scope, partial=bool(is_keyword and tokens.accept("partial")))
 
-    def _type_name(self, scope: Scope) -> TypeDeclaration:
+    def _type_name(self, scope: NameScope) -> TypeDeclaration:
         """A type from another vocabulary becomes part of this one."""
         name = parse_path(self._tokens, "a type")
         type_ = scope.type(name, self._vocabulary)
@@ -36,16 +42,16 @@ class VocabularyParser:
                 self._vocabulary.add(type_, home)
         return type_
 
-    def _type_names(self, scope: Scope) -> list[TypeDeclaration]:
+    def _type_names(self, scope: NameScope) -> list[TypeDeclaration]:
         types = [self._type_name(scope)]
         while self._tokens.accept(","):
             types.append(self._type_name(scope))
         return types
 
-    def _arguments(self, scope: Scope) -> list[TypeDeclaration]:
+    def _arguments(self, scope: NameScope) -> list[TypeDeclaration]:
         return self._tokens.listed(lambda: self._type_name(scope), ")") if self._tokens.accept("(") else []
 
-    def _type(self, scope: Scope) -> None:
+    def _type(self, scope: NameScope) -> None:
         tokens, name = self._tokens, self._tokens.expect("NAME")
         type_, subtypes = TypeDeclaration(name.text, name.place), []
         self._declare(type_, name)
@@ -69,7 +75,7 @@ class VocabularyParser:
                 raise InputError(f"a type cannot contain the infinite type {subtype.name}", name.place)
             subtype.supertypes.append(type_)
 
-    def _constructors(self, type_: TypeDeclaration, scope: Scope) -> None:
+    def _constructors(self, type_: TypeDeclaration, scope: NameScope) -> None:
         tokens = self._tokens
 
         def constructor() -> SymbolDeclaration:
@@ -82,7 +88,7 @@ class VocabularyParser:
             tokens.expect(word)
         type_.constructors = tokens.listed(constructor, "}")
 
-    def _symbol(self, scope: Scope, partial: bool) -> None:
+    def _symbol(self, scope: NameScope, partial: bool) -> None:
         tokens, name = self._tokens, self._tokens.expect("NAME", "a declaration or '}'")
         arguments = self._arguments(scope)
         result = self._type_name(scope) if tokens.accept(":") else None
@@ -111,7 +117,7 @@ class VocabularyParser:
                 raise InputError(f"{name.text} is declared twice", name.place, hint)
         self._vocabulary.add(declaration)
 
-    def _extern(self, scope: Scope) -> None:
+    def _extern(self, scope: NameScope) -> None:
         tokens = self._tokens
         if tokens.accept("vocabulary", "Vocabulary"):
             self._vocabulary.extend(scope.vocabulary(parse_path(tokens, "a vocabulary")))

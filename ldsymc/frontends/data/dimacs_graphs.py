@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
-from ldsymc.frontends.assembly.tuples import Tuples, parse_integer
+from ldsymc.frontends.assembly.tuples import RawTuples, parse_integer
 from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.elements import Codes
-from ldsymc.support.arrays import Indices
+from ldsymc.support.arrays import group, row_keys
 from ldsymc.support.wording import counted
 
 _BLANK = r"[^\S\n]"
@@ -20,14 +20,14 @@ _PLAIN_EDGES = re.compile(r"(?:\ne [0-9]{1,18}+ [0-9]{1,18}+)*+\n*+")
 _EDGE = rf"e{_BLANK}++([0-9]{{1,18}}+){_BLANK}++([0-9]{{1,18}}+)(?!\S)"
 
 
-class Graph(NamedTuple):
-    vertices: Tuples
-    edges: Tuples
+class DimacsGraph(NamedTuple):
+    vertices: RawTuples
+    edges: RawTuples
     """Each edge once, as it is first written, and no loops."""
     notices: list[Notice]
 
 
-def read_graph(source: Source) -> Graph:
+def read_graph(source: Source) -> DimacsGraph:
     preamble = _COMMENTS.match(source.text)
     assert preamble
     header, place = _HEADER.match(source.text, preamble.end()), source.place(preamble.end())
@@ -49,10 +49,11 @@ def read_graph(source: Source) -> Graph:
     if len(ends) < edge_count and 2 * len(ends) != edge_count:  # some files count both directions
         message = f"the p line announces {counted(edge_count, 'edge')}, but the file has {len(ends):,}"
         notices.append(Notice(message, place, "check that the file is complete"))
-    firsts = _first_occurrences(ends)
+    undirected = [np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])]
+    firsts = np.sort(group(row_keys(undirected, len(ends)))[0])
     kept = firsts[~is_loop[firsts]]
-    edges = Tuples(ends[kept], place=place, locate=lambda row: locate(kept[row]))
-    return Graph(Tuples.interval(1, vertex_count, place), edges, notices)
+    edges = RawTuples(ends[kept], place=place, locate=lambda row: locate(kept[row]))
+    return DimacsGraph(RawTuples.interval(1, vertex_count, place), edges, notices)
 
 
 def _ends(source: Source, start: int) -> Codes:
@@ -69,12 +70,3 @@ def _ends(source: Source, start: int) -> Codes:
             map(" ".join, re.compile(rf"^{_BLANK}*+{_EDGE}", re.MULTILINE).findall(text, start))
         )
     return (np.fromstring(numbers, np.int64, sep=" ") if numbers else np.empty(0, np.int64)).reshape(-1, 2)
-
-
-def _first_occurrences(ends: Codes) -> Indices:
-    """The lines on which an edge first stands, in either direction."""
-    low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
-    order = np.lexsort((high, low))
-    is_first = np.ones(len(order), bool)
-    is_first[1:] = (np.diff(low[order]) != 0) | (np.diff(high[order]) != 0)
-    return np.sort(order[is_first])

@@ -1,10 +1,19 @@
-"""Truth values as elements, for the dialects in which a formula can be an argument or a variable's value."""
+"""What dialects can write and the IR has no node for: six signs of comparison, and Bool as a type."""
 
 from ldsymc.frontends.assembly.assembler import Interpretation
 from ldsymc.frontends.assembly.declarations import SymbolDeclaration, TypeDeclaration
-from ldsymc.ir.build import equal
+from ldsymc.ir.build import at_most, equal, less, negation
 from ldsymc.ir.elements import Constructed
 from ldsymc.ir.formulas import FALSE, TRUE, Conditional, Formula, Term
+
+
+def comparison(sign: str, left: Term, right: Term) -> Formula:
+    """The sign is `=`, `~=`, `<`, `>`, `=<` or `>=`."""
+    if sign in (">", ">="):
+        left, right = right, left
+    if sign in ("=", "~="):
+        return equal(left, right) if sign == "=" else negation(equal(left, right))
+    return less(left, right) if sign in ("<", ">") else at_most(left, right)
 
 
 def boolean_type() -> TypeDeclaration:

@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from ldsymc.errors import Place
-from ldsymc.frontends.assembly.tuples import Tuples, encode
+from ldsymc.frontends.assembly.tuples import RawTuples, encode_repeats
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
 from ldsymc.frontends.text.spelling import NAME
 from ldsymc.frontends.text.tokens import Token
@@ -24,18 +24,18 @@ _COMMENT = r"(?://|--)[^\n]*+|/\*(?!\*/)(?s:.*?)\*/"
 _TO_SPACES = str.maketrans("(),;", "    ")
 
 
-def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow: bool) -> Tuples | None:
+def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow: bool) -> RawTuples | None:
     """Take the table whose first row starts at `first`, with its closing brace, if it is long and plain."""
     source, start = first.source, first.start
     if tokens.next.source is not source or "}" in source.text[start : start + _WORTHWHILE]:
         return None
     items = rf"{_COMMENT}|({ITEM})"
     if match := _rows(_INTEGER, r"[ \t\n]*+", width, has_arrow).match(source.text, start):
-        tuples = Tuples(np.fromstring(_spaced(match[0]), np.int64, sep=" "))
+        codes, names = np.fromstring(_spaced(match[0]), np.int64, sep=" "), list[Element]()
     elif match := _rows(rf"(?:{NAME}|{_INTEGER})", r"\s*+", width, has_arrow).match(source.text, start):
-        tuples = _decoded(_spaced(match[0]).split())
+        codes, names = encode_repeats(_spaced(match[0]).split(), item_value)
     elif match := _rows(ITEM, rf"\s*+(?:(?:{_COMMENT})\s*+)*+", width, has_arrow).match(source.text, start):
-        tuples = _decoded(list(filter(None, re.findall(items, match[0]))))
+        codes, names = encode_repeats(list(filter(None, re.findall(items, match[0]))), item_value)
     else:
         return None
 
@@ -44,7 +44,7 @@ def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow
         return source.place(next(islice(found, row * width, None)).start())
 
     tokens.resume(Token("}", "}", match.end(), source))
-    return Tuples(tuples.codes.reshape(-1, width), tuples.names, place=opener.place, locate=locate)
+    return RawTuples(codes.reshape(-1, width), names, place=opener.place, locate=locate)
 
 
 def item_value(text: str) -> Element:
@@ -55,13 +55,6 @@ def item_value(text: str) -> Element:
 def _spaced(rows: str) -> str:
     """Rows without strings or comments, with white space for all their punctuation."""
     return rows.replace("->", " ").translate(_TO_SPACES)
-
-
-def _decoded(spellings: list[str]) -> Tuples:
-    distinct = list(dict.fromkeys(spellings))
-    codes, names = encode(map(item_value, distinct), None)
-    code_of = dict(zip(distinct, codes, strict=True))
-    return Tuples(np.fromiter(map(code_of.__getitem__, spellings), np.int64, len(spellings)), names)
 
 
 def _rows(item: str, space: str, width: int, has_arrow: bool) -> re.Pattern[str]:

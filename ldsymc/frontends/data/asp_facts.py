@@ -42,14 +42,14 @@ _ONLY_FACTS = "an ASP file is read as data: state the rules in the theory"
 
 def parse_term(text: str) -> Element:
     """A constructed element in a cell, such as `go(hall, 3)`."""
-    parser = Facts([], Limits())
+    parser = AspFacts([], Limits())
     elements = parser.lone_term(Source("<cell>", text))
     if len(elements) != 1:
         raise InputError(f"{text!r:.60} is not one element")
     return elements[0]
 
 
-class Facts:
+class AspFacts:
     """The facts of some files, by predicate and arity. `#const n = 3.` counts as the fact `n(3).`"""
 
     def __init__(self, sources: Iterable[Source], limits: Limits) -> None:
@@ -124,9 +124,9 @@ class Facts:
         arities = np.fromiter(map(str.count, texts, repeat(",")), np.int64, len(texts)) + 1
         keys = names.indices * (int(arities.max()) + 1) + arities
         order = np.argsort(keys, kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-            name, written = str(names.cell(group[0])), list(map(texts.__getitem__, group.tolist()))
-            key = (name, int(arities[group[0]]))
+        for run in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            name, written = str(names.cell(run[0])), list(map(texts.__getitem__, run.tolist()))
+            key = (name, int(arities[run[0]]))
             self.places.setdefault(key, source.place(source.text.find(f"{name}({written[0]}).")))
             self._plain.setdefault(key, []).append((source, written))
 

@@ -32,7 +32,7 @@ Evidence = dict[Binder, list[TypeDeclaration]]
 
 
 def derive_types(root: Expression, free: Sequence[Binder], known_names: Iterable[str]) -> None:
-    """Give each variable of a bound statement its type, and leave each name one candidate."""
+    """Give each variable of a resolved statement its type, and leave each name one candidate."""
     nodes = list(root.walk())
     binders = list(dict.fromkeys([*free, *(binder for node in nodes for binder in node.binders)]))
     unambiguous = [node for node in nodes if len(node.candidates) < 2]

@@ -4,7 +4,7 @@ import pytest
 
 from ldsymc.errors import InputError
 from ldsymc.frontends import Source
-from ldsymc.frontends.data.graphs import read_graph
+from ldsymc.frontends.data.dimacs_graphs import read_graph
 
 
 def read(text):

@@ -32,7 +32,7 @@ def bottom_up(roots: Iterable[T], children: Callable[[T], Sequence[T]]) -> Itera
 
 
 class Bound(NamedTuple):
-    """A variable. No quantifier lies in another of the same height, so nested ones never share a variable."""
+    """A symbol with the height of the quantifier that binds it. Nested quantifiers differ in height."""
 
     symbol: FNode
     height: int
@@ -43,7 +43,7 @@ class Subterm(NamedTuple):
     free: tuple[Bound, ...] = ()
 
 
-class Graph:
+class SubtermGraph:
     def __init__(self, roots: Sequence[FNode]) -> None:
         self.nodes = list(bottom_up(roots, lambda node: node.args()))
         self._parents = Counter([*roots, *(child for node in self.nodes for child in node.args())])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.tuples import Tuples
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.data.columns import Column, truth
 from ldsymc.frontends.data.frames import Frame, Target
 from ldsymc.ir.elements import MAX_INTEGER
@@ -20,7 +20,7 @@ from ldsymc.ir.elements import MAX_INTEGER
 _PLAIN_TITLES = ({"from", "to"}, {"source", "target"})
 
 
-def read_value(value: Any, target: Target) -> Tuples:
+def read_value(value: Any, target: Target) -> RawTuples:
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):
         return target.from_table(_from_data_frame(value, target))
     if hasattr(value, "to_numpy") and hasattr(value, "items"):
@@ -30,7 +30,7 @@ def read_value(value: Any, target: Target) -> Tuples:
     if hasattr(value, "__array__") and np.ndim(value):
         return _from_array(np.asanyarray(value), target)
     if isinstance(value, range) and value.step == 1 and target.width == 1 and target.arity:
-        return Tuples.interval(value.start, value.stop - 1, target.place)
+        return RawTuples.interval(value.start, value.stop - 1, target.place)
     if _is_collection(value):
         return _from_items(_listed(value), target)
     return _from_scalar(value.item() if isinstance(value, np.generic | np.ndarray) else value, target)
@@ -46,11 +46,11 @@ def _listed(collection: Iterable[Any]) -> list[Any]:
     return sorted(collection, key=repr) if isinstance(collection, set | frozenset) else list(collection)
 
 
-def _from_scalar(value: object, target: Target) -> Tuples:
+def _from_scalar(value: object, target: Target) -> RawTuples:
     if target.is_type and type(value) is int and value >= 0:
-        return Tuples.interval(1, value, target.place)
+        return RawTuples.interval(1, value, target.place)
     if not target.width and value in (True, False):
-        return Tuples(np.empty((int(bool(value)), 0), np.int64), place=target.place)
+        return RawTuples.of([()] * bool(value), 0, target.place)
     if target.arity or not target.width:
         wanted = (
             "a size or its elements" if target.is_type else "a table" if target.arity else "true or false"
@@ -73,11 +73,11 @@ def _is_blank(cell: object) -> bool:
     return cell != cell if isinstance(cell, float) else type(cell).__name__ in ("NAType", "NaTType")
 
 
-def _from_items(items: Sequence[Any], target: Target) -> Tuples:
+def _from_items(items: Sequence[Any], target: Target) -> RawTuples:
     if not items or not target.width:
         if any(not _is_collection(item) or len(item) for item in items):
             raise InputError(f"{target.name} needs true or false", target.place)
-        return Tuples(np.empty((len(items), target.width), np.int64), place=target.place)
+        return RawTuples.of([()] * len(items), target.width, target.place)
     kinds = set(map(type, items))
     if all(issubclass(kind, Mapping) for kind in kinds):
         titles = list(dict.fromkeys(chain.from_iterable(items)))
@@ -99,7 +99,7 @@ def _from_items(items: Sequence[Any], target: Target) -> Tuples:
     return _from_cells(np.array(items, dtype=object), target)
 
 
-def _from_array(array: NDArray[Any], target: Target) -> Tuples:
+def _from_array(array: NDArray[Any], target: Target) -> RawTuples:
     if hasattr(array, "mask") or array.dtype.kind not in "iub":
         return _from_items(array.tolist(), target)
     rows = np.asarray(array[:, None] if array.ndim == 1 and target.width == 1 else array)
@@ -116,14 +116,14 @@ def _integer_column(cells: NDArray[Any]) -> Column:
     return Column(labels.tolist(), indices)
 
 
-def _from_cells(array: NDArray[Any], target: Target) -> Tuples:
+def _from_cells(array: NDArray[Any], target: Target) -> RawTuples:
     axes, cells = target.axes_for(array.shape), array.ravel()
     column = _column(cells.tolist(), target) if array.dtype == object else _integer_column(cells)
     return target.from_array(column, axes)
 
 
 def _is_matrix(columns: Sequence[Column], target: Target) -> bool:
-    """Whether cells that are as wide as a row have one cell for each pair of arguments instead."""
+    """Whether the data is a matrix by two arguments: for `d(A, B) : int`, 3 by 3 may also be three rows."""
     if target.arity != 2 or len(columns[0].indices) > 10**6:
         return False
     is_ticked = all(truth(label) is not None for column in columns for label in column.labels)
@@ -142,7 +142,7 @@ def _is_matrix(columns: Sequence[Column], target: Target) -> bool:
     return True
 
 
-def _from_mapping(mapping: Mapping[Any, Any], target: Target) -> Tuples:
+def _from_mapping(mapping: Mapping[Any, Any], target: Target) -> RawTuples:
     keys, values = list(mapping), list(mapping.values())
     if not keys:
         return _from_items([], target)
@@ -172,7 +172,7 @@ def _has_columns(mapping: Mapping[Any, Any], target: Target) -> bool:
 
 
 def _flattened(value: Any, start: tuple[object, ...], target: Target) -> Iterator[tuple[object, ...]]:
-    """The rows of nested dicts. A collection at the end lists the ways to complete a predicate's row."""
+    """The rows of nested dicts. For a predicate, `{"a": [1, 2]}` gives `("a", 1)` and `("a", 2)`."""
     if len(start) > target.arity or not _is_collection(value):
         yield (*start, value)
     elif isinstance(value, Mapping):
@@ -190,7 +190,7 @@ def _series_column(series: Any, target: Target) -> Column:
     return _integer_column(cells) if is_plain else _column(listed or cells.tolist(), target)
 
 
-def _from_series(series: Any, target: Target) -> Tuples:
+def _from_series(series: Any, target: Target) -> RawTuples:
     if target.width == 1 and series.dtype != bool:
         return target.from_rows(Frame([_series_column(series, target)]))
     if not series.index.is_unique:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration
+from ldsymc.frontends.assembly.declarations import BUILT_IN, Declaration, SymbolDeclaration, is_function
 from ldsymc.frontends.idp3.parsing.expressions import list_form
-from ldsymc.frontends.idp3.scopes import Scope, Vocabulary, is_function, undeclared
+from ldsymc.frontends.idp3.scopes import NameScope, Vocabulary, undeclared
 from ldsymc.frontends.idp3.syntax import (
     AGGREGATES,
     CONNECTIVES,
@@ -26,10 +26,10 @@ _BUILT_IN_ARITIES = {"abs": 1, **dict.fromkeys(NEIGHBOURS, 1), **dict.fromkeys(E
 Visible = Mapping[str, Binder]
 
 
-class Binding:
-    """Binds one statement in place. Afterwards `free` has the variables that nothing introduces."""
+class NameResolver:
+    """Resolves one statement in place. Afterwards `free` has the variables that nothing introduces."""
 
-    def __init__(self, scope: Scope, vocabulary: Vocabulary, limits: Limits) -> None:
+    def __init__(self, scope: NameScope, vocabulary: Vocabulary, limits: Limits) -> None:
         self._scope, self._vocabulary, self._limits = scope, vocabulary, limits
         self.free: dict[str, Binder] = {}
 
