@@ -17,8 +17,6 @@ def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem
     """The problem that the files state together. Its variables and symbols may still have infinite types."""
     if choices.minimize is not None and choices.maximize is not None:
         raise UsageError("--minimize and --maximize exclude one another")
-    if choices.size is not None and choices.size < 0:
-        raise UsageError("--size cannot be negative")
     for source in sources:
         if source.suffix in _TABLE_SUFFIXES:
             hint = f"say which symbol it interprets: -D NAME=@{source.name}"
