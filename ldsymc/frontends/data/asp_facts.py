@@ -13,8 +13,7 @@ import numpy as np
 
 from ldsymc.errors import InputError, Place
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, check_listing, checked_integer, parse_integer
-from ldsymc.frontends.data.columns import INTEGER_TEXT, Column
-from ldsymc.frontends.data.frames import Frame
+from ldsymc.frontends.data.frames import INTEGER_TEXT, Column, Frame
 from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import END, OPERATOR, SPACE, Lexicon, Token, Tokens
 from ldsymc.ir.elements import Constructed, Element

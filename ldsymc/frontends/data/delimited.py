@@ -10,8 +10,7 @@ import numpy as np
 
 from ldsymc.errors import InputError, Place
 from ldsymc.frontends.assembly.tuples import check_listing
-from ldsymc.frontends.data.columns import Column
-from ldsymc.frontends.data.frames import Frame
+from ldsymc.frontends.data.frames import Column, Frame
 from ldsymc.frontends.data.options import SEPARATORS, Options, to_add
 from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits

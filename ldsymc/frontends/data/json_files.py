@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ldsymc.errors import InputError, LimitError, Place
-from ldsymc.frontends.data.columns import INTEGER_TEXT
+from ldsymc.frontends.data.frames import INTEGER_TEXT
 from ldsymc.frontends.text.sources import Source
 
 _INTEGER = re.compile(INTEGER_TEXT)

@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.tuples import RawTuples
-from ldsymc.frontends.data.columns import Column, truth
-from ldsymc.frontends.data.frames import Frame, Target
+from ldsymc.frontends.data.cell_reading import truth
+from ldsymc.frontends.data.frames import Column, Frame
+from ldsymc.frontends.data.layouts import DataTarget
 from ldsymc.ir.elements import MAX_INTEGER
 
 _PLAIN_TITLES = ({"from", "to"}, {"source", "target"})
 
 
-def read_value(value: Any, target: Target) -> RawTuples:
+def read_value(value: Any, target: DataTarget) -> RawTuples:
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):
         return target.from_table(_from_data_frame(value, target))
     if hasattr(value, "to_numpy") and hasattr(value, "items"):
@@ -46,7 +47,7 @@ def _listed(collection: Iterable[Any]) -> list[Any]:
     return sorted(collection, key=repr) if isinstance(collection, set | frozenset) else list(collection)
 
 
-def _from_scalar(value: object, target: Target) -> RawTuples:
+def _from_scalar(value: object, target: DataTarget) -> RawTuples:
     if target.is_type and type(value) is int and value >= 0:
         return RawTuples.interval(1, value, target.place)
     if not target.width and value in (True, False):
@@ -59,7 +60,7 @@ def _from_scalar(value: object, target: Target) -> RawTuples:
     return target.from_rows(Frame([_column([value], target)]))
 
 
-def _column(cells: Sequence[object], target: Target) -> Column:
+def _column(cells: Sequence[object], target: DataTarget) -> Column:
     try:
         column = Column.of(cells)
     except TypeError:
@@ -73,7 +74,7 @@ def _is_blank(cell: object) -> bool:
     return cell != cell if isinstance(cell, float) else type(cell).__name__ in ("NAType", "NaTType")
 
 
-def _from_items(items: Sequence[Any], target: Target) -> RawTuples:
+def _from_items(items: Sequence[Any], target: DataTarget) -> RawTuples:
     if not items or not target.width:
         if any(not _is_collection(item) or len(item) for item in items):
             raise InputError(f"{target.name} needs true or false", target.place)
@@ -99,7 +100,7 @@ def _from_items(items: Sequence[Any], target: Target) -> RawTuples:
     return _from_cells(np.array(items, dtype=object), target)
 
 
-def _from_array(array: NDArray[Any], target: Target) -> RawTuples:
+def _from_array(array: NDArray[Any], target: DataTarget) -> RawTuples:
     if hasattr(array, "mask") or array.dtype.kind not in "iub":
         return _from_items(array.tolist(), target)
     rows = np.asarray(array[:, None] if array.ndim == 1 and target.width == 1 else array)
@@ -116,13 +117,13 @@ def _integer_column(cells: NDArray[Any]) -> Column:
     return Column(labels.tolist(), indices)
 
 
-def _from_cells(array: NDArray[Any], target: Target) -> RawTuples:
+def _from_cells(array: NDArray[Any], target: DataTarget) -> RawTuples:
     axes, cells = target.axes_for(array.shape), array.ravel()
     column = _column(cells.tolist(), target) if array.dtype == object else _integer_column(cells)
     return target.from_array(column, axes)
 
 
-def _is_matrix(columns: Sequence[Column], target: Target) -> bool:
+def _is_matrix(columns: Sequence[Column], target: DataTarget) -> bool:
     """Whether the data is a matrix by two arguments: for `d(A, B) : int`, 3 by 3 may also be three rows."""
     if target.arity != 2 or len(columns[0].indices) > 10**6:
         return False
@@ -142,7 +143,7 @@ def _is_matrix(columns: Sequence[Column], target: Target) -> bool:
     return True
 
 
-def _from_mapping(mapping: Mapping[Any, Any], target: Target) -> RawTuples:
+def _from_mapping(mapping: Mapping[Any, Any], target: DataTarget) -> RawTuples:
     keys, values = list(mapping), list(mapping.values())
     if not keys:
         return _from_items([], target)
@@ -162,7 +163,7 @@ def _from_mapping(mapping: Mapping[Any, Any], target: Target) -> RawTuples:
     return target.from_rows(Frame([_column(list(map(itemgetter(at), rows)), target) for at in range(width)]))
 
 
-def _has_columns(mapping: Mapping[Any, Any], target: Target) -> bool:
+def _has_columns(mapping: Mapping[Any, Any], target: DataTarget) -> bool:
     """Whether the keys are titles of columns, as in `{"nurse": [...], "shift": [...]}`."""
     if not all(isinstance(cells, list | tuple | np.ndarray) for cells in mapping.values()):
         return False
@@ -171,7 +172,7 @@ def _has_columns(mapping: Mapping[Any, Any], target: Target) -> bool:
     return is_titled and not has_elements and len(set(map(len, mapping.values()))) == 1
 
 
-def _flattened(value: Any, start: tuple[object, ...], target: Target) -> Iterator[tuple[object, ...]]:
+def _flattened(value: Any, start: tuple[object, ...], target: DataTarget) -> Iterator[tuple[object, ...]]:
     """The rows of nested dicts. For a predicate, `{"a": [1, 2]}` gives `("a", 1)` and `("a", 2)`."""
     if len(start) > target.arity or not _is_collection(value):
         yield (*start, value)
@@ -183,14 +184,14 @@ def _flattened(value: Any, start: tuple[object, ...], target: Target) -> Iterato
             yield (*start, *item) if _is_collection(item) else (*start, item)
 
 
-def _series_column(series: Any, target: Target) -> Column:
+def _series_column(series: Any, target: DataTarget) -> Column:
     cells = series.to_numpy()
     is_plain = cells.dtype.kind in "iu"
     listed = series.to_list() if hasattr(series, "to_list") and not is_plain else None
     return _integer_column(cells) if is_plain else _column(listed or cells.tolist(), target)
 
 
-def _from_series(series: Any, target: Target) -> RawTuples:
+def _from_series(series: Any, target: DataTarget) -> RawTuples:
     if target.width == 1 and series.dtype != bool:
         return target.from_rows(Frame([_series_column(series, target)]))
     if not series.index.is_unique:
@@ -198,7 +199,7 @@ def _from_series(series: Any, target: Target) -> RawTuples:
     return _from_mapping(dict(series.items()), target)
 
 
-def _from_data_frame(table: Any, target: Target) -> Frame:
+def _from_data_frame(table: Any, target: DataTarget) -> Frame:
     """An index counts as columns if it has a name, holds names, or labels the rows of a grid."""
     titles = list(table.columns)
     if hasattr(table, "iloc"):

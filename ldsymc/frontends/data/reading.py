@@ -8,9 +8,9 @@ from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration, TypeDeclaration
 from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.data.asp_facts import AspFacts
-from ldsymc.frontends.data.columns import simplified
-from ldsymc.frontends.data.frames import Target
+from ldsymc.frontends.data.cell_reading import simplified
 from ldsymc.frontends.data.idp3_structures import give_structure
+from ldsymc.frontends.data.layouts import DataTarget
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
 from ldsymc.frontends.data.python_values import read_value
 from ldsymc.frontends.text.sources import Source
@@ -26,7 +26,7 @@ def read_table(reference: str | os.PathLike[str], declaration: Declaration, asse
         split_options(reference) if isinstance(reference, str) else (os.fspath(reference), Options())
     )
     source = read_file(path, options, assembly.notices)
-    target = Target(declaration, assembly, options, source.place(0))
+    target = DataTarget(declaration, assembly, options, source.place(0))
     if source.suffix in _JSON or (not source.suffix and source.text.lstrip().startswith(("[", "{"))):
         return read_value(_json_for(source, target), target)
     if source.suffix in _FACTS:
@@ -38,7 +38,7 @@ def read_table(reference: str | os.PathLike[str], declaration: Declaration, asse
 
 
 def from_python(value: object, declaration: Declaration, assembly: Assembly) -> RawTuples:
-    return read_value(value, Target(declaration, assembly))
+    return read_value(value, DataTarget(declaration, assembly))
 
 
 def give_files(sources: Sequence[Source], assembly: Assembly) -> None:
@@ -100,10 +100,10 @@ def _from_facts(
     place = facts.places[predicate]
     if not declaration.columns:
         return RawTuples.of([()], 0, place)
-    return Target(declaration, assembly, place=place).from_rows(facts.frame(*predicate))
+    return DataTarget(declaration, assembly, place=place).from_rows(facts.frame(*predicate))
 
 
-def _predicate_for(facts: AspFacts, target: Target) -> tuple[str, int]:
+def _predicate_for(facts: AspFacts, target: DataTarget) -> tuple[str, int]:
     fitting = [(name, arity) for name, arity in facts.places if arity == target.width]
     wanted = target.options.key or target.name
     named = [key for key in fitting if key[0] == wanted] or [
@@ -115,7 +115,7 @@ def _predicate_for(facts: AspFacts, target: Target) -> tuple[str, int]:
     raise InputError(f"this file has no facts for {wanted}/{target.width}", target.place, hint)
 
 
-def _json_for(source: Source, target: Target) -> object:
+def _json_for(source: Source, target: DataTarget) -> object:
     """The whole file, or the entry for this name if the file is an object that has one."""
     from ldsymc.frontends.data.json_files import key_place, parse_json
 
@@ -155,6 +155,6 @@ def _give_json(source: Source, assembly: Assembly, given: dict[Declaration, Plac
             ignored[str(key)] = source.place(0) if ignored else key_place(source, key)
     _warn_of_undeclared("entries", ignored, assembly)
     for declaration in sorted(values, key=lambda d: not isinstance(d, TypeDeclaration)):
-        tuples = read_value(values[declaration], Target(declaration, assembly, place=given[declaration]))
+        tuples = read_value(values[declaration], DataTarget(declaration, assembly, place=given[declaration]))
         assembly.forget(declaration)
         assembly.give(declaration, tuples)

@@ -9,9 +9,10 @@ import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.tuples import RawTuples
-from ldsymc.frontends.data.columns import is_missing, is_number, simplified, truth
+from ldsymc.frontends.data.cell_reading import is_missing, is_number, simplified, truth
 from ldsymc.frontends.data.delimited import split_table
-from ldsymc.frontends.data.frames import Frame, Target, numbers_columns
+from ldsymc.frontends.data.frames import Frame
+from ldsymc.frontends.data.layouts import DataTarget, numbers_columns
 from ldsymc.frontends.data.options import to_add
 from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
@@ -27,7 +28,7 @@ _TOP_ROWS = 20
 _SAMPLE = 200
 
 
-def read_sheet(source: Source, target: Target, limits: Limits) -> RawTuples:
+def read_sheet(source: Source, target: DataTarget, limits: Limits) -> RawTuples:
     frame, lines = split_table(source, target.options, target.width, limits)
     if not frame.height:
         hint = f"to say that {target.name} is empty, give the file a header"
@@ -58,7 +59,7 @@ def _used_columns(table: Frame, needed: int) -> list[int]:
     return [*used, *spare[: max(0, needed - len(used))]]
 
 
-def _without_index(table: Frame, target: Target) -> Frame:
+def _without_index(table: Frame, target: DataTarget) -> Frame:
     """pandas and R write the numbers of the rows, without a title, before the columns."""
     header, (first, *rest) = table.header, table.columns
     if not header or header[0] is not None or len(rest) != target.width or target.options.layout == "grid":
@@ -87,7 +88,7 @@ def _shape(cell: object) -> str:
 
 
 class _Sheet:
-    def __init__(self, frame: Frame, lines: Indices, target: Target) -> None:
+    def __init__(self, frame: Frame, lines: Indices, target: DataTarget) -> None:
         self._frame, self._lines, self._target = frame, lines, target
         self._options = target.options
 

@@ -8,8 +8,6 @@ import unicodedata
 from pathlib import Path
 
 from ldsymc.errors import InputError, Place
-from ldsymc.support.wording import counted as counted
-from ldsymc.support.wording import suggestion as suggestion
 
 is_file = os.path.isfile  # `Path.is_file` raises for a name that is too long or a folder that is locked
 

@@ -1,9 +1,4 @@
-"""From a column of cells to elements, in the light of the type that the column is for.
-
-A column holds each distinct cell once, so Python code runs per distinct cell and never per row.
-"""
-
-from __future__ import annotations
+"""From a column of cells to elements, in the light of the type that the column is for."""
 
 import re
 import unicodedata
@@ -11,7 +6,6 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,12 +15,10 @@ from ldsymc.frontends.assembly.declarations import INTEGER, STRING, TypeDeclarat
 from ldsymc.frontends.assembly.tables import Truth
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, checked_integer, parse_integer
 from ldsymc.frontends.assembly.type_elements import constructors_of
+from ldsymc.frontends.data.asp_facts import parse_term
+from ldsymc.frontends.data.frames import INTEGER_TEXT, Column
 from ldsymc.frontends.data.options import THOUSANDS, Options, to_add
 from ldsymc.ir.elements import MAX_INTEGER, Constructed, Domain, Element
-from ldsymc.support.arrays import Indices, Mask
-
-INTEGER_TEXT = r"(?:0|-?[1-9][0-9]{0,17})"
-"""An integer as programs write it. A leading zero makes a code, such as a postcode."""
 
 _INTEGER = re.compile(INTEGER_TEXT)
 _INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
@@ -37,42 +29,6 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|S
 _MISSING = frozenset(["n/a", "na", "nan", "null", "none", "nil", "inf", "-inf", "infinity", "-", "?"])
 _TRUTHS = {"true": True, "yes": True, "y": True, "x": True, "✓": True, "1": True, "1.0": True}
 _TRUTHS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False, "": False}
-
-
-class Column(NamedTuple):
-    labels: list[object]
-    """The distinct cells. An empty one is None."""
-    indices: Indices
-    """For each row, the index of its label."""
-    is_text: bool = False
-    """Whether the cells come from a format that writes numbers and names alike."""
-
-    @staticmethod
-    def of(cells: Sequence[object], is_text: bool = False) -> Column:
-        index = dict.fromkeys(cells, 0)
-        labels = list(index)
-        index.update(zip(labels, range(len(labels)), strict=True))
-        return Column(labels, np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)), is_text)
-
-    def cell(self, row: int) -> object:
-        return self.labels[self.indices[row]]
-
-    def rows(self, chosen: Mask | Indices | slice) -> Column:
-        """Only these rows, and only the labels that they use."""
-        indices = self.indices[chosen]
-        is_used = np.bincount(indices, minlength=len(self.labels)) > 0
-        labels = list(map(self.labels.__getitem__, np.flatnonzero(is_used).tolist()))
-        return Column(labels, (np.cumsum(is_used) - 1)[indices], self.is_text)
-
-    def where(self, test: Callable[[object], object]) -> Mask:
-        return np.fromiter(map(test, self.labels), bool, len(self.labels))[self.indices]
-
-    @property
-    def is_empty(self) -> Mask:
-        return self.where(lambda label: label is None)
-
-    def first_row(self, label: int) -> int:
-        return int(np.argmax(self.indices == label))
 
 
 def truth(cell: object) -> bool | None:
@@ -215,8 +171,6 @@ class CellReader:
         if known.names == {"true", "false"} and truth(text) is not None:
             return str(truth(text)).lower()
         if "(" in text and constructors_of(known.type):
-            from ldsymc.frontends.data.asp_facts import parse_term
-
             return parse_term(text)
         return text
 
