@@ -1,17 +1,18 @@
-"""Reading a conflict as "two different bindings, alike in their conditions, have equal keys".
+"""Reading a conflict as "no two bindings that satisfy a condition have equal keys", which is a `Distinct`.
 
-The variables fall into left ones, their right twins, and shared ones. Each part of the conflict must then be
-shared, a left condition with its right twin, an equation of a left key with its twin, or a comparison of
-twins. Those comparisons, read either way round, must say just that the twins differ.
+In `Used(x) & Used(y) & Row(x, d) = Row(y, d) & x < y`, the *left* variable `x` has the right *twin* `y`, and
+`d` is shared. Each part must be shared, a left condition with its right twin, an equation of a left key with
+its twin, or a comparison of twins. Those comparisons, read either way round, must say just that twins differ.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import islice, product
 from operator import eq, le, lt
 from typing import NamedTuple, TypeAlias
 
-from ldsymc.analysis.conflicts import Conflict, same_elements
+from ldsymc.analysis.conflicts import Conflict
+from ldsymc.analysis.shapes import same_elements, shape
 from ldsymc.ir.build import conjunction, minus
 from ldsymc.ir.formulas import (
     And,
@@ -20,28 +21,23 @@ from ldsymc.ir.formulas import (
     Compare,
     Comparison,
     Distinct,
-    Exists,
-    Forall,
     Formula,
     Node,
     Not,
     Or,
     Term,
-    Value,
     Variable,
-    WeightedSet,
 )
 from ldsymc.ir.linear import LinearForm, linear_form
-from ldsymc.ir.traversal import bound_variables, children, free_variables, map_children, walk
+from ldsymc.ir.traversal import free_variables, walk
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.tuning.matching import Matching
 
 Twins: TypeAlias = Mapping[Variable, Variable]
 """Each left variable's right one."""
 Signs: TypeAlias = Mapping[Variable, int]
 """For each left variable, the sign of its difference with its twin."""
 
-_MOST_PAIRINGS = 200
-_MOST_TWINS = 6
 _HOLDS = {Comparison.EQUAL: eq, Comparison.LESS: lt, Comparison.AT_MOST: le}
 
 
@@ -55,8 +51,9 @@ class Reading(NamedTuple):
 
 def best_reading(conflict: Conflict) -> Reading | None:
     """Of several readings, the one with the fewest keys, which has the fewest tuples of them."""
-    pairings = islice(_pairings(conflict.variables, _roles(conflict)), _MOST_PAIRINGS)
-    readings = [r for twins in pairings if 0 < len(twins) <= _MOST_TWINS and (r := _read(conflict, twins))]
+    most = Matching.current()
+    pairings = islice(_pairings(conflict.variables, _roles(conflict)), most.pairings)
+    readings = [r for twins in pairings if 0 < len(twins) <= most.twins and (r := _read(conflict, twins))]
     return min(readings, key=lambda reading: len(reading.distinct.keys), default=None)
 
 
@@ -91,8 +88,7 @@ def _pairings(
 def _read(conflict: Conflict, twins: Twins) -> Reading | None:
     sides = [(False, False), (True, False), (False, True), (True, True)]
     guards, lefts, rights, mixed = ([p for p in conflict.parts if _sides(p, twins) == side] for side in sides)
-    mirrored = [[_are_twins(left, right, twins) for right in rights] for left in lefts]
-    if not all(map(any, mirrored)) or not all(any(row[i] for row in mirrored) for i in range(len(rights))):
+    if {shape(left, twins, {}) for left in lefts} != {shape(right, {}, {}) for right in rights}:
         return None
     keys, orderings = [], []
     for part in mixed:
@@ -112,54 +108,28 @@ def _sides(node: Node, twins: Twins) -> tuple[bool, bool]:
     return any(v in twins for v in free), any(v in free for v in twins.values())
 
 
-def _are_twins(left: Node, right: Node, twins: Twins) -> bool:
-    """Is the right node the left one with its variables replaced by their twins, up to bound names?"""
-    if isinstance(left, Variable):
-        return twins.get(left, left) is right
-    if type(left) is not type(right) or _label(left) != _label(right):
-        return False
-    own = list(zip(bound_variables(left), bound_variables(right), strict=False))
-    if len(bound_variables(left)) != len(bound_variables(right)):
-        return False
-    if not all(same_elements(a.type, b.type) for a, b in own):
-        return False
-    twins, below = {**twins, **dict(own)}, children(right)
-    is_equation = isinstance(left, Compare) and left.comparison is Comparison.EQUAL
-    return any(
-        all(_are_twins(a, b, twins) for a, b in zip(children(left), order, strict=True))
-        for order in ([below, below[::-1]] if is_equation else [below])
-    )
-
-
-def _label(node: Node) -> Node:
-    """The node without its children and bound variables."""
-    hollow = map_children(node, lambda _: Value(0))
-    return replace(hollow, variables=()) if isinstance(hollow, Forall | Exists | WeightedSet) else hollow
-
-
 def _key(part: Formula, twins: Twins) -> Term | None:
     """The left term that the part equates with its twin."""
     if not isinstance(part, Compare) or part.comparison is not Comparison.EQUAL:
         return None
     for left, right in (part.left, part.right), (part.right, part.left):
-        if _sides(left, twins) == (True, False) and _are_twins(left, right, twins):
+        if _sides(left, twins) == (True, False) and shape(left, twins, {}) == shape(right, {}, {}):
             return left
     coefficients, constant = linear_form(minus(part.left, part.right))
     lefts = {term: c for term, c in coefficients.items() if _sides(term, twins) == (True, False)}
-    matched = [
-        other
-        for term, coefficient in lefts.items()
-        for other, opposite in coefficients.items()
-        if opposite == -coefficient and _are_twins(term, other, twins)
-    ]
-    if constant or not lefts or not len(lefts) == len(matched) == len(set(matched)) == len(coefficients) / 2:
+    mirrored = Counter((shape(term, twins, {}), -c) for term, c in lefts.items())
+    rights = Counter((shape(term, {}, {}), c) for term, c in coefficients.items() if term not in lefts)
+    if constant or not lefts or mirrored != rights:
         return None
     sign = 1 if any(coefficient > 0 for coefficient in lefts.values()) else -1
     return LinearForm({term: sign * coefficient for term, coefficient in lefts.items()}, 0).as_term()
 
 
 def _differing(ordering: Formula, keys: Sequence[Term], twins: Twins) -> tuple[Variable, ...]:
-    """The variables such that, given equal keys, the ordering holds one way round iff one of them differs."""
+    """The left variables of which one differs from its twin exactly if the ordering or its mirror holds.
+
+    For `x < x2 | (x = x2 & y < y2)` they are `x` and `y`. The keys are taken to be equal. Empty if none fit.
+    """
     forms = [f for f in map(linear_form, keys) if all(isinstance(term, Variable) for term in f.coefficients)]
     cases = []
     for pattern in product((0, -1, 1), repeat=len(twins)):
@@ -194,10 +164,8 @@ def _truth(formula: Formula, signs: Signs, twins: Twins) -> bool | None:
             for variable, twin in twins.items():
                 if coefficients.keys() == {variable, twin} and coefficients[variable] == -coefficients[twin]:
                     factor, domain = coefficients[variable] * signs[variable], variable.type.domain
-                    nearest, farthest = (
-                        factor + constant,
-                        factor * max(1, domain.high - domain.low) + constant,
-                    )
+                    nearest = factor + constant
+                    farthest = factor * max(1, domain.high - domain.low) + constant
                     holds = _HOLDS[comparison]
                     is_steady = holds(nearest, 0) == holds(farthest, 0)
                     passes_zero = comparison is Comparison.EQUAL and nearest * farthest < 0

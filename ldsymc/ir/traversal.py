@@ -1,6 +1,6 @@
 """Walking and rewriting trees of terms and formulas. Results are in order of occurrence, never of hashing."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -109,6 +109,14 @@ def mentioning(nodes: Sequence[Node]) -> dict[Symbol, list[int]]:
     for number, node in enumerate(nodes):
         for symbol in symbols_in(node):
             numbers.setdefault(symbol, []).append(number)
+    return numbers
+
+
+def by_symbols(symbol_sets: Iterable[Iterable[Symbol]]) -> dict[frozenset[Symbol], list[int]]:
+    """For each set of symbols, the places where exactly that set stands in the list."""
+    numbers: dict[frozenset[Symbol], list[int]] = {}
+    for number, symbols in enumerate(symbol_sets):
+        numbers.setdefault(frozenset(symbols), []).append(number)
     return numbers
 
 

@@ -1,6 +1,6 @@
 """A minimum or maximum that is compared becomes quantifiers: `min{x : c : w} < t` is `?x: c & w < t`.
 
-Needs a finite problem whose definitions `components` has split. Returns one in which no `MIN` or `MAX` is an
+Needs a finite problem whose definitions have been split. Returns one in which no `MIN` or `MAX` is an
 operand of a comparison, so that an empty one is simply undefined. Preserves all models.
 """
 
@@ -51,7 +51,7 @@ def expand_extremes(problem: Problem) -> Problem:
 
 
 def _members(term: Term) -> Iterator[WeightedSet]:
-    """The sets with variables of their own, since one may end up inside itself."""
+    """The sets with fresh variables, since the expansion may nest one copy of a set inside another."""
     assert isinstance(term, Aggregate)
     return (replace(each, weight=as_operand(each.weight)) for each in with_fresh_variables(term).sets)
 
@@ -61,7 +61,7 @@ def _is(term: Term, fold: Fold) -> bool:
 
 
 class _Expansion:
-    """The quantifiers are decided in Kleene's logic exactly when the bounds of the aggregate decide."""
+    """In a recursive rule, the quantifiers are three-valued just as the comparison of the aggregate was."""
 
     def __init__(self, problem: Problem, intervals: Intervals, recursive: Collection[Symbol]) -> None:
         self._problem, self._intervals, self._recursive = problem, intervals, recursive
@@ -74,7 +74,7 @@ class _Expansion:
         return cast(N, changed)
 
     def _settled(self, operand: Term) -> Formula:
-        """True, but undecided while a weight is, or a part of the operand that has no bounds."""
+        """A tautology that is unknown in Kleene's logic while a weight, or a term without bounds, is."""
         if not reads(operand, self._recursive):
             return TRUE
         if is_extreme(operand):
@@ -98,9 +98,8 @@ class _Expansion:
                 attained = self._some(extreme, lambda weight: equal(weight, other))
                 return conjunction([attained, self._ordered(Comparison.AT_MOST, *ends)])
         if comparison.comparison is Comparison.EQUAL:
-            return conjunction(
-                self._ordered(Comparison.AT_MOST, *ends) for ends in ((left, right), (right, left))
-            )
+            both_ways = (left, right), (right, left)
+            return conjunction(self._ordered(Comparison.AT_MOST, *ends) for ends in both_ways)
         return self._ordered(comparison.comparison, left, right)
 
     def _computed(self, comparison: Compare, other: Term) -> Formula:
@@ -148,5 +147,5 @@ class _Expansion:
 
 
 def _decided(term: Term) -> Formula:
-    """True, but undecided while the term is."""
+    """`~(abs(t) < 0)`: a tautology that is unknown in Kleene's logic while `t` is."""
     return negation(less(Arithmetic(Operator.ABS, (term,)), Value(0)))

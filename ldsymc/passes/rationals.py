@@ -1,7 +1,7 @@
 """Exact division in integer arithmetic: each term becomes a numerator and a positive denominator.
 
 Needs a finite problem after `extremes`. Returns one without `DIVIDE` and `POWER`. Preserves all models: a
-term is defined exactly where both of its parts are, and whatever uses one part uses the other.
+term is defined exactly where both of its parts are, so whatever replaces it must mention both.
 """
 
 from collections.abc import Collection, Iterable
@@ -77,13 +77,9 @@ def _constant(value: int) -> Value:
 
 def _factored(terms: Iterable[Term]) -> tuple[int, list[Term]]:
     """A product as its constant and its other factors."""
-    factors = [
-        factor
-        for term in terms
-        for factor in (
-            term.operands if isinstance(term, Arithmetic) and term.operator is Operator.MULTIPLY else (term,)
-        )
-    ]
+    factors: list[Term] = []
+    for t in terms:
+        factors += t.operands if isinstance(t, Arithmetic) and t.operator is Operator.MULTIPLY else [t]
     constant = prod(factor.code for factor in factors if isinstance(factor, Value))
     return constant, [factor for factor in factors if not isinstance(factor, Value)]
 
@@ -94,9 +90,9 @@ def _product(*terms: Term) -> Term:
 
 
 def _reduced(numerators: Iterable[Term], denominators: Iterable[Term]) -> _Fraction:
-    (above, upper), (below, lower) = _factored(numerators), _factored(denominators)
+    (above, top), (below, bottom) = _factored(numerators), _factored(denominators)
     common = gcd(above, below)
-    return _Fraction(times(_constant(above // common), *upper), times(_constant(below // common), *lower))
+    return _Fraction(times(_constant(above // common), *top), times(_constant(below // common), *bottom))
 
 
 def _absolute(term: Term) -> Term:
@@ -126,14 +122,13 @@ class _Rationals:
         self._intervals, self._database, self._recursive = intervals, database, recursive
 
     def integral(self, node: N) -> N:
-        """A formula without fractions, or a term that is undefined where it was one."""
+        """The node in integer arithmetic. A term becomes undefined where its value was a proper fraction."""
         if not any(map(can_be_fractional, walk(node))):
             return node
         if isinstance(node, Arithmetic | Conditional | Aggregate):
             return cast(N, _exact_quotient(*self.fraction(node)))
-        return cast(N, self._comparison(node) if isinstance(node, Compare) else self._children(node))
-
-    def _children(self, node: N) -> N:
+        if isinstance(node, Compare):
+            return cast(N, self._comparison(node))
         return map_children(node, self.integral)
 
     def _comparison(self, comparison: Compare) -> Compare:
@@ -145,10 +140,7 @@ class _Rationals:
         if left.denominator == right.denominator and self._intervals.is_total(left.denominator):
             products = [left.numerator, right.numerator]
         else:
-            products = [
-                _product(left.numerator, right.denominator),
-                _product(right.numerator, left.denominator),
-            ]
+            products = [_product(a.numerator, b.denominator) for a, b in ((left, right), (right, left))]
         return Compare(comparison.comparison, *map(as_operand, products))
 
     def fraction(self, term: Term) -> _Fraction:
@@ -185,7 +177,7 @@ class _Rationals:
         return _Fraction(Arithmetic(term.operator, tuple(_exact_quotient(*part) for part in parts)))
 
     def _without_bounds(self, term: Term) -> Term:
-        """In a recursive rule a divided sum decides nothing by its bounds, and it must not start to."""
+        """In a recursive rule `sum / 2` is unknown until all members are known; dividing by 1 keeps that."""
         return Arithmetic(Operator.EXACT_QUOTIENT, (term, _ONE)) if reads(term, self._recursive) else term
 
     def _inverse(self, fraction: _Fraction) -> _Fraction:
@@ -206,10 +198,7 @@ class _Rationals:
         bounds = self._intervals.bounds(exponent)
         if bounds.low >= 0:
             return raised(base, exponent)
-        upright, inverted = (
-            raised(base, _absolute(exponent)),
-            raised(self._inverse(base), _absolute(exponent)),
-        )
+        upright, inverted = (raised(each, _absolute(exponent)) for each in (base, self._inverse(base)))
         if bounds.high < 0:
             return inverted
         is_natural = at_most(Value(0), as_operand(exponent))
@@ -220,26 +209,21 @@ class _Rationals:
         sets = [replace(each, condition=self.integral(each.condition)) for each in aggregate.sets]
 
         def folded(terms: Iterable[Term]) -> Aggregate:
-            return Aggregate(
-                aggregate.fold, tuple(replace(s, weight=t) for s, t in zip(sets, terms, strict=True))
-            )
+            weighed = (replace(each, weight=term) for each, term in zip(sets, terms, strict=True))
+            return Aggregate(aggregate.fold, tuple(weighed))
 
         if all(weight.denominator == _ONE for weight in weights):
             return _Fraction(folded(weight.numerator for weight in weights))
         if aggregate.fold is Fold.PRODUCT:
             numerators = folded(self._where_defined(above, below) for above, below in weights)
-            return _Fraction(
-                numerators, folded(self._where_defined(below, above) for above, below in weights)
-            )
+            denominators = folded(self._where_defined(below, above) for above, below in weights)
+            return _Fraction(numerators, denominators)
         shared = weights[0].denominator
         if all(w.denominator == shared for w in weights) and self._can_leave(shared, sets):
             return _Fraction(folded(weight.numerator for weight in weights), shared)
-        common = _constant(
-            lcm(*(self._multiple(w.denominator, s) for w, s in zip(weights, sets, strict=True)))
-        )
-        return _Fraction(
-            folded(_product(above, _exact_quotient(common, below)) for above, below in weights), common
-        )
+        common = _constant(lcm(*map(self._multiple, (weight.denominator for weight in weights), sets)))
+        scaled = (_product(above, _exact_quotient(common, below)) for above, below in weights)
+        return _Fraction(folded(scaled), common)
 
     def _where_defined(self, term: Term, other: Term) -> Term:
         return term if self._intervals.is_total(other) else plus(term, times(Value(0), other))

@@ -1,7 +1,11 @@
-"""Growing sets of tuples, where adding some costs time for those alone and not for the whole set."""
+"""Growing sets of tuples, where adding some costs time for those alone and not for the whole set.
 
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+A set is kept as a few *runs*, each searched by itself and at least twice as long as the next. So there are
+logarithmically many, and each tuple is indexed again only logarithmically often.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,24 +16,22 @@ from ldsymc.ir.formulas import Term
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database, Rows
-from ldsymc.support.arrays import Mask, is_first
+from ldsymc.relational.index import Index
+from ldsymc.support import arrays
+from ldsymc.support.arrays import Indices, Mask, is_first
 
 Keys: TypeAlias = NDArray[Any]
 """Each tuple's rank among all of its symbol's types: 64-bit integers where they suffice, else Python's."""
-
+Run = TypeVar("Run")
 _DENSE = 1 << 26
-"""A symbol with at most this many atoms gets a byte for each."""
 
 
-def _no_keys(symbol: Symbol, count: int = 0) -> Keys:
-    return np.zeros(count, np.int64 if symbol.atom_count <= MAX_INTEGER else object)
+def _key_type(symbol: Symbol) -> type:
+    return np.int64 if symbol.atom_count <= MAX_INTEGER else object
 
 
 def pack(symbol: Symbol, columns: Sequence[Codes], count: int) -> Keys:
-    keys = _no_keys(symbol, count)
-    for type_, codes in zip(symbol.columns, columns, strict=True):
-        keys = keys * type_.domain.size + type_.domain.index(codes)
-    return keys
+    return arrays.pack([type_.domain for type_ in symbol.columns], columns, count, _key_type(symbol))
 
 
 def pack_terms(symbol: Symbol, terms: Sequence[Term], rows: Rows, database: Database) -> tuple[Keys, Mask]:
@@ -45,14 +47,44 @@ def distinct(keys: Keys) -> Keys:
     return ordered[is_first(ordered)]
 
 
+def _with_short_runs(new: NDArray[Any], runs: list[Run], entries: Callable[[Run], Keys]) -> NDArray[Any]:
+    """The entries of the next run: the new ones, and those of the runs too short to stay, which it pops."""
+    while runs and len(entries(runs[-1])) < 2 * len(new):
+        new = np.concatenate([entries(runs.pop()), new])
+    return new
+
+
+class NumberedTuples:
+    """Tuples of any elements, numbered as they came."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._runs: list[Index] = []
+
+    def numbers(self, columns: Sequence[Codes], count: int) -> Indices:
+        """-1 for a tuple that is new."""
+        numbers = np.full(count, -1)
+        for run in self._runs:
+            firsts, counts = run.find(columns, count)
+            numbers[counts > 0] = run.tuples[firsts[counts > 0], -1]
+        return numbers
+
+    def add(self, new: Relation) -> None:
+        numbered = np.column_stack([new, self.count + np.arange(len(new))])
+        merged = _with_short_runs(numbered, self._runs, lambda run: run.tuples)
+        self._runs.append(Index(merged, range(new.shape[1])))
+        self.count += len(new)
+
+
 class TupleSet:
-    """Keeps sorted runs of keys. Without a bitmap it merges them, so that each is twice the next."""
+    """Tuples of one symbol, as sorted runs of keys. With a bitmap no run is searched, so none is merged."""
 
     def __init__(self, symbol: Symbol) -> None:
         self.symbol, self.count = symbol, 0
         self._runs: list[Keys] = []
         self._latest: list[Keys] = []
-        self._bitmap = np.zeros(symbol.atom_count, bool) if symbol.atom_count <= _DENSE else None
+        is_small = symbol.atom_count <= _DENSE
+        self._bitmap = np.zeros(symbol.atom_count, bool) if is_small else None
 
     def contains(self, keys: Keys) -> Mask:
         if self._bitmap is not None:
@@ -72,8 +104,7 @@ class TupleSet:
         if self._bitmap is not None:
             self._bitmap[new] = True
         else:
-            while self._runs and len(self._runs[-1]) < 2 * len(new):
-                new = np.sort(np.concatenate([self._runs.pop(), new]), kind="stable")
+            new = np.sort(_with_short_runs(new, self._runs, np.asarray), kind="stable")
         self._runs.append(new)
 
     def keys(self) -> Keys:
@@ -81,7 +112,7 @@ class TupleSet:
         return self._merged(self._runs)
 
     def _merged(self, runs: list[Keys]) -> Keys:
-        return runs[0] if len(runs) == 1 else np.sort(np.concatenate([_no_keys(self.symbol), *runs]))
+        return runs[0] if len(runs) == 1 else np.sort(arrays.join_arrays(runs, _key_type(self.symbol)))
 
     def tuples(self) -> Relation:
         return unpack(self.symbol, self.keys())

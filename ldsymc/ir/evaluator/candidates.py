@@ -11,7 +11,7 @@ from functools import reduce
 from math import ceil, floor
 from typing import TYPE_CHECKING, TypeAlias
 
-from ldsymc.ir.evaluator.goals import Binding, Goal, Query, cases, existential, parts
+from ldsymc.ir.evaluator.goals import Binding, GoalQuery, Subgoal, cases, existential, parts
 from ldsymc.ir.formulas import (
     Apply,
     Arithmetic,
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from ldsymc.ir.evaluator.meaning import Meaning
 
 
-class _Union:
+class _LazyValues:
     """Values that are gathered only if their variable is chosen. The length is an estimate."""
 
     def __init__(self, length: int, pieces: Iterable[Values]) -> None:
@@ -49,14 +49,14 @@ class _Union:
                     yield value
 
 
-Values: TypeAlias = Collection[int] | _Union
+Values: TypeAlias = Collection[int] | _LazyValues
 Offer: TypeAlias = Callable[[Binding], Values]
 
 
 class Candidates:
     """The candidates for one variable of a query, while all the query's variables are unbound."""
 
-    def __init__(self, meaning: Meaning, variable: Variable, query: Query) -> None:
+    def __init__(self, meaning: Meaning, variable: Variable, query: GoalQuery) -> None:
         self.variable, self.elements = variable, meaning.tables.elements(variable.type)
         goals = [goal for goal in query.goals if variable in free_variables(goal.formula)]
         offers = _Offers(meaning, variable, query.variables)
@@ -103,7 +103,7 @@ class _Offers:
     def _is_known(self, term: Term) -> bool:
         return not any(variable in self._unbound for variable in free_variables(term))
 
-    def of_goal(self, goal: Goal) -> Offer | None:
+    def of_goal(self, goal: Subgoal) -> Offer | None:
         if self._variable not in free_variables(goal.formula) or isinstance(goal.formula, Iff):
             return None
         if (inner := parts(goal)) is not None:
@@ -111,9 +111,8 @@ class _Offers:
         if (inner := cases(goal)) is not None:
             return self._of_cases(inner)
         if quantified := existential(goal):
-            return _Offers(self._meaning, self._variable, self._unbound + quantified[0]).of_goal(
-                quantified[1]
-            )
+            own, body = quantified
+            return _Offers(self._meaning, self._variable, self._unbound + own).of_goal(body)
         match goal:
             case Atom(symbol, arguments), True:
                 return self._of_table(symbol, arguments)
@@ -126,7 +125,7 @@ class _Offers:
                 return self._of_bound(comparison, truth)
         return None
 
-    def refused_by(self, goal: Goal) -> Offer | None:
+    def refused_by(self, goal: Subgoal) -> Offer | None:
         """The values that make a false goal's atom true, if the variable is all that the atom lacks."""
         match goal:
             case Atom(symbol, arguments), False:
@@ -134,12 +133,12 @@ class _Offers:
                     return self._of_table(symbol, arguments)
         return None
 
-    def _of_cases(self, goals: Sequence[Goal]) -> Offer | None:
+    def _of_cases(self, goals: Sequence[Subgoal]) -> Offer | None:
         offers = [offer for goal in goals if (offer := self.of_goal(goal))]
 
         def union(binding: Binding) -> Values:
             pieces = [offer(binding) for offer in offers]
-            return _Union(sum(map(len, pieces)), pieces)
+            return _LazyValues(sum(map(len, pieces)), pieces)
 
         return union if len(offers) == len(goals) else None
 
@@ -211,6 +210,6 @@ def _through(entries: Offer, entry: Variable, solutions: Offer) -> Offer:
 
     def offer(binding: Binding) -> Values:
         found = entries(binding)
-        return _Union(len(found), (solutions({**binding, entry: code}) for code in found))
+        return _LazyValues(len(found), (solutions({**binding, entry: code}) for code in found))
 
     return offer

@@ -10,7 +10,7 @@ from ldsymc.errors import Place
 from ldsymc.ir.elements import SYMBOLIC, Element
 from ldsymc.ir.evaluator.goals import Binding
 from ldsymc.ir.evaluator.meaning import Meaning
-from ldsymc.ir.evaluator.search import Search
+from ldsymc.ir.evaluator.search import BindingSearch
 from ldsymc.ir.evaluator.tables import Row
 from ldsymc.ir.evaluator.well_founded import WellFounded, components, symbols_read
 from ldsymc.ir.formulas import And, Forall, Formula, Implies, Not, Variable
@@ -51,7 +51,7 @@ class Evaluator:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._meaning = problem, Meaning()
         self._loaded: dict[Symbol, Table] = {}
-        self._refutations: dict[int, Search] = {}  # by the `id` of a `Forall` in the problem
+        self._refutations: dict[int, BindingSearch] = {}  # by the `id` of a `Forall` in the problem
         self._checks = [*map(self._sentence_check, problem.sentences)]
         for definition in problem.definitions:
             self._checks += self._definition_checks(definition)
@@ -115,9 +115,8 @@ class Evaluator:
             if given.false is not None:
                 forbidden = tuples.rows.intersection(_rows(given.false))
             else:
-                forbidden = tuples.rows.difference(
-                    true, () if given.unknown is None else _rows(given.unknown)
-                )
+                unknown = () if given.unknown is None else _rows(given.unknown)
+                forbidden = tuples.rows.difference(true, unknown)
             for row in sorted(forbidden):
                 yield f"{self._atom(symbol, row)} is true, but the input says that it is false"
 
@@ -139,7 +138,9 @@ class Evaluator:
         match formula:
             case Forall(variables, body):
                 if id(formula) not in self._refutations:
-                    self._refutations[id(formula)] = Search(self._meaning, variables, Not(body), variables)
+                    self._refutations[id(formula)] = BindingSearch(
+                        self._meaning, variables, Not(body), variables
+                    )
                 self._refutations[id(formula)].succeeds(binding)
                 return variables + self._refute(body, binding)
             case And(parts):
@@ -152,9 +153,8 @@ class Evaluator:
         for symbols in components(definition):
             read = [s for rule in definition.rules if rule.symbol in symbols for s in symbols_read(rule)]
             component = WellFounded(self._meaning, definition, symbols)
-            yield _Check(
-                tuple(dict.fromkeys([*symbols, *read])), partial(self._mismatch, definition, component)
-            )
+            mismatch = partial(self._mismatch, definition, component)
+            yield _Check(tuple(dict.fromkeys([*symbols, *read])), mismatch)
 
     def _mismatch(self, definition: Definition, component: WellFounded) -> Violation | None:
         for symbol, (true, unknown) in component.model().items():

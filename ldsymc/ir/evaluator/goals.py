@@ -12,9 +12,10 @@ Test: TypeAlias = Callable[[Binding], bool]
 Valuation: TypeAlias = Callable[[Binding], Number | None]
 
 _MAX_ALTERNATIVES = 16
+"""Not in `ldsymc.tuning`: a test that forces a route must leave the evaluator that judges it alone."""
 
 
-class Goal(NamedTuple):
+class Subgoal(NamedTuple):
     formula: Formula
     truth: bool = True
 
@@ -22,47 +23,47 @@ class Goal(NamedTuple):
         return self.formula if self.truth else Not(self.formula)
 
 
-class Query(NamedTuple):
+class GoalQuery(NamedTuple):
     """Asks for bindings of the variables that meet all the goals."""
 
     variables: tuple[Variable, ...]
-    goals: tuple[Goal, ...]
+    goals: tuple[Subgoal, ...]
 
 
-def parts(goal: Goal) -> list[Goal] | None:
+def parts(goal: Subgoal) -> list[Subgoal] | None:
     """The goals that are all met exactly when this one is, if it is that kind of goal."""
     match goal:
         case Not(body), truth:
-            return [Goal(body, not truth)]
+            return [Subgoal(body, not truth)]
         case (And(formulas), True) | (Or(formulas), False):
-            return [Goal(formula, goal.truth) for formula in formulas]
+            return [Subgoal(formula, goal.truth) for formula in formulas]
         case Implies(left, right), False:
-            return [Goal(left), Goal(right, False)]
+            return [Subgoal(left), Subgoal(right, False)]
     return None
 
 
-def cases(goal: Goal) -> list[Goal] | None:
+def cases(goal: Subgoal) -> list[Subgoal] | None:
     """The goals of which one is met exactly when this one is, if it is that kind of goal."""
     match goal:
         case (Or(formulas), True) | (And(formulas), False):
-            return [Goal(formula, goal.truth) for formula in formulas]
+            return [Subgoal(formula, goal.truth) for formula in formulas]
         case Implies(left, right), True:
-            return [Goal(left, False), Goal(right)]
+            return [Subgoal(left, False), Subgoal(right)]
         case Iff(left, right), truth:
             same, other = (right, Not(right)) if truth else (Not(right), right)
-            return [Goal(And((left, same))), Goal(And((Not(left), other)))]
+            return [Subgoal(And((left, same))), Subgoal(And((Not(left), other)))]
     return None
 
 
-def existential(goal: Goal) -> tuple[tuple[Variable, ...], Goal] | None:
+def existential(goal: Subgoal) -> tuple[tuple[Variable, ...], Subgoal] | None:
     """The variables and the inner goal, if the goal asks for some binding of a quantifier."""
     match goal:
         case (Exists(variables, body), True) | (Forall(variables, body), False):
-            return variables, Goal(body, goal.truth)
+            return variables, Subgoal(body, goal.truth)
     return None
 
 
-def flattened(variables: Iterable[Variable], goals: Sequence[Goal]) -> Query:
+def flattened(variables: Iterable[Variable], goals: Sequence[Subgoal]) -> GoalQuery:
     """The query with its conjunctions opened, and the variables of its existential goals as its own."""
     own, flat, pending = list(variables), [], list(reversed(goals))
     while pending:
@@ -72,13 +73,13 @@ def flattened(variables: Iterable[Variable], goals: Sequence[Goal]) -> Query:
         elif quantified := existential(goal):
             copies = {v: Variable(v.name, v.type) for v in quantified[0]}  # a sibling may bind them too
             own.extend(copies.values())
-            pending.append(Goal(substitute(quantified[1].formula, copies), goal.truth))
+            pending.append(Subgoal(substitute(quantified[1].formula, copies), goal.truth))
         else:
             flat.append(goal)
-    return Query(tuple(own), tuple(flat))
+    return GoalQuery(tuple(own), tuple(flat))
 
 
-def alternatives(query: Query, should_split: Callable[[Query, Goal], bool]) -> Iterator[Query]:
+def alternatives(query: GoalQuery, should_split: Callable[[GoalQuery, Subgoal], bool]) -> Iterator[GoalQuery]:
     """A few flat queries that together have the bindings of this one, made by splitting goals into cases."""
     pending, count = [flattened(*query)], 1
     while pending:
@@ -94,7 +95,7 @@ def alternatives(query: Query, should_split: Callable[[Query, Goal], bool]) -> I
             yield query
 
 
-def independent(query: Query) -> list[Query]:
+def independent(query: GoalQuery) -> list[GoalQuery]:
     """The query in pieces that share no variable. Every goal has to mention one of its variables."""
     piece_of = {variable: [variable] for variable in query.variables}
     firsts = []
@@ -106,7 +107,7 @@ def independent(query: Query) -> list[Query]:
                 merged = piece_of[first] + piece_of[other]
                 piece_of.update(dict.fromkeys(merged, merged))
     return [
-        Query(
+        GoalQuery(
             tuple(v for v in query.variables if piece_of[v] is piece),
             tuple(goal for goal, first in zip(query.goals, firsts, strict=True) if piece_of[first] is piece),
         )

@@ -42,14 +42,14 @@ from ldsymc.ir.vocabulary import Symbol
 
 
 class _Bounds(NamedTuple):
-    """A term lies in `low..high` unless `undecided` holds, in which case so is the atom around it."""
+    """A term lies in `low..high`, except where `undecided` holds: there the atom around it is unknown."""
 
     low: Term
     high: Term
     undecided: Formula
 
 
-class Kleene:
+class ThreeValuedBodies:
     """`certain` and `possible` name the two tables of each symbol of one recursive component."""
 
     def __init__(self, certain: Mapping[Symbol, Symbol], possible: Mapping[Symbol, Symbol]) -> None:
@@ -74,7 +74,7 @@ class Kleene:
             case Forall(_, body) | Exists(_, body):
                 return replace(formula, body=self.holds(body, certainly))
             case Atom() | Member() | Compare():
-                graphs = _Graphs(self._certain)
+                graphs = _FunctionsAsAtoms(self._certain)
                 atom = graphs.out_of_atom(formula)
                 atoms = [self._atom(part, certainly) for part in (*graphs.atoms, atom)]
                 return exists(graphs.values, conjunction(atoms))
@@ -169,7 +169,7 @@ class Kleene:
         """The sets with two-valued weights, and whether a possible member's weight is undecided."""
         sets, doubts = [], []
         for each in aggregate.sets:
-            graphs = _Graphs(self._certain)
+            graphs = _FunctionsAsAtoms(self._certain)
             weight = self._exact(graphs.out_of(each.weight))
             variables = (*each.variables, *graphs.values)
             condition = conjunction([each.condition, *graphs.atoms])
@@ -212,7 +212,7 @@ def _compare(comparison: Comparison, left: _Bounds, right: _Bounds, certainly: b
     )
 
 
-class _Graphs:
+class _FunctionsAsAtoms:
     """Takes defined functions out of terms: each application becomes one of `values`, tied by one of `atoms`.
 
     Aggregates and conditionals are left alone, as a function in them need not have a value.

@@ -17,7 +17,7 @@ from ldsymc.ir.evaluator.operators import (
     Number,
     whole_if_possible,
 )
-from ldsymc.ir.evaluator.search import Search
+from ldsymc.ir.evaluator.search import BindingSearch
 from ldsymc.ir.evaluator.tables import Row, Tables
 from ldsymc.ir.formulas import (
     Aggregate,
@@ -100,9 +100,9 @@ class Meaning:
                 first, second = self.formula(left), self.formula(right)
                 return lambda binding: first(binding) == second(binding)
             case Exists(variables, body):
-                return self._remembered(formula, Search(self, variables, body).succeeds)
+                return self._remembered(formula, BindingSearch(self, variables, body).succeeds)
             case Forall(variables, body):
-                has_counterexample = Search(self, variables, Not(body)).succeeds
+                has_counterexample = BindingSearch(self, variables, Not(body)).succeeds
                 return self._remembered(formula, lambda binding: not has_counterexample(binding))
             case Distinct():
                 return self._distinct(formula)
@@ -159,7 +159,7 @@ class Meaning:
         )
 
     def _weights(self, weighted: WeightedSet) -> Callable[[Binding], list[Number]]:
-        members = Search(self, weighted.variables, weighted.condition, wanted=weighted.variables)
+        members = BindingSearch(self, weighted.variables, weighted.condition, wanted=weighted.variables)
         member, weight = self.row(weighted.variables), self.term(weighted.weight)
 
         def weights(binding: Binding) -> list[Number]:
@@ -171,7 +171,7 @@ class Meaning:
 
     def _distinct(self, formula: Distinct) -> Test:
         variables = formula.variables + formula.witnesses
-        members = Search(self, variables, formula.condition, wanted=variables)
+        members = BindingSearch(self, variables, formula.condition, wanted=variables)
         member, keys = self.row(formula.variables), self.row(formula.keys)
 
         def holds(binding: Binding) -> bool:

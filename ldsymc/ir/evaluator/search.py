@@ -11,7 +11,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from ldsymc.ir.evaluator.candidates import Candidates
-from ldsymc.ir.evaluator.goals import Binding, Goal, Query, Test, alternatives, cases, flattened, independent
+from ldsymc.ir.evaluator.goals import (
+    Binding,
+    GoalQuery,
+    Subgoal,
+    Test,
+    alternatives,
+    cases,
+    flattened,
+    independent,
+)
 from ldsymc.ir.formulas import Formula, Iff, Variable
 from ldsymc.ir.traversal import free_variables
 
@@ -22,7 +31,7 @@ Visit: TypeAlias = Callable[[], bool | None]
 """Called while the binding holds a solution. Stops the search by returning true."""
 
 
-class Search:
+class BindingSearch:
     """The bindings of `variables` that satisfy a condition, of which the caller reads the `wanted` ones."""
 
     def __init__(
@@ -32,7 +41,11 @@ class Search:
         condition: Formula,
         wanted: tuple[Variable, ...] = (),
     ) -> None:
-        self._meaning, self._query, self._wanted = meaning, Query(variables, (Goal(condition),)), wanted
+        self._meaning, self._query, self._wanted = (
+            meaning,
+            GoalQuery(variables, (Subgoal(condition),)),
+            wanted,
+        )
 
     @cached_property
     def _starts(self) -> list[_Step]:
@@ -53,7 +66,7 @@ def _stop() -> bool:
     return True
 
 
-def _hides_a_join(query: Query, goal: Goal) -> bool:
+def _hides_a_join(query: GoalQuery, goal: Subgoal) -> bool:
     if sum(variable in query.variables for variable in free_variables(goal.formula)) < 2:
         return False
     if len(query.goals) == 1 or isinstance(goal.formula, Iff):
@@ -64,7 +77,7 @@ def _hides_a_join(query: Query, goal: Goal) -> bool:
 class _Step:
     """One point of a search: tests the goals that have become closed, then binds one more variable."""
 
-    def __init__(self, meaning: Meaning, query: Query, wanted: tuple[Variable, ...]) -> None:
+    def __init__(self, meaning: Meaning, query: GoalQuery, wanted: tuple[Variable, ...]) -> None:
         self._meaning, self._wanted = meaning, wanted
         self._tests: list[Test] = []
         unbound, open_goals = set(query.variables), []
@@ -73,19 +86,19 @@ class _Step:
                 self._tests.append(meaning.formula(goal.as_formula()))
             else:
                 open_goals.append(goal)
-        self._rest = self._without_side_conditions(Query(query.variables, tuple(open_goals)))
+        self._rest = self._without_side_conditions(GoalQuery(query.variables, tuple(open_goals)))
         self._choices = [Candidates(meaning, variable, self._rest) for variable in self._rest.variables]
         self._next: dict[Variable, _Step] = {}
 
-    def _without_side_conditions(self, query: Query) -> Query:
+    def _without_side_conditions(self, query: GoalQuery) -> GoalQuery:
         """A piece without wanted variables needs one solution only, so it becomes a test."""
         pieces = independent(query)
         if len(pieces) == 1 and not self._wanted:
             return query
-        rest = Query((), ())
+        rest = GoalQuery((), ())
         for piece in pieces:
             if any(variable in self._wanted for variable in piece.variables):
-                rest = Query(rest.variables + piece.variables, rest.goals + piece.goals)
+                rest = GoalQuery(rest.variables + piece.variables, rest.goals + piece.goals)
             else:
                 self._tests.append(_Step(self._meaning, piece, ()).succeeds)
         return rest
@@ -117,5 +130,5 @@ class _Step:
 
     def _after(self, variable: Variable) -> _Step:
         others = tuple(v for v in self._rest.variables if v is not variable)
-        self._next[variable] = _Step(self._meaning, Query(others, self._rest.goals), self._wanted)
+        self._next[variable] = _Step(self._meaning, GoalQuery(others, self._rest.goals), self._wanted)
         return self._next[variable]

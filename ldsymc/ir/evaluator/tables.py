@@ -7,19 +7,19 @@ from typing import TypeAlias
 from ldsymc.ir.vocabulary import Symbol, Type
 
 Row: TypeAlias = tuple[int, ...]
-Index: TypeAlias = dict[object, set[int]]
+ColumnIndex: TypeAlias = dict[object, set[int]]
 
 
-class Tuples:
+class TrueAtoms:
     """The true atoms of one symbol. A function's `values` map its arguments to the last column."""
 
     def __init__(self, is_function: bool) -> None:
         self.rows: set[Row] = set()
         self.values: dict[Row, int] = {}
         self._is_function = is_function
-        self._indexes: dict[tuple[Row, int], tuple[Callable[[Row], object], Index]] = {}
+        self._indexes: dict[tuple[Row, int], tuple[Callable[[Row], object], ColumnIndex]] = {}
 
-    def index(self, keys: Row, column: int) -> Index:
+    def index(self, keys: Row, column: int) -> ColumnIndex:
         """What stands in `column`, by what stands in the `keys` columns (a bare value if there is one)."""
         if (keys, column) not in self._indexes:
             self._indexes[keys, column] = (itemgetter(*keys) if keys else lambda _: (), {})
@@ -41,7 +41,7 @@ class Tuples:
         self.extend(rows)
 
 
-def _enter(rows: Iterable[Row], column: int, key: Callable[[Row], object], index: Index) -> None:
+def _enter(rows: Iterable[Row], column: int, key: Callable[[Row], object], index: ColumnIndex) -> None:
     for row in rows:
         if (found := index.get(key(row))) is None:
             index[key(row)] = {row[column]}
@@ -53,12 +53,12 @@ class Tables:
     """The tuples of every symbol and the elements of every type."""
 
     def __init__(self) -> None:
-        self._tuples: dict[Symbol, Tuples] = {}
+        self._tuples: dict[Symbol, TrueAtoms] = {}
         self._elements: dict[Type, range | frozenset[int]] = {}
 
-    def __getitem__(self, symbol: Symbol) -> Tuples:
+    def __getitem__(self, symbol: Symbol) -> TrueAtoms:
         if symbol not in self._tuples:
-            self._tuples[symbol] = Tuples(symbol.result is not None)
+            self._tuples[symbol] = TrueAtoms(symbol.result is not None)
         return self._tuples[symbol]
 
     def elements(self, type_: Type) -> range | frozenset[int]:

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ldsymc.ir.evaluator.goals import Binding, Goal, Query, alternatives
-from ldsymc.ir.evaluator.kleene import Kleene
+from ldsymc.ir.evaluator.goals import Binding, GoalQuery, Subgoal, alternatives
+from ldsymc.ir.evaluator.kleene import ThreeValuedBodies
 from ldsymc.ir.evaluator.meaning import Meaning
-from ldsymc.ir.evaluator.search import Search
+from ldsymc.ir.evaluator.search import BindingSearch
 from ldsymc.ir.evaluator.tables import Row
 from ldsymc.ir.formulas import And, Atom, Compare, Comparison, Formula, Member, Node, Not, Variable
 from ldsymc.ir.problem import Definition, Rule
@@ -31,7 +31,7 @@ def symbols_read(rule: Rule) -> tuple[Symbol, ...]:
 
 
 def components(definition: Definition) -> list[tuple[Symbol, ...]]:
-    """The defined symbols in groups that depend on one another, each after the groups that it reads."""
+    """The sets of defined symbols that depend on one another, each after those that it reads."""
     reads: dict[Symbol, set[Symbol]] = {symbol: set() for symbol in definition.defined}
     for rule in definition.rules:
         reads[rule.symbol].update(symbol for symbol in symbols_read(rule) if symbol in reads)
@@ -41,8 +41,9 @@ def components(definition: Definition) -> list[tuple[Symbol, ...]]:
         while frontier := set().union(*(reads[s] for s in frontier)) - reaches[symbol]:
             reaches[symbol] |= frontier
     ordered = sorted(reads, key=lambda symbol: len(reaches[symbol]))
-    groups = (tuple(b for b in reads if b in reaches[a] and a in reaches[b]) for a in ordered)
-    return list(dict.fromkeys(groups))
+    return list(
+        dict.fromkeys(tuple(b for b in reads if b in reaches[a] and a in reaches[b]) for a in ordered)
+    )
 
 
 class WellFounded:
@@ -54,12 +55,12 @@ class WellFounded:
     def __init__(self, meaning: Meaning, definition: Definition, symbols: tuple[Symbol, ...]) -> None:
         self._tables = meaning.tables
         self._certain, self._possible = _copies(meaning, symbols), _copies(meaning, symbols)
-        kleene = Kleene(self._certain, self._possible)
+        kleene = ThreeValuedBodies(self._certain, self._possible)
         rules = [_with_variables_as_head(rule) for rule in definition.rules if rule.symbol in self._certain]
         possibly = [replace(rule, body=kleene.holds(rule.body, False)) for rule in rules]
         certainly = [replace(rule, body=kleene.holds(rule.body, True)) for rule in rules]
-        self._grow_possible = _Closure(meaning, possibly, self._possible)
-        self._grow_certain = _Closure(meaning, certainly, self._certain)
+        self._grow_possible = _Saturation(meaning, possibly, self._possible)
+        self._grow_certain = _Saturation(meaning, certainly, self._certain)
         self._is_positive = not any(_reads(rule.body, self._certain) for rule in possibly)
 
     def model(self) -> dict[Symbol, Outcome]:
@@ -102,7 +103,7 @@ def _with_variables_as_head(rule: Rule) -> Rule:
     return replace(rule, variables=tuple(variables), head=tuple(head), body=And(tuple(body)))
 
 
-class _Closure:
+class _Saturation:
     """Extends the `growing` tables until they are closed under rules whose heads are variables.
 
     After the first round a body is tried only with an atom of the round before, if its form allows that.
@@ -115,13 +116,13 @@ class _Closure:
         self._first = [(rule, self._search(rule, rule.variables, rule.body)) for rule in rules]
         self._later = [(rule, search) for rule in rules for search in self._searches_for_news(rule)]
 
-    def _search(self, rule: Rule, variables: tuple[Variable, ...], body: Formula) -> Search:
+    def _search(self, rule: Rule, variables: tuple[Variable, ...], body: Formula) -> BindingSearch:
         if _reads(body, self._growing) or _reads(body, self._latest):
             body = And((Not(Atom(self._derived[rule.symbol], rule.head)), body))
-        return Search(self._meaning, variables, body, tuple(v for v in variables if v in rule.head))
+        return BindingSearch(self._meaning, variables, body, tuple(v for v in variables if v in rule.head))
 
-    def _searches_for_news(self, rule: Rule) -> Iterator[Search]:
-        whole = Query(rule.variables, (Goal(rule.body),))
+    def _searches_for_news(self, rule: Rule) -> Iterator[BindingSearch]:
+        whole = GoalQuery(rule.variables, (Subgoal(rule.body),))
         for variables, goals in alternatives(whole, lambda _, goal: _reads(goal.formula, self._growing)):
             body = [goal.as_formula() for goal in goals]
             growing = {i: part for i, part in enumerate(body) if _reads(part, self._growing)}
@@ -154,7 +155,7 @@ class _Closure:
                 tables[self._latest[copy]].replace(news[symbol])
             searches, has_grown = self._later, True
 
-    def _derive(self, rule: Rule, search: Search, news: list[Row]) -> None:
+    def _derive(self, rule: Rule, search: BindingSearch, news: list[Row]) -> None:
         binding: Binding = {}
         head, derived = self._meaning.row(rule.head), self._meaning.tables[self._derived[rule.symbol]]
 

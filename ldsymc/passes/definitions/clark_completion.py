@@ -1,12 +1,13 @@
 """Definitions become sentences: Clark's completion, with a level mapping where atoms can lie on a loop.
 
 Needs a prepared problem. Returns one without definitions, with the same atoms and models. It may have new
-`LEVEL` symbols and hidden tables, and may compare a `MIN` or `MAX` that was the value in a head.
+`LEVEL` symbols and hidden tables, and `f(x) = min{...} <- ...` leaves a comparison for `extremes` to expand.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ldsymc.analysis.implied_guards import ImpliedGuards
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, equal, exists, forall, graph_atom
 from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Term, Variable
@@ -15,8 +16,7 @@ from ldsymc.ir.rewriting import as_operand, implication, is_recursive, rules_of,
 from ldsymc.ir.traversal import free_variables, substitute
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.passes.aggregate_guards import ImpliedGuards
-from ldsymc.passes.definitions.dependencies import find_loops
+from ldsymc.passes.definitions.ground_loops import find_loops
 from ldsymc.passes.definitions.levels import LevelMapping
 from ldsymc.relational import Database
 
@@ -24,7 +24,7 @@ from ldsymc.relational import Database
 def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
     intervals = Intervals(problem)
-    completion, read = _Completion(intervals), set(symbols_read(rules_of(problem)))
+    completion, read = _ClarkCompletion(intervals), set(symbols_read(rules_of(problem)))
     implied = ImpliedGuards(problem, Database(problem.structure, limits), read)
     for definition in problem.definitions:
         levels = None
@@ -49,7 +49,7 @@ def remove_definitions(problem: Problem, limits: Limits) -> Problem:
 
 
 def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits) -> Database:
-    """What the structure says of a defined symbol is a constraint, and no part of the induction."""
+    """The input without the tables of defined symbols, which constrain the result but derive nothing."""
     return Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
 
 
@@ -67,7 +67,7 @@ def _head_variables(rules: Sequence[Rule], types: Sequence[Type]) -> tuple[Varia
     return tuple(variables)
 
 
-class _Completion:
+class _ClarkCompletion:
     """Each method takes all the rules of one symbol."""
 
     def __init__(self, intervals: Intervals) -> None:
@@ -81,16 +81,12 @@ class _Completion:
         head = _head_variables(rules, symbol.columns)
         yield _sentence(forall(head, Iff(graph_atom(symbol, head), self._some_body(rules, head))), rules)
 
-    def with_levels(self, groups: Sequence[Sequence[Rule]], levels: LevelMapping) -> Iterator[Sentence]:
-        heads = [
-            (rules, rules[0].symbol, _head_variables(rules, rules[0].symbol.columns)) for rules in groups
-        ]
+    def with_levels(self, by_symbol: Sequence[Sequence[Rule]], levels: LevelMapping) -> Iterator[Sentence]:
+        """A true atom has support, and a threatened one is true. Support is first, to set `is_positive`."""
+        heads = [(own, own[0].symbol, _head_variables(own, own[0].symbol.columns)) for own in by_symbol]
         for rules, symbol, head in heads:
-            support = self._some_body(rules, head)
-            yield _sentence(
-                forall(head, implication(graph_atom(symbol, head), levels.support(symbol, head, support))),
-                rules,
-            )
+            support = levels.support(symbol, head, self._some_body(rules, head))
+            yield _sentence(forall(head, implication(graph_atom(symbol, head), support)), rules)
         for rules, symbol, head in heads:
             for rule in rules:
                 if levels.is_positive:
@@ -100,7 +96,7 @@ class _Completion:
                     yield _sentence(forall(head, implication(threat, graph_atom(symbol, head))), [rule])
 
     def _of_function(self, rules: Sequence[Rule]) -> Iterator[Sentence]:
-        """Each rule gives its value, and where the function has one, some rule applies.
+        """`body => f(x) = t` for each rule `f(x) = t <- body`, and some body holds where `f(x)` has a value.
 
         Unlike an equivalence for each atom of the graph, this stays small over a large type of values.
         """
@@ -132,7 +128,7 @@ class _Completion:
         return disjunction(bodies)
 
     def _matched(self, rule: Rule, head: tuple[Variable, ...]) -> Rule:
-        """The same rule with a head that begins with these variables, which it leaves free."""
+        """`!y: P(y, g(y)) <- body` as `P(a, b) <- b = g(a) & body`, for the free head variables `a, b`."""
         renamed: dict[Variable, Term] = {}
         ties = []
         for new, old in zip(head, rule.head, strict=False):

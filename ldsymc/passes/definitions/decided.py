@@ -1,6 +1,6 @@
 """Definitions that the input decides become tables, which may decide further definitions.
 
-Needs definitions as `components` leaves them, in integer arithmetic. Returns a problem in which each
+Needs definitions as `splitting` leaves them, in integer arithmetic. Returns a problem in which each
 remaining definition reads an open symbol. Preserves all models: a definition that is not total, gives a
 function no value or two, or disagrees with the structure becomes a false sentence.
 """

@@ -19,26 +19,26 @@ from ldsymc.ir.rewriting import fresh_copies, reads, symbols_read
 from ldsymc.ir.structure import Table
 from ldsymc.ir.traversal import substitute
 from ldsymc.ir.vocabulary import Role, Symbol
-from ldsymc.passes.definitions.kleene import Kleene
+from ldsymc.passes.definitions.kleene import KleeneTranslation
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.tuple_sets import TupleSet, pack_terms
 
-Tuples: TypeAlias = dict[Symbol, TupleSet]
+TupleSets: TypeAlias = dict[Symbol, TupleSet]
 
 
-def well_founded_model(definition: Definition, database: Database, intervals: Intervals) -> Tuples | None:
+def well_founded_model(definition: Definition, database: Database, intervals: Intervals) -> TupleSets | None:
     """The true tuples of each defined symbol, or None if some stay undecided."""
     copies = {certainly: _scratch(definition.defined) for certainly in (True, False)}
 
     def read(symbol: Symbol, terms: tuple[Term, ...], certainly: bool) -> Formula:
         return Atom(copies[certainly][symbol], terms)
 
-    def closure(certainly: bool) -> _Closure:
-        kleene = Kleene(copies[certainly], read, intervals)
+    def closure(certainly: bool) -> _LeastFixpoint:
+        kleene = KleeneTranslation(copies[certainly], read, intervals)
         rules = [replace(rule, body=kleene.holds(rule.body, certainly)) for rule in definition.rules]
-        return _Closure(rules, copies[certainly])
+        return _LeastFixpoint(rules, copies[certainly])
 
-    def count(tuples: Tuples) -> int:
+    def count(tuples: TupleSets) -> int:
         return sum(each.count for each in tuples.values())
 
     certain = {symbol: TupleSet(symbol) for symbol in definition.defined}
@@ -62,11 +62,11 @@ def _scratch(symbols: Sequence[Symbol]) -> dict[Symbol, Symbol]:
     return {symbol: Symbol(symbol.name, symbol.columns, role=Role.HIDDEN) for symbol in symbols}
 
 
-def _tables(copies: Mapping[Symbol, Symbol], tuples: Tuples) -> dict[Symbol, Table]:
+def _tables(copies: Mapping[Symbol, Symbol], tuples: TupleSets) -> dict[Symbol, Table]:
     return {copy: Table(tuples[symbol].tuples()) for symbol, copy in copies.items()}
 
 
-class _Closure:
+class _LeastFixpoint:
     """The least fixpoint of rules whose bodies are monotone in the `growing` copies of their heads."""
 
     def __init__(self, rules: Sequence[Rule], growing: Mapping[Symbol, Symbol]) -> None:
@@ -82,7 +82,10 @@ class _Closure:
         self._read_whole = {symbol: copy for symbol, copy in growing.items() if copy in needed}
 
     def _becomes_true(self, formula: Formula) -> Iterator[tuple[tuple[Variable, ...], Formula]]:
-        """Conditions that imply the formula, of which one holds wherever the last round made it true."""
+        """Conditions that imply the formula, of which one holds wherever the last round made it true.
+
+        For `R(x) & R(y)` they are `latest(x) & R(y)` and `latest(y) & R(x)`.
+        """
         if not reads(formula, self._latest_of):
             return
         match formula:
@@ -105,7 +108,7 @@ class _Closure:
             case _:
                 yield (), formula
 
-    def run(self, tuples: Tuples, database: Database) -> Database:
+    def run(self, tuples: TupleSets, database: Database) -> Database:
         """Adds to the tuples until nothing follows. Returns the database with the indices that it built."""
         for each in tuples.values():
             each.take_latest()
@@ -141,7 +144,7 @@ class _Closure:
                 )
 
     def _start(self, body: Formula, database: Database) -> tuple[Rows, Formula]:
-        """The last round's tuples as bindings, if they are that without a join, and what is left to check."""
+        """For `latest(x, y) & rest`, the latest tuples as bindings and `rest`. That saves a join."""
         match conjuncts(body):
             case Atom(symbol, arguments), *rest if symbol in self._latest.values():
                 latest = database.structure[symbol].true

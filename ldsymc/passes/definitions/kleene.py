@@ -1,7 +1,7 @@
 """Whether a three-valued rule body is certainly true, and whether it is possibly true, as ordinary formulas.
 
 The alternating fixpoint and the level mapping differ only in how they read a defined atom. Needs bodies as
-`components` and `extremes` leave them, and follows the docstring of `Definition`.
+`splitting` and `extremes` leave them, and follows the docstring of `Definition`.
 """
 
 from collections.abc import Callable, Collection
@@ -38,6 +38,7 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.rewriting import as_operand, reads
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.relational.guards import as_tuple
 
 Reader: TypeAlias = Callable[[Symbol, tuple[Term, ...], bool], Formula]
 """Says that a tuple of a defined symbol is certainly true (given True), or that it is possibly true."""
@@ -45,12 +46,8 @@ Reader: TypeAlias = Callable[[Symbol, tuple[Term, ...], bool], Formula]
 
 def defined_atom(node: Node, defined: Collection[Symbol]) -> tuple[Symbol, tuple[Term, ...]] | None:
     """The symbol and the tuple, if this is an atom of a defined predicate or function's graph."""
-    match node:
-        case Atom(symbol, arguments) if symbol in defined:
-            return symbol, arguments
-        case Compare(Comparison.EQUAL, Apply(symbol, arguments), value) if symbol in defined:
-            return symbol, (*arguments, value)
-    return None
+    readings = as_tuple(node) if isinstance(node, Atom | Compare) else ()
+    return next((reading for reading in readings if reading[0] in defined), None)
 
 
 class _Exact(NamedTuple):
@@ -60,7 +57,7 @@ class _Exact(NamedTuple):
     undecided: Formula = FALSE
 
 
-class Kleene:
+class KleeneTranslation:
     def __init__(self, defined: Collection[Symbol], read: Reader, intervals: Intervals) -> None:
         self._defined, self._read, self._intervals = defined, read, intervals
 
@@ -89,7 +86,7 @@ class Kleene:
         return conjunction([self.holds(formula, False), negation(self.holds(formula, True))])
 
     def _atom(self, atom: Formula, certainly: bool) -> tuple[Formula, Formula]:
-        """The answer where the terms without bounds are decided, and where they are not."""
+        """The atom's truth given that its terms have values or bounds, and the condition that they do not."""
         if found := defined_atom(atom, self._defined):
             values, undecided = self._all_exact(found[1])
             return self._read(found[0], values, certainly), undecided
@@ -110,7 +107,7 @@ class Kleene:
         return Compare(atom.comparison, left.value, right.value), undecided
 
     def _bound(self, term: Term, upper: bool) -> _Exact:
-        """The upper or lower bound of a term that is linear in its undecided sums."""
+        """`#{x: P(x)}` is at most the number of possible `P` and at least that of the certain ones."""
         if not reads(term, self._defined):
             return _Exact(term)
         match term:
@@ -155,9 +152,8 @@ class Kleene:
     def _has_undecided_weight(self, members: WeightedSet, weight: _Exact) -> Formula:
         if weight.undecided == FALSE:
             return FALSE
-        return exists(
-            members.variables, conjunction([self.holds(members.condition, False), weight.undecided])
-        )
+        is_possible = self.holds(members.condition, False)
+        return exists(members.variables, conjunction([is_possible, weight.undecided]))
 
     def _all_exact(self, terms: tuple[Term, ...]) -> tuple[tuple[Term, ...], Formula]:
         exact = [self._exact(term) for term in terms]
@@ -181,19 +177,15 @@ class Kleene:
                 return _Exact(value, disjunction([undecided, is_open]))
             case Conditional(condition, then, otherwise):
                 taken, first, second = self.holds(condition, True), self._exact(then), self._exact(otherwise)
-                doubts = (
-                    conjunction([taken, first.undecided]),
-                    conjunction([negation(taken), second.undecided]),
-                )
-                undecided = disjunction([self._is_unknown(condition), *doubts])
+                doubts = [taken, first.undecided], [negation(taken), second.undecided]
+                undecided = disjunction([self._is_unknown(condition), *map(conjunction, doubts)])
                 return _Exact(Conditional(taken, first.value, second.value), undecided)
         assert isinstance(term, Aggregate)
         sets, open_members = [], []
         for each in term.sets:
             weight = self._exact(each.weight)
             sets.append(WeightedSet(each.variables, self.holds(each.condition, True), weight.value))
-            counts = conjunction(
-                [self._is_unknown(each.condition), self._intervals.definedness(weight.value)]
-            )
+            has_weight = self._intervals.definedness(weight.value)
+            counts = conjunction([self._is_unknown(each.condition), has_weight])
             open_members += [exists(each.variables, counts), self._has_undecided_weight(each, weight)]
         return _Exact(Aggregate(term.fold, tuple(sets)), disjunction(open_members))

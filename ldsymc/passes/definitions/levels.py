@@ -14,8 +14,8 @@ from ldsymc.ir.formulas import TRUE, Apply, Formula, Term
 from ldsymc.ir.rewriting import as_operand, implication
 from ldsymc.ir.structure import Table
 from ldsymc.ir.vocabulary import Role, Symbol, Type
-from ldsymc.passes.definitions.dependencies import Loops, with_known_terms
-from ldsymc.passes.definitions.kleene import Kleene
+from ldsymc.passes.definitions.ground_loops import Loops, with_known_terms
+from ldsymc.passes.definitions.kleene import KleeneTranslation
 from ldsymc.relational import Database
 
 
@@ -34,14 +34,14 @@ class LevelMapping:
         """False once `support` has met a defined atom whose falsehood can make a body true."""
 
     def support(self, symbol: Symbol, head: tuple[Term, ...], body: Formula) -> Formula:
-        """The body is certainly true on the levels below that of the head."""
+        """The body is certainly true even if the atoms on the head's level and above are unknown."""
         return self._kleene(symbol, head, True).holds(body, True)
 
     def threat(self, symbol: Symbol, head: tuple[Term, ...], body: Formula) -> Formula:
-        """The body is possibly true on the lower levels and the false atoms of the head's own."""
+        """The body is possibly true if later atoms are unknown, and so are true ones on the head's level."""
         return self._kleene(symbol, head, False).holds(body, False)
 
-    def _kleene(self, defined: Symbol, head: tuple[Term, ...], is_true: bool) -> Kleene:
+    def _kleene(self, defined: Symbol, head: tuple[Term, ...], is_true: bool) -> KleeneTranslation:
         def read(symbol: Symbol, terms: tuple[Term, ...], certainly: bool) -> Formula:
             self.is_positive &= certainly or not is_true
             fixed, ties = with_known_terms(terms, symbol.columns, self._database)
@@ -57,4 +57,4 @@ class LevelMapping:
                 holds = disjunction([atom, conjunction([on_loop, is_later])])
             return exists(ties, conjunction([*(equal(as_operand(t), v) for v, t in ties.items()), holds]))
 
-        return Kleene(self._levels, read, self._intervals)
+        return KleeneTranslation(self._levels, read, self._intervals)

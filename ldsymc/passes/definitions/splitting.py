@@ -1,9 +1,9 @@
-"""Each definition becomes one definition per group of symbols that depend on one another.
+"""Each definition becomes one definition per *component*: a set of symbols that depend on one another.
 
-Needs a finite problem. Returns the groups in the order in which they can be computed. In a recursive one, no
-head reads a defined symbol, and a defined function is applied only in an atom `f(...) = t` of its graph or in
-a branch of a `Conditional`. Preserves all models, since a well-founded model is total exactly if that of each
-group is, given the groups below it.
+Needs a finite problem. Returns the components in the order in which they can be computed. In a recursive one,
+no head reads a defined symbol, and a defined function is applied only in an atom `f(...) = t` of its graph or
+in a branch of a `Conditional`: `P(f(x))` becomes `?v: f(x) = v & P(v)`. Preserves all models, since a
+well-founded model is total exactly if that of each component is, given the components before it.
 """
 
 from collections.abc import Collection, Iterator
@@ -34,24 +34,23 @@ from ldsymc.support.components import ordered_components
 
 
 def split_definitions(problem: Problem) -> Problem:
-    groups = [group for definition in problem.definitions for group in _groups(definition)]
-    return replace(
-        problem, definitions=tuple(_with_graphs(linearised(g)) if is_recursive(g) else g for g in groups)
-    )
+    parts = [part for definition in problem.definitions for part in _components(definition)]
+    unnested = (_with_graphs(linearised(part)) if is_recursive(part) else part for part in parts)
+    return replace(problem, definitions=tuple(unnested))
 
 
-def _groups(definition: Definition) -> Iterator[Definition]:
+def _components(definition: Definition) -> Iterator[Definition]:
     numbers = {symbol: number for number, symbol in enumerate(definition.defined)}
     successors: list[list[int]] = [[] for _ in numbers]
     for rule in definition.rules:
         successors[numbers[rule.symbol]] += [numbers[s] for s in symbols_read([rule]) if s in numbers]
     component = ordered_components(successors)
-    groups: dict[int, list[Rule]] = {}
+    rules_in: dict[int, list[Rule]] = {}
     for rule in definition.rules:
-        groups.setdefault(component[numbers[rule.symbol]], []).append(rule)
-    for _, rules in sorted(groups.items()):
+        rules_in.setdefault(component[numbers[rule.symbol]], []).append(rule)
+    for _, rules in sorted(rules_in.items()):
         text = "{ " + " ".join(rule.text for rule in rules) + " }"
-        yield definition if len(groups) == 1 else Definition(tuple(rules), rules[0].place, text)
+        yield definition if len(rules_in) == 1 else Definition(tuple(rules), rules[0].place, text)
 
 
 def _with_graphs(definition: Definition) -> Definition:
@@ -68,7 +67,7 @@ def _with_graphs(definition: Definition) -> Definition:
 def _unnested(node: N, defined: Collection[Symbol]) -> N:
     if not reads(node, defined):
         return node
-    graphs = _Graphs(defined)
+    graphs = _Unnesting(defined)
     changed: Node
     if isinstance(node, WeightedSet):
         weight = graphs.out_of(node.weight)
@@ -82,7 +81,7 @@ def _unnested(node: N, defined: Collection[Symbol]) -> N:
     return cast(N, changed)
 
 
-class _Graphs:
+class _Unnesting:
     """Replaces each application of a defined function by one of `values`, tied to it by one of `atoms`."""
 
     def __init__(self, defined: Collection[Symbol]) -> None:

@@ -6,6 +6,7 @@ each of its loops holds the atoms of one `x`, so that it needs n levels and not 
 
 from dataclasses import replace
 
+from ldsymc.analysis.shapes import same_elements
 from ldsymc.ir.build import conjunction, conjuncts, disjuncts
 from ldsymc.ir.formulas import Atom, Exists, Variable
 from ldsymc.ir.problem import Definition, Rule
@@ -37,9 +38,7 @@ def _is_transitivity(rule: Rule) -> bool:
     middles = [variable for variable in variables if variable not in rule.head]
     if symbol.result is not None or (len(rule.head), len(variables), len(middles)) != (2, 3, 1):
         return False
-    first, second = (type_.domain for type_ in symbol.arguments)
-    is_square = first.size == second.size and first.includes(second)
+    first, second = symbol.arguments
     chain = {Atom(symbol, (rule.head[0], middles[0])), Atom(symbol, (middles[0], rule.head[1]))}
-    return (
-        is_square and set(conjuncts(body)) == chain and all(v.type.domain.includes(first) for v in variables)
-    )
+    covers = all(variable.type.domain.includes(first.domain) for variable in variables)
+    return covers and same_elements(first, second) and set(conjuncts(body)) == chain

@@ -7,7 +7,8 @@ An undirected graph is usually a relation with `!x y: E(x, y) <=> E(y, x)`, and 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from ldsymc.analysis.shapes import Commuting, Renaming, preserving
+from ldsymc.analysis.alike_variables import preserving
+from ldsymc.analysis.shapes import Commuting, Renaming
 from ldsymc.ir.build import conjuncts, equal
 from ldsymc.ir.formulas import (
     TRUE,
@@ -29,7 +30,7 @@ from ldsymc.ir.vocabulary import Symbol
 
 
 def commuting_arguments(problem: Problem) -> Commuting:
-    """What the sentences say of this holds in every model, so the other sentences may be read with it."""
+    """From sentences like `!x y: E(x, y) <=> E(y, x)`. They hold in every model, so others may use them."""
     return dict(
         found for s in problem.sentences for part in conjuncts(s.formula) for found in _commuting(part)
     )
@@ -57,7 +58,10 @@ def _commuting(sentence: Formula) -> Iterator[tuple[Symbol, tuple[int, int]]]:
 def without_needless_order(
     parts: Sequence[Formula], swaps: Sequence[Renaming], weight: Term | None, commuting: Commuting
 ) -> list[Formula]:
-    """Where all else treats `x` and `y` alike, `x < y` finds a binding if `x ~= y` does, and half its sum."""
+    """The parts with `x ~= y` for `x < y`, where the other parts and the weight treat `x` and `y` alike.
+
+    Bindings then come in mirrored pairs, so one exists just as before, and a sum over them only doubles.
+    """
     parts = list(parts)
     weights: list[Node] = [weight] if weight else []
     for chain in _chains(parts):

@@ -21,29 +21,23 @@ from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.symmetry.detection.guesses.profiles import exchangeable, reversible
 from ldsymc.symmetry.detection.local_analysis import Analysis
 from ldsymc.symmetry.groups.group import Generator, Group, Move
-
-_COMBINATIONS = 12
-"""Reversals are tried in at most this many pairs."""
-_LONGEST = 100_000
-"""A larger type is not listed just to try a guess."""
-_PARTNERS = 8
-"""A symbol is tried against this many earlier ones that are not known to swap with one another."""
+from ldsymc.tuning.matching import Matching
 
 
 class Guesser:
-    """A set of positions to reverse is a number, with a bit for each position whose elements are ordered."""
+    """Tries guesses with `holds`. A *reversal* is a bit mask of the positions whose types are reversed."""
 
     def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator], bool]) -> None:
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
         self._class_of = {position: member for member in analysis.classes for position in member.positions}
         ordered = _ordered_classes(analysis, local)
-        self._bits = {position: 1 << i for i, position in enumerate(p for group in ordered for p in group)}
+        self._bits = {position: 1 << i for i, position in enumerate(p for each in ordered for p in each)}
         self._own: dict[Symbol, dict[int, int]] = {}
         """For each symbol, the bits of its positions, each with the bits of its whole class."""
-        for group in ordered:
-            whole = sum(self._bits[position] for position in group)
-            for position in group:
+        for positions in ordered:
+            whole = sum(self._bits[position] for position in positions)
+            for position in positions:
                 self._own.setdefault(position.symbol, {})[self._bits[position]] = whole
         self._known: list[int] = []
         """A basis, over GF(2), of the reversals that are symmetries."""
@@ -82,7 +76,7 @@ class Guesser:
         """Whole classes of these symbols, alone, all together and in pairs; then single columns."""
         own = [self._own.get(symbol, {}) for symbol in symbols]
         wholes = sorted({whole for bits in own for whole in bits.values()})
-        pairs = islice((a | b for a, b in combinations(wholes, 2)), _COMBINATIONS)
+        pairs = islice((a | b for a, b in combinations(wholes, 2)), Matching.current().reversal_pairs)
         columns = sorted(bit for bits in own if len(bits) > 1 for bit in bits)
         return list(dict.fromkeys([*wholes, sum(wholes), *pairs, *columns]))
 
@@ -115,7 +109,7 @@ class Guesser:
         for symbol in self._symbols:
             for (i, left), (j, right) in combinations(enumerate(symbol.arguments), 2):
                 if (
-                    1 < left.domain.size <= _LONGEST
+                    1 < left.domain.size <= Matching.current().longest_guessed_type
                     and same_elements(left, right)
                     and exchangeable(
                         class_of[Position(symbol, i)], class_of[Position(symbol, j)], left.domain
@@ -141,7 +135,8 @@ class Guesser:
         for alike in _alike_symbols(self._analysis, self._symbols):
             lasts: list[Symbol] = []
             for symbol in alike:
-                partner = next((last for last in lasts[-_PARTNERS:] if swap(last, symbol)), None)
+                recent = lasts[-Matching.current().swap_partners :]
+                partner = next((last for last in recent if swap(last, symbol)), None)
                 lasts = [*(last for last in lasts if last is not partner), symbol]
             if len(alike) == len(lasts) == 2:
                 lone_pairs |= {alike[0]: alike[1], alike[1]: alike[0]}
@@ -178,8 +173,9 @@ def _ordered_classes(analysis: Analysis, local: Group) -> list[list[Position]]:
     for subdomain in local.subdomains:
         for position in subdomain.layers[0].positions if len(subdomain.layers) == 1 else ():
             largest[position] = max(largest[position], subdomain.size)
+    longest = Matching.current().longest_guessed_type
     classes = {
-        member: [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= _LONGEST]
+        member: [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= longest]
         for member in analysis.classes
         if member.pins or any(copy.cause.operation for copy, _ in member.copies)
     }

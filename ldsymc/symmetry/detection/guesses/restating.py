@@ -8,18 +8,18 @@ their type. Then shapes are compared. A yes is a proof, given that the decided a
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 
-from ldsymc.analysis.shapes import closed_shape
+from ldsymc.analysis.shapes import shape
 from ldsymc.ir.build import conjuncts, minus
 from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import Apply, Atom, Compare, Comparison, Node, Term, Value, Variable
+from ldsymc.ir.formulas import Apply, Atom, Compare, Node, Term, Value, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import bound_variables, map_children, mentioning, symbols_in, walk
+from ldsymc.ir.traversal import bound_variables, by_symbols, map_children, mentioning, symbols_in, walk
 from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.relational.guards import as_tuple
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.groups.group import Generator
-
-_WORK_PER_NODE = 300
+from ldsymc.tuning.matching import Matching
 
 
 class Theory:
@@ -33,12 +33,8 @@ class Theory:
         return [part for sentence in self._problem.sentences for part in conjuncts(nnf(sentence.formula))]
 
     @cached_property
-    def _over(self) -> dict[frozenset[Symbol], list[Node]]:
-        """The sentences over exactly these symbols."""
-        found: dict[frozenset[Symbol], list[Node]] = {}
-        for sentence in self._sentences:
-            found.setdefault(frozenset(symbols_in(sentence)), []).append(sentence)
-        return found
+    def _over(self) -> dict[frozenset[Symbol], list[int]]:
+        return by_symbols(map(symbols_in, self._sentences))
 
     @cached_property
     def _not_ground(self) -> set[Symbol]:
@@ -76,11 +72,11 @@ class Theory:
             return False
 
         def restated_shape(node: Node) -> Hashable:
-            affordable = budget.spend(_WORK_PER_NODE * sum(1 for _ in walk(node)))
-            return closed_shape(_restated(node, guess, reversals)) if affordable else None
+            affordable = budget.spend(Matching.current().work_per_node * sum(1 for _ in walk(node)))
+            return _shape(_restated(node, guess, reversals)) if affordable else None
 
         objective = self._problem.objective
-        if objective and restated_shape(objective.term) != closed_shape(objective.term):
+        if objective and restated_shape(objective.term) != _shape(objective.term):
             return False
         numbers = dict.fromkeys(number for symbol in changed for number in self._mentioning.get(symbol, ()))
         sentences = [self._sentences[number] for number in numbers]
@@ -96,8 +92,12 @@ class Theory:
 
     def _shapes_over(self, symbols: frozenset[Symbol]) -> set[Hashable]:
         if symbols not in self._shapes:
-            self._shapes[symbols] = set(map(closed_shape, self._over[symbols]))
+            self._shapes[symbols] = {_shape(self._sentences[i]) for i in self._over[symbols]}
         return self._shapes[symbols]
+
+
+def _shape(node: Node) -> Hashable:
+    return shape(node, {}, {}, Matching.current().orders)
 
 
 def renamed(symbols: Iterable[Symbol], generator: Generator) -> frozenset[Symbol]:
@@ -142,10 +142,7 @@ def _restated(root: Node, guess: Generator, reversals: dict[Position, Domain]) -
 
 def _placed_terms(node: Node) -> list[tuple[Position, Term]]:
     """The terms that this node puts at argument positions."""
-    match node:
-        case Atom(symbol, arguments) | Apply(symbol, arguments):
-            return [(Position(symbol, column), term) for column, term in enumerate(arguments)]
-        case Compare(Comparison.EQUAL, left, right):
-            sides = (left, right), (right, left)
-            return [(Position(a.symbol, len(a.arguments)), b) for a, b in sides if isinstance(a, Apply)]
-    return []
+    if isinstance(node, Atom | Apply):
+        return [(Position(node.symbol, column), term) for column, term in enumerate(node.arguments)]
+    graphs = as_tuple(node) if isinstance(node, Compare) else ()
+    return [(Position(symbol, len(terms) - 1), terms[-1]) for symbol, terms in graphs]

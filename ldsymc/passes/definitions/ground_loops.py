@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldsymc.analysis.implied_guards import ImpliedGuards
 from ldsymc.errors import blaming
 from ldsymc.ir.atoms import unpack
 from ldsymc.ir.build import conjunction, conjuncts, equal, negation
@@ -20,7 +21,6 @@ from ldsymc.ir.rewriting import as_operand, reads
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.traversal import bound_variables, children
 from ldsymc.ir.vocabulary import Symbol, Type
-from ldsymc.passes.aggregate_guards import ImpliedGuards
 from ldsymc.passes.definitions.kleene import defined_atom
 from ldsymc.relational import Database
 from ldsymc.relational.tuple_sets import Keys, distinct, pack_terms
@@ -49,10 +49,8 @@ class _Occurrence(NamedTuple):
 def find_loops(definition: Definition, database: Database, implied: ImpliedGuards) -> Loops:
     """The database must have no tables for the defined symbols."""
     defined = definition.defined
-    firsts = dict(
-        zip(defined, accumulate((symbol.atom_count for symbol in defined), initial=0), strict=False)
-    )
-    key_type = np.int64 if sum(symbol.atom_count for symbol in defined) < 2**63 else object
+    *starts, total = accumulate((symbol.atom_count for symbol in defined), initial=0)
+    firsts, key_type = dict(zip(defined, starts, strict=True)), np.int64 if total < 2**63 else object
     ends: tuple[list[Keys], list[Keys]] = [np.empty(0, key_type)], [np.empty(0, key_type)]
     for rule in definition.rules:
         for occurrence in _occurrences(rule.body, rule.variables, (), defined):
@@ -82,7 +80,7 @@ def _members(symbol: Symbol, keys: Keys, numbers: Indices) -> Relation:
 def _occurrences(
     node: Node, variables: tuple[Variable, ...], guards: tuple[Formula, ...], defined: Collection[Symbol]
 ) -> Iterator[_Occurrence]:
-    """A guard reads no defined symbol, so where it fails the occurrence is idle in Kleene's logic too."""
+    """In `E(x, y) & R(y)`, the defined `R(y)` has the guard `E(x, y)`. Guards read no defined symbol."""
     if not reads(node, defined):
         return
     variables += bound_variables(node)
@@ -109,7 +107,7 @@ def _occurrences(
 def with_known_terms(
     terms: Sequence[Term], types: Sequence[Type], database: Database
 ) -> tuple[tuple[Term, ...], dict[Variable, Term]]:
-    """The terms with a new variable for each that the search decides, and what those variables stand for."""
+    """`(x, f(x))` with an open `f` as `(x, v)` and `{v: f(x)}`: terms that the input decides, and ties."""
     known: list[Term] = []
     ties = {}
     for term, type_ in zip(terms, types, strict=True):
@@ -128,7 +126,7 @@ def _edges(
     database: Database,
     implied: ImpliedGuards,
 ) -> Iterator[tuple[Keys, Keys]]:
-    """Pairs of a head and an atom that it may depend on. A term that the search decides is a variable."""
+    """Pairs of a head and an atom that it may depend on. An open term may have any value of its type."""
     types = (*rule.symbol.columns, *occurrence.symbol.columns)
     terms, ties = with_known_terms((*rule.head, *occurrence.terms), types, database)
     equations = [equal(as_operand(t), v) for v, t in ties.items() if not reads(t, defined)]
