@@ -1,0 +1,45 @@
+"""Where the grounder changes from one encoding to another, and how much it holds in memory at a time."""
+
+from dataclasses import dataclass
+
+from ldsymc.tuning import Thresholds
+
+
+@dataclass(frozen=True)
+class Encodings(Thresholds):
+    pairwise: int = 6
+    """The largest at-most-one group that gets a clause per pair. Beyond it, a grid takes about as few."""
+    counter_width: int = 64
+    """A unary counter propagates better than adders. It is used up to this many variables per literal..."""
+    counter_variables: int = 1 << 20
+    """...and for all the constraints of a block that together need no more variables than this,..."""
+    counter_mean_weight: int = 16
+    """...unless the bound is more than this many times the number of literals."""
+
+    tabulated_pairs: int = 1 << 16
+    """A table propagates better than binary arithmetic. Two unknowns get one up to this many entries..."""
+    tabulated_tuples: int = 1 << 10
+    """...and more unknowns up to this many."""
+    tabulated_inequality: int = 8
+    """An inequality on one unknown with at most this many values is short without order literals."""
+    unary_summand: int = 64
+    """A summand with up to this many values is unary, which propagates its bounds; others are binary."""
+    tally_values: int = 128
+    """A totalizer is quadratic. An aggregate with at most this many values has an order literal for each..."""
+    tally_ratio: int = 4
+    """...unless it is compared with a term that has this many times fewer, and so never needs most of them."""
+    unary_level_clauses: int = 3_000_000
+    """Unary levels find cycles by propagation, at a clause per level and comparison: up to this many."""
+    repeated_literals: int = 4
+    """More disjuncts than this get a gate, so that they are not repeated in every clause of a subformula."""
+
+    batch_size: int = 1 << 18
+    """About how many literals to ground at a time: enough to hide Python's overhead, with memory flat."""
+    memo_bindings: int = 1 << 18
+    """Bindings remembered per subformula or term. Forgetting the rest costs gates, but keeps memory flat."""
+    listed_bindings: int = 1 << 14
+    """Up to this many bindings, listing them all is quicker than planning a join for each disjunct."""
+    join_sample: int = 256
+    """The rows from which a join's size is estimated. Only its order of magnitude matters."""
+    bitmap_atoms: int = 1 << 26
+    """A set of a symbol's tuples has a byte per atom, which needs no search, up to this many atoms."""
