@@ -1,4 +1,4 @@
-"""Small integers for named elements, and the values that a term can take, for targets with arithmetic.
+"""Small integers for named elements, for targets with arithmetic.
 
 Elements that share a type or meet in a comparison or an argument form a *sort*, numbered from 1 in their
 order. Those that also meet integers are numbered above every such integer. So `=` and `<` keep their meaning.
@@ -14,22 +14,16 @@ import numpy as np
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.formulas import (
-    Aggregate,
     Apply,
     Atom,
     Compare,
-    Conditional,
     Distinct,
-    Fold,
     Member,
     Node,
-    Term,
 )
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables, walk
 from ldsymc.ir.vocabulary import Symbol, Type
-
-_LISTED_UNION = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +47,8 @@ def integers_of(domain: Domain) -> Domain:
 class Numbering:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._intervals = Intervals(problem)
+        ranges = Intervals(problem)
+        self.reach, self._branches = ranges.reach, ranges.branches
         self._columns: dict[Symbol, tuple[Type, ...]] = {}
         # The sort of each named element, and last that of the integers.
         self._labels = np.arange(len(problem.universe.symbolic) + 1)
@@ -78,15 +73,6 @@ class Numbering:
                 for i, type_ in enumerate(symbol.columns)
             )
         return self._columns[symbol]
-
-    def reach(self, term: Term) -> Domain:
-        """A set with every value that the term can have."""
-        domains = [domain for domain in self._sources(term) if domain.size]
-        if len(domains) == 1:
-            return domains[0]
-        if sum(domain.size for domain in domains) <= _LISTED_UNION:
-            return Domain.of(np.concatenate([np.empty(0, np.int64), *(domain.codes for domain in domains)]))
-        return Domain(min(domain.low for domain in domains), max(domain.high for domain in domains))
 
     def sort_of(self, domain: Domain) -> Sort:
         return self._sort(int(self._labels[domain.high - SYMBOLIC])) if has_names(domain) else self._integers
@@ -123,17 +109,6 @@ class Numbering:
             self._sorts[label] = Sort(members + SYMBOLIC, first, has_integers)
         return self._sorts[label]
 
-    def _sources(self, term: Term) -> Iterator[Domain]:
-        match term:
-            case Conditional(_, then, otherwise):
-                yield from self._sources(then)
-                yield from self._sources(otherwise)
-            case Aggregate(Fold.MIN | Fold.MAX, sets):
-                for weighted in sets:
-                    yield from self._sources(weighted.weight)
-            case _:
-                yield self._intervals.domain(term)
-
     def _meetings(self) -> Iterator[list[Domain]]:
         """Lists of sets whose elements have to be of one sort."""
         problem = self._problem
@@ -148,13 +123,13 @@ class Numbering:
             match node:
                 case Atom(symbol, arguments) | Apply(symbol, arguments):
                     for column, argument in zip(self.columns(symbol), arguments, strict=False):
-                        yield [column.domain, *self._sources(argument)]
+                        yield [column.domain, *self._branches(argument)]
                 case Member(type_, term):
-                    yield [*self._sources(term), *([type_.domain] if type_.domain.is_finite else [])]
+                    yield [*self._branches(term), *([type_.domain] if type_.domain.is_finite else [])]
                 case Compare(_, left, right):
-                    yield [*self._sources(left), *self._sources(right)]
+                    yield [*self._branches(left), *self._branches(right)]
                 case Distinct(keys=keys):
-                    yield from (list(self._sources(key)) for key in keys)
+                    yield from (list(self._branches(key)) for key in keys)
 
     def _join(self, domains: list[Domain]) -> None:
         if not any(map(has_names, domains)):

@@ -16,7 +16,7 @@ from ldsymc.support.arrays import CHUNK
 
 
 class KnownValues:
-    """Evaluates what the input decides, before the later passes have made it fit for `Database`."""
+    """Evaluates the terms that the input decides, unless they still have fractions or infinite types."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         defined = {symbol for definition in problem.definitions for symbol in definition.defined}

@@ -76,6 +76,9 @@ class Box(Intervals):
     return a new one, or None if nothing is left.
     """
 
+    _floors_quotients = False
+    """A box gives symbols over `int` their types, so tighter bounds would renumber users' stored atoms."""
+
     def __init__(
         self, problem: Problem, known: KnownValues, columns: Mapping[Symbol, Sequence[Domain]]
     ) -> None:
@@ -89,7 +92,7 @@ class Box(Intervals):
         return box
 
     def columns(self, symbol: Symbol) -> Sequence[Domain]:
-        return self._columns.get(symbol) or [type_.domain for type_ in symbol.columns]
+        return self._columns.get(symbol) or symbol.domains
 
     def domain(self, term: Term) -> Domain:
         if isinstance(term, Variable | Apply) and term in self._narrowed:

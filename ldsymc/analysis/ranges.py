@@ -1,4 +1,7 @@
-"""Interval analysis: between which integers a term lies, and whether it can be undefined.
+"""Which values a term can take, and whether it can be undefined, by interval arithmetic.
+
+Frontends, passes, the grounder and the backends all ask here. The range of a function comes from `_range`
+alone.
 
 Bounds are Python integers. One that passes 2**128 is rounded outwards to `INFINITY`, which is so much larger
 that no arithmetic with the other bounds brings it back.
@@ -6,13 +9,15 @@ that no arithmetic with the other bounds brings it back.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from ldsymc.ir.build import conjunction, equal
-from ldsymc.ir.elements import MAX_INTEGER, Domain
+from ldsymc.ir.elements import MAX_INTEGER, Domain, Universe
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
@@ -30,12 +35,16 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import as_operand, can_be_fractional, is_extreme
+from ldsymc.ir.structure import Structure
 from ldsymc.ir.traversal import walk
 from ldsymc.ir.vocabulary import Symbol, Type
 
 _LARGEST_BITS = 128
 _LARGEST = 2**_LARGEST_BITS
 INFINITY = _LARGEST**2
+TOTAL_OPERATORS = (Operator.ADD, Operator.MULTIPLY, Operator.NEGATE, Operator.ABS)
+"""These have a result wherever their operands have values."""
+_LISTED_UNION = 100_000
 
 
 class Interval(NamedTuple):
@@ -113,13 +122,20 @@ def is_integral(term: Term) -> bool:
 class Intervals:
     """The analysis for one problem, from its types and the tables of its input functions."""
 
+    _floors_quotients = True
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._defined = {symbol for definition in problem.definitions for symbol in definition.defined}
         self._values: dict[Symbol, Domain] = {}
 
+    @classmethod
+    def without_theory(cls, structure: Structure) -> Self:
+        """For a frontend, which has no problem yet."""
+        return cls(Problem(Universe(), (), (), structure, (), ()))
+
     def domain(self, term: Term) -> Domain:
-        """A set with all the elements that a term can take."""
+        """A set with all the elements that a term can take. That of a compound term is an interval."""
         match term:
             case Variable():
                 return term.type.domain
@@ -130,6 +146,27 @@ class Intervals:
         bounds = self.bounds(term)
         is_numeric = isinstance(term, Arithmetic) or bounds.high == INFINITY or bounds.high <= MAX_INTEGER
         return bounds.integers() if is_numeric else Domain(max(bounds.low, -MAX_INTEGER), bounds.high)
+
+    def reach(self, term: Term) -> Domain:
+        """`domain` with the gaps between branches kept: {1, 9} for `if p then 1 else 9`, and not 1..9."""
+        domains = [domain for domain in self.branches(term) if domain.size]
+        if len(domains) == 1:
+            return domains[0]
+        if sum(domain.size for domain in domains) <= _LISTED_UNION:
+            return Domain.of(np.concatenate([np.empty(0, np.int64), *(domain.codes for domain in domains)]))
+        return Domain(min(domain.low for domain in domains), max(domain.high for domain in domains))
+
+    def branches(self, term: Term) -> Iterator[Domain]:
+        """The domains of the subterms that a conditional, minimum or maximum picks from, or else its own."""
+        match term:
+            case Conditional(_, then, otherwise):
+                yield from self.branches(then)
+                yield from self.branches(otherwise)
+            case Aggregate(Fold.MIN | Fold.MAX, sets):
+                for members in sets:
+                    yield from self.branches(members.weight)
+            case _:
+                yield self.domain(term)
 
     def _range(self, function: Symbol) -> Domain:
         if not self._problem.is_input(function) or function in self._defined:
@@ -150,7 +187,11 @@ class Intervals:
         match term:
             case Arithmetic(operator, operands):
                 inner = [self.bounds(operand) for operand in operands]
-                return EMPTY if any(i.is_empty for i in inner) else _operation(operator, operands, inner)
+                if any(i.is_empty for i in inner):
+                    return EMPTY
+                if operator is Operator.QUOTIENT and inner[1].low > 0 and self._floors_quotients:
+                    return _spanning([a // b for a in inner[0] for b in inner[1]])
+                return _operation(operator, operands, inner)
             case Conditional(_, then, otherwise):
                 return hull([self.bounds(then), self.bounds(otherwise)])
             case Aggregate(fold, sets):
@@ -189,15 +230,13 @@ class Intervals:
 
     def _has_result(self, operator: Operator, operands: tuple[Term, ...]) -> bool:
         match operator:
-            case Operator.ADD | Operator.MULTIPLY | Operator.NEGATE | Operator.ABS:
-                return True
             case Operator.DIVIDE:
                 return not self.bounds(operands[1]).has_zero
             case Operator.POWER | Operator.NATURAL_POWER:
                 return all(map(is_integral, operands)) and self.bounds(operands[1]).low >= 0
             case Operator.QUOTIENT | Operator.REMAINDER | Operator.MODULO:
                 return all(map(is_integral, operands)) and not self.bounds(operands[1]).has_zero
-        return False
+        return operator in TOTAL_OPERATORS
 
     def is_within(self, term: Term, type_: Type) -> bool:
         """True only if the term always has a value, in this type."""

@@ -13,11 +13,11 @@ from ldsymc.ir.formulas import Aggregate, Atom, Compare, Comparison, Fold, Membe
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.ir.normal import nnf
 from ldsymc.relational import Rows
-from ldsymc.relational.arithmetic import multiply
 from ldsymc.sat.choices import at_least
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
 from ldsymc.sat.sums import Sum, require_between
+from ldsymc.support.overflow import multiply
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -29,16 +29,20 @@ _SATURATION = 1 << 29
 class Atoms:
     def __init__(self, grounder: Grounder) -> None:
         self._grounder = grounder
-        self._database, self._shapes, self._circuit = grounder.database, grounder.shapes, grounder.circuit
-        self._narrow, self._tallies = grounder.narrow, grounder.tallies
+        self._database, self._skeletons, self._emitter = (
+            grounder.database,
+            grounder.skeletons,
+            grounder.emitter,
+        )
+        self._choice_terms, self._tallies = grounder.choice_terms, grounder.tallies
 
     def literal(self, atom: Atom | Member | Compare, rows: Rows, polarity: Polarity) -> Literals:
-        if self._shapes.route(atom) is Route.TABLE:
-            root, leaves = self._shapes.skeleton(self._shapes.as_relation(atom))
-            if len(leaves) == 1 and self._shapes.is_known(root):
-                found = combinations(self._database, self._narrow.choices(leaves, rows), root, rows)
-                return self._circuit.any_of(Bags(found.owners, found.literals()[0], rows.count), polarity)
-        gates = self._circuit.fresh(rows.count)
+        if self._skeletons.route(atom) is Route.TABLE:
+            root, leaves = self._skeletons.skeleton(self._skeletons.as_relation(atom))
+            if len(leaves) == 1 and self._skeletons.is_known(root):
+                found = combinations(self._database, self._choice_terms.choices(leaves, rows), root, rows)
+                return self._emitter.any_of(Bags(found.owners, found.literals()[0], rows.count), polarity)
+        gates = self._emitter.fresh(rows.count)
         if Polarity.POSITIVE in polarity:
             self.require(atom, True, rows, [-gates])
         if Polarity.NEGATIVE in polarity:
@@ -49,9 +53,9 @@ class Atoms:
         self, atom: Atom | Member | Compare, positive: bool, rows: Rows, unless: list[Literals]
     ) -> None:
         """In each row the atom has this truth value, or one of the `unless` literals is true."""
-        route = self._shapes.route(atom)
+        route = self._skeletons.route(atom)
         if route is Route.TABLE:
-            self._by_table(self._shapes.as_relation(atom), positive, rows, unless)
+            self._by_table(self._skeletons.as_relation(atom), positive, rows, unless)
         elif isinstance(atom, Compare) and route is Route.LEVELS:
             self._grounder.levels.require(atom, positive, rows, unless)
         elif isinstance(atom, Compare) and route is Route.TALLIES and (split := halves(atom)):
@@ -66,35 +70,35 @@ class Atoms:
         self, atom: Atom | Member | Compare, positive: bool, rows: Rows, unless: list[Literals]
     ) -> None:
         """A known relation gets support clauses where it must hold and conflict clauses where it must not."""
-        root, leaves = self._shapes.skeleton(atom)
-        choices = self._narrow.choices(leaves, rows)
-        is_known = self._shapes.is_known(root)
+        root, leaves = self._skeletons.skeleton(atom)
+        choices = self._choice_terms.choices(leaves, rows)
+        is_known = self._skeletons.is_known(root)
         for leaf in leaves if positive else ():
-            self._circuit.add(*unless, self._narrow.defined(leaf.term, rows, leaf.within))
+            self._emitter.add(*unless, self._choice_terms.defined(leaf.term, rows, leaf.within))
         if is_known and positive and (unless or len(leaves) > 1):
             allowed = combinations(self._database, choices, root, rows)
             for leaf in leaves if len(leaves) <= 2 else leaves[-1:]:
-                require_support(self._circuit, allowed, leaf.placeholder, unless)
+                require_support(self._emitter, allowed, leaf.placeholder, unless)
             return
         risky = combinations(self._database, choices, Not(root) if positive else root, rows)
         columns = [*(column[risky.owners] for column in unless), *risky.denials()]
         if not is_known:
             assert isinstance(root, Atom)
-            literals = self._narrow.atom_literals(root.symbol, root.arguments, risky.rows(rows))
+            literals = self._choice_terms.atom_literals(root.symbol, root.arguments, risky.rows(rows))
             columns.append(literals if positive else -literals)
-        self._circuit.add(*columns)
+        self._emitter.add(*columns)
 
     def _when_defined(
         self, defined: list[Literals], positive: bool, unless: list[Literals]
     ) -> list[Literals]:
         """A true atom needs defined terms; a false one is false already where one is undefined."""
         for literals in defined if positive else ():
-            self._circuit.add(*unless, literals)
+            self._emitter.add(*unless, literals)
         return [*unless, *(-d for d in defined if (d != TOP).any())] if not positive else unless
 
     def _by_ladders(self, atom: Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:
         """`a * x + b * y + known <= 0`: each lower bound on `a * x` gives an upper bound on `b * y`."""
-        difference = self._shapes.difference(atom)
+        difference = self._skeletons.difference(atom)
         known, known_defined = self._database.values(difference.known, rows)
         defined = [
             from_truth(known_defined),
@@ -112,7 +116,7 @@ class Atoms:
                 values = -values
             unless.append(self._is_at_most(term, factor, values - 1, rows))
             slack = slack - values
-        self._circuit.add(*unless, self._is_at_most(last, last_factor, slack, rows))
+        self._emitter.add(*unless, self._is_at_most(last, last_factor, slack, rows))
 
     def _is_at_most(self, term: Term, factor: int, bounds: Codes, rows: Rows) -> Literals:
         """`factor * term <= bounds`, where the term is defined. Shape (rows, bounds)."""
@@ -122,7 +126,7 @@ class Atoms:
     def _by_sum(self, atom: Member | Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:
         low: int | None
         if isinstance(atom, Member):
-            number = self._grounder.wide.number(atom.term, rows)
+            number = self._grounder.sum_terms.number(atom.term, rows)
             defined, low, high = [number.defined], atom.type.domain.low, atom.type.domain.high
         else:
             left, right = self._operands(atom, positive, rows)
@@ -131,28 +135,30 @@ class Atoms:
             high = -1 if atom.comparison is Comparison.LESS else 0
         unless = self._when_defined(defined, positive, unless)
         if positive:
-            conditions = -self._circuit.either([constants(rows.count, BOTTOM), *unless], Polarity.POSITIVE)
-            require_between(self._circuit, number, low, high, conditions)
+            conditions = -self._emitter.either([constants(rows.count, BOTTOM), *unless], Polarity.POSITIVE)
+            require_between(self._emitter, number, low, high, conditions)
         else:
             self._grounder.calculator.require_outside(number, low, high, unless)
 
     def _operands(self, atom: Compare, positive: bool, rows: Rows) -> tuple[Sum, Sum]:
-        wide = self._grounder.wide
+        sum_terms = self._grounder.sum_terms
         if _is_product(atom.right):
-            left = wide.number(atom.left, rows)
+            left = sum_terms.number(atom.left, rows)
             return left, self._product(atom.right, left, rows)
         if _is_product(atom.left):
-            right = wide.number(atom.right, rows)
+            right = sum_terms.number(atom.right, rows)
             return self._product(atom.left, right, rows), right
         if atom.comparison is Comparison.EQUAL:
-            return wide.number(atom.left, rows), wide.number(atom.right, rows)
+            return sum_terms.number(atom.left, rows), sum_terms.number(atom.right, rows)
         polarity = Polarity.POSITIVE if positive else Polarity.NEGATIVE
-        return wide.estimate(atom.left, rows, polarity.flipped), wide.estimate(atom.right, rows, polarity)
+        return sum_terms.estimate(atom.left, rows, polarity.flipped), sum_terms.estimate(
+            atom.right, rows, polarity
+        )
 
     def _product(self, product: Term, other: Sum, rows: Rows) -> Sum:
         """A product is computed only as far as the other side can tell, since it soon overflows."""
         limit = int(max(other.high.max(), -other.low.min())) + 1
-        return self._grounder.wide.number(product, rows, limit if limit <= _SATURATION else None)
+        return self._grounder.sum_terms.number(product, rows, limit if limit <= _SATURATION else None)
 
 
 def _is_product(term: Term) -> bool:

@@ -6,34 +6,37 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ldsymc.analysis.ranges import TOTAL_OPERATORS
 from ldsymc.errors import LimitError
 from ldsymc.ground.combinations import Combinations, all_combinations
 from ldsymc.ground.skeletons import Leaf
 from ldsymc.ir.elements import Codes, Domain
-from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, Operator, Term, Variable
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, Term, Variable
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Rows
 from ldsymc.sat.choices import Choice, ladder, merge_cases
 from ldsymc.sat.clauses import Bags
-from ldsymc.support.arrays import Indices, Mask, group, owners_of, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, Mask, group, owners_of, pack, ranks_of, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
 
-_ALWAYS_DEFINED = (Operator.ADD, Operator.MULTIPLY, Operator.NEGATE, Operator.ABS)
 
-
-class NarrowTerms:
+class ChoiceTerms:
     def __init__(self, grounder: Grounder) -> None:
         self._grounder = grounder
-        self._database, self._shapes, self._circuit = grounder.database, grounder.shapes, grounder.circuit
+        self._database, self._skeletons, self._emitter = (
+            grounder.database,
+            grounder.skeletons,
+            grounder.emitter,
+        )
 
     def choice(self, term: Term, rows: Rows, within: Domain | None = None) -> Choice:
-        if self._shapes.is_known(term):
+        if self._skeletons.is_known(term):
             values, defined = self._database.values(term, rows)
             return Choice(values[:, None], from_truth(defined)[:, None])
-        if isinstance(term, Apply) and self._shapes.is_plain(term):
+        if isinstance(term, Apply) and self._skeletons.is_plain(term):
             return self._graph(term, rows)
         return self._grounder.memo.get(
             ("choice", within),
@@ -49,30 +52,37 @@ class NarrowTerms:
 
     def cases(self, term: Term, rows: Rows) -> tuple[Indices, Codes, Literals]:
         """Like `choice(...).cases()`, but a row may have several for a value, which saves their gate."""
-        if isinstance(term, Arithmetic) and len((skeleton := self._shapes.skeleton(term)).leaves) == 1:
+        if isinstance(term, Arithmetic) and len((skeleton := self._skeletons.skeleton(term)).leaves) == 1:
             found, values = self._tabulate(skeleton.root, skeleton.leaves, rows)
             return found.owners, values, found.literals()[0]
         return self.choice(term, rows).cases()
 
     def defined(self, term: Term, rows: Rows, within: Domain | None = None) -> Literals:
         """Equivalent to the disjunction of the term's choice."""
-        if self._shapes.is_known(term):
+        if self._skeletons.is_known(term):
             return from_truth(self._database.values(term, rows)[1])
-        if isinstance(term, Arithmetic) and term.operator in _ALWAYS_DEFINED and self._shapes.is_narrow(term):
-            return self._circuit.both([self.defined(operand, rows) for operand in term.operands])
+        if (
+            isinstance(term, Arithmetic)
+            and term.operator in TOTAL_OPERATORS
+            and self._skeletons.is_choice(term)
+        ):
+            return self._emitter.both([self.defined(operand, rows) for operand in term.operands])
         if isinstance(term, Apply) and not term.symbol.partial:
             arguments = list(zip(term.arguments, term.symbol.arguments, strict=True))
-            if all(self._shapes.is_known(a) or _stays_in(a, type_.domain) for a, type_ in arguments):
+            if all(self._skeletons.is_known(a) or self._stays_in(a, type_.domain) for a, type_ in arguments):
                 inside = [self._defined_in(argument, type_.domain, rows) for argument, type_ in arguments]
-                return self._circuit.both([constants(rows.count, TOP), *inside])
+                return self._emitter.both([constants(rows.count, TOP), *inside])
 
         def compute(new: Rows) -> Literals:
-            return self._circuit.any_of(Bags.of_matrix(self.choice(term, new, within).literals))
+            return self._emitter.any_of(Bags.of_matrix(self.choice(term, new, within).literals))
 
         return self._grounder.memo.get(("defined", within), term, rows, compute, np.take, np.concatenate)
 
+    def _stays_in(self, term: Term, domain: Domain) -> bool:
+        return isinstance(term, Apply) and domain.includes(self._skeletons.ranges.domain(term))
+
     def _defined_in(self, term: Term, domain: Domain, rows: Rows) -> Literals:
-        if not self._shapes.is_known(term):
+        if not self._skeletons.is_known(term):
             return self.defined(term, rows)
         values, defined = self._database.values(term, rows)
         return from_truth(defined & domain.contains(values))
@@ -82,8 +92,8 @@ class NarrowTerms:
 
         def compute(new: Rows) -> Choice:
             own = self.choice(term, new)
-            literals = ladder(self._circuit, own.literals, self.defined(term, new))
-            self._circuit.add(-own.literals[:, :-1], -literals[:, 1:])  # implied, but not by propagation
+            literals = ladder(self._emitter, own.literals, self.defined(term, new))
+            self._emitter.add(-own.literals[:, :-1], -literals[:, 1:])  # implied, but not by propagation
             return Choice(own.values, np.where(own.literals == BOTTOM, np.int32(BOTTOM), literals))
 
         return self._grounder.memo.get("steps", term, rows, compute, Choice.take, Choice.stack)
@@ -95,14 +105,12 @@ class NarrowTerms:
         return literals if inside.all() else np.where(inside, literals, np.int32(BOTTOM))
 
     def _offsets(self, symbol: Symbol, terms: tuple[Term, ...], rows: Rows) -> tuple[Indices, Mask]:
-        """Where the atoms on these first columns start, and whether they are within the symbol's types."""
+        """The offsets of these terms among the symbol's first columns, and where they fit its types."""
         columns, inside = self._database.columns(terms, rows)
-        offsets = np.zeros(rows.count, np.int64)
         for term, codes, type_ in zip(terms, columns, symbol.columns, strict=False):
             if not (isinstance(term, Variable) and term.type is type_):
                 inside &= type_.domain.contains(codes)
-            offsets *= type_.domain.size
-            offsets += type_.domain.index(codes)
+        offsets = pack(symbol.domains[: len(terms)], columns, rows.count)
         return (offsets if inside.all() else offsets * inside), inside
 
     def _graph(self, term: Apply, rows: Rows) -> Choice:
@@ -115,7 +123,7 @@ class NarrowTerms:
         return Choice(values[None, :], literals)
 
     def _build(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
-        if not self._shapes.is_narrow(term):
+        if not self._skeletons.is_choice(term):
             return self._enumerate(term, rows, within)
         match term:
             case Conditional(condition, then, otherwise):
@@ -123,20 +131,20 @@ class NarrowTerms:
                 branches = []
                 for branch, literals in (then, taken), (otherwise, -taken):
                     owners, values, cases = self.cases(branch, rows)
-                    branches.append((owners, values, self._circuit.both([literals[owners], cases])))
+                    branches.append((owners, values, self._emitter.both([literals[owners], cases])))
                 owners, values, cases = map(np.concatenate, zip(*branches, strict=True))
-                return merge_cases(self._circuit, owners, values, cases, rows.count)
+                return merge_cases(self._emitter, owners, values, cases, rows.count)
             case Aggregate():
                 return self._extreme(term, rows)
             case Apply(symbol) if not self._database.is_input(symbol):
                 return self._nested(term, rows)
         assert isinstance(term, Apply | Arithmetic)
-        skeleton = self._shapes.skeleton(term)
+        skeleton = self._skeletons.skeleton(term)
         found, values = self._tabulate(skeleton.root, skeleton.leaves, rows)
         if len(skeleton.leaves) == 2:
             return self._with_supports(found, values, rows.count)
         return merge_cases(
-            self._circuit, found.owners, values, self._circuit.both(found.literals()), rows.count
+            self._emitter, found.owners, values, self._emitter.both(found.literals()), rows.count
         )
 
     def _tabulate(self, root: Term, leaves: tuple[Leaf, ...], rows: Rows) -> tuple[Combinations, Codes]:
@@ -146,31 +154,31 @@ class NarrowTerms:
         return (found, values) if defined.all() else (found.where(np.flatnonzero(defined)), values[defined])
 
     def _with_supports(self, found: Combinations, values: Codes, size: int) -> Choice:
-        """A function of two leaves. They imply its value, and its value with either one narrows the other."""
+        """`z = x op y`, propagating each way: `x=a & y=b => z=c`, and `z=c & x=a => y=b1 | y=b2 | ...`."""
         firsts, numbers = group(row_keys([found.owners, values], len(values)))
-        results = self._circuit.fresh(len(firsts))
+        results = self._emitter.fresh(len(firsts))
         literals = found.literals()
-        self._circuit.add(*found.denials(), results[numbers])
+        self._emitter.add(*found.denials(), results[numbers])
         for slots, own, other in zip(found.slots.values(), literals, literals[::-1], strict=True):
             leads, pairs = group(row_keys([numbers, slots], len(values)))
-            self._circuit.add_bags(Bags(numbers[leads], own[leads], len(results)), -results)
-            self._circuit.add_bags(Bags(pairs, other, len(leads)), -results[numbers[leads]], -own[leads])
-        self._circuit.at_most_one(Bags(found.owners[firsts], results, size))
+            self._emitter.add_bags(Bags(numbers[leads], own[leads], len(results)), -results)
+            self._emitter.add_bags(Bags(pairs, other, len(leads)), -results[numbers[leads]], -own[leads])
+        self._emitter.at_most_one(Bags(found.owners[firsts], results, size))
         return Choice.of_cases(found.owners[firsts], values[firsts], results, size)
 
     def _nested(self, term: Apply, rows: Rows) -> Choice:
         """An open function on unknown arguments: copies the values of the atoms that the arguments select."""
-        root, leaves = self._shapes.skeleton(term)
+        root, leaves = self._skeletons.skeleton(term)
         choices = self.choices(leaves, rows)
         found = all_combinations(choices, rows.count, list(choices))
         selected = self._graph(root, found.rows(rows))
-        results = self._circuit.fresh_matrix(rows.count, selected.width)
+        results = self._emitter.fresh_matrix(rows.count, selected.width)
         denials = [denial[:, None] for denial in found.denials()]
-        self._circuit.add(*denials, -selected.literals, results[found.owners])
-        self._circuit.add(*denials, selected.literals, -results[found.owners])
+        self._emitter.add(*denials, -selected.literals, results[found.owners])
+        self._emitter.add(*denials, selected.literals, -results[found.owners])
         for leaf in leaves:
-            self._circuit.add(-results, self.defined(leaf.term, rows, leaf.within)[:, None])
-        self._circuit.at_most_one(Bags.of_matrix(results))
+            self._emitter.add(-results, self.defined(leaf.term, rows, leaf.within)[:, None])
+        self._emitter.at_most_one(Bags.of_matrix(results))
         return Choice(selected.values, results)
 
     def _extreme(self, aggregate: Aggregate, rows: Rows) -> Choice:
@@ -180,18 +188,18 @@ class NarrowTerms:
                 weighted.variables, weighted.condition, rows
             )
             owners, values, literals = self.cases(weighted.weight, bindings)
-            members.append((parents[owners], values, self._circuit.both([conditions[owners], literals])))
+            members.append((parents[owners], values, self._emitter.both([conditions[owners], literals])))
         owners, values, literals = map(np.concatenate, zip(*members, strict=True))
-        present = merge_cases(self._circuit, owners, values, literals, rows.count)
+        present = merge_cases(self._emitter, owners, values, literals, rows.count)
         direction = 1 if aggregate.fold is Fold.MAX else -1
         towards = present.literals[:, ::direction]
-        steps = ladder(self._circuit, towards, self._circuit.any_of(Bags.of_matrix(towards)))
+        steps = ladder(self._emitter, towards, self._emitter.any_of(Bags.of_matrix(towards)))
         is_beaten = np.append(steps[:, 1:], np.full_like(steps[:, :1], BOTTOM), axis=1)
-        return Choice(present.values, self._circuit.both([towards, -is_beaten])[:, ::direction].copy())
+        return Choice(present.values, self._emitter.both([towards, -is_beaten])[:, ::direction].copy())
 
     def _enumerate(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
-        """A wide term where single values are needed, as the argument of a symbol."""
-        number = self._grounder.wide.number(term, rows)
+        """A sum as a choice, where single values are needed: the argument of `p(#{x : q(x)})`."""
+        number = self._grounder.sum_terms.number(term, rows)
         domain = within or Domain(int(number.low.min()), int(number.high.max()))
         firsts = domain.count_below(number.low)
         counts = domain.count_below(number.high + 1) - firsts
@@ -204,9 +212,5 @@ class NarrowTerms:
         values = domain.at(firsts[owners] + ranks_of(counts))
         bits = self._grounder.calculator.bits(number)[owners]
         signs = ((values - number.low[owners])[:, None] >> np.arange(bits.shape[1]) & 1) * 2 - 1
-        literals = self._circuit.both([number.defined[owners], *(bits * signs.astype(np.int32)).T])
+        literals = self._emitter.both([number.defined[owners], *(bits * signs.astype(np.int32)).T])
         return Choice.of_cases(owners, values, literals, rows.count)
-
-
-def _stays_in(term: Term, domain: Domain) -> bool:
-    return isinstance(term, Apply) and domain.includes(term.symbol.columns[-1].domain)

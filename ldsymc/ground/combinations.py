@@ -16,7 +16,7 @@ from ldsymc.ir.vocabulary import Type
 from ldsymc.relational import Database, Rows
 from ldsymc.sat.choices import Choice
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.support.arrays import Indices, counts_of, owners_of, spans, stable_order, starts_of
 
 
@@ -81,7 +81,7 @@ def combinations(
 
 
 def require_support(
-    circuit: Circuit, allowed: Combinations, leaf: Variable, unless: Sequence[Literals]
+    emitter: Emitter, allowed: Combinations, leaf: Variable, unless: Sequence[Literals]
 ) -> None:
     """Whatever values the other leaves have, this one completes them to an allowed combination."""
     choice = allowed.choices[leaf]
@@ -95,4 +95,4 @@ def require_support(
     supports = Bags(clause_numbers, choice.literal_at(allowed.owners, allowed.slots[leaf]), prod(shape))
     owners, *slots = np.unravel_index(np.arange(prod(shape)), shape)
     denials = [-other.literal_at(owners, slot) for other, slot in zip(others.values(), slots, strict=True)]
-    circuit.add_bags(supports, *(column[owners] for column in unless), *denials)
+    emitter.add_bags(supports, *(column[owners] for column in unless), *denials)

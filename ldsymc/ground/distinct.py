@@ -1,4 +1,4 @@
-"""All-different as one at-most-one group per value, and not as a clause per pair."""
+"""All-different as one at-most-one group (`amo`) per value, and not as a clause per pair."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def require_distinct(grounder: Grounder, distinct: Distinct, rows: Rows) -> None:
-    circuit, variables = grounder.circuit, distinct.variables + distinct.witnesses
+    emitter, variables = grounder.emitter, distinct.variables + distinct.witnesses
     parents, bindings, conditions = grounder.members(variables, distinct.condition, rows, Polarity.NEGATIVE)
     if not bindings.count:
         return
@@ -30,31 +30,30 @@ def require_distinct(grounder: Grounder, distinct: Distinct, rows: Rows) -> None
     for key in distinct.keys:
         if not len(owners):
             return
-        cases, values, selectors = grounder.narrow.cases(key, bindings.take(owners))
+        cases, values, selectors = grounder.choice_terms.cases(key, bindings.take(owners))
         owners, keys = owners[cases], [*(column[cases] for column in keys), values]
-        literals = selectors if (literals == TOP).all() else circuit.both([literals[cases], selectors])
-        is_certain &= grounder.narrow.defined(key, bindings) == TOP
+        literals = selectors if (literals == TOP).all() else emitter.both([literals[cases], selectors])
+        is_certain &= grounder.choice_terms.defined(key, bindings) == TOP
     if (literals == BOTTOM).any():
         kept = literals != BOTTOM
         owners, literals, keys = owners[kept], literals[kept], [column[kept] for column in keys]
 
-    identities = group(row_keys([parents, *(bindings[v] for v in distinct.variables)], bindings.count))[1][
-        owners
-    ]
-    groups = row_keys([parents[owners], *keys], len(owners))
-    order = stable_order(row_keys([groups, identities], len(owners)))
-    starts_group = is_first(groups[order])
-    starts_member = starts_group | is_first(identities[order])
+    _, identities = group(row_keys([parents, *(bindings[v] for v in distinct.variables)], bindings.count))
+    identities = identities[owners]
+    amo_keys = row_keys([parents[owners], *keys], len(owners))
+    order = stable_order(row_keys([amo_keys, identities], len(owners)))
+    starts_amo = is_first(amo_keys[order])
+    starts_member = starts_amo | is_first(identities[order])
     literals = literals[order]
     if not starts_member.all():  # a binding that has a tuple of keys in several ways counts once
-        literals = circuit.any_of(Bags(np.cumsum(starts_member) - 1, literals, int(starts_member.sum())))
-    members = Bags(np.cumsum(starts_group[starts_member]) - 1, literals, int(starts_group.sum()))
-    circuit.at_most_one(members)
+        literals = emitter.any_of(Bags(np.cumsum(starts_member) - 1, literals, int(starts_member.sum())))
+    members = Bags(np.cumsum(starts_amo[starts_member]) - 1, literals, int(starts_amo.sum()))
+    emitter.at_most_one(members)
 
     # An injection between sets of one size is onto: implied, but exponentially hard to derive.
-    group_parents = parents[owners[order[starts_group]]]
-    is_onto = counts_of(group_parents, rows.count) == counts_of(parents, rows.count)
+    amo_parents = parents[owners[order[starts_amo]]]
+    is_onto = counts_of(amo_parents, rows.count) == counts_of(parents, rows.count)
     is_onto &= ~any_by(parents[~is_certain], rows.count)
     if distinct.keys and is_onto.any():
-        exempt = np.where(is_onto[group_parents], BOTTOM, TOP).astype(np.int32)
-        circuit.add_bags(members, *([] if is_onto.all() else [exempt]))
+        exempt = np.where(is_onto[amo_parents], BOTTOM, TOP).astype(np.int32)
+        emitter.add_bags(members, *([] if is_onto.all() else [exempt]))

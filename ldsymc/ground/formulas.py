@@ -10,14 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldsymc.ground.atoms import Atoms
-from ldsymc.ground.choice_terms import NarrowTerms
+from ldsymc.ground.choice_terms import ChoiceTerms
 from ldsymc.ground.distinct import require_distinct
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.memo import Memo
 from ldsymc.ground.scopes import Scopes, has_iff
 from ldsymc.ground.sizes import Sizes
-from ldsymc.ground.skeletons import Shapes
-from ldsymc.ground.sum_terms import WideTerms
+from ldsymc.ground.skeletons import Skeletons
+from ldsymc.ground.sum_terms import SumTerms
 from ldsymc.ground.tallies import Tallies
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, disjuncts
@@ -41,25 +41,21 @@ from ldsymc.ir.traversal import bound_variables, free_variables, walk
 from ldsymc.relational import Database, Rows
 from ldsymc.sat.calculator import Calculator
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit, Polarity
+from ldsymc.sat.gates import Emitter, Polarity
 from ldsymc.support.arrays import Indices
-
-_PIECE = 1 << 18
-"""The size of grounding to make at a time."""
-_LONGEST_PREFIX = 4
-"""More literals than this are not repeated in every clause of a subformula."""
+from ldsymc.tuning.encodings import Encodings
 
 
 class Grounder:
     def __init__(
-        self, database: Database, shapes: Shapes, atoms: AtomTable, circuit: Circuit, levels: Levels
+        self, database: Database, skeletons: Skeletons, atoms: AtomTable, emitter: Emitter, levels: Levels
     ) -> None:
-        self.database, self.atoms, self.circuit, self.levels = database, atoms, circuit, levels
-        self.shapes, self.memo, self.calculator = shapes, Memo(), Calculator(circuit)
-        self.narrow = NarrowTerms(self)
-        self.tallies, self.wide = Tallies(self), WideTerms(self)
-        self._atoms, self._sizes = Atoms(self), Sizes(database, self.shapes)
-        self._scopes, self._is_known = Scopes(self.shapes), database.is_known
+        self.database, self.atoms, self.emitter, self.levels = database, atoms, emitter, levels
+        self.skeletons, self.memo, self.calculator = skeletons, Memo(), Calculator(emitter)
+        self.choice_terms = ChoiceTerms(self)
+        self.tallies, self.sum_terms = Tallies(self), SumTerms(self)
+        self._atoms, self._sizes = Atoms(self), Sizes(database, self.skeletons)
+        self._scopes, self._is_known = Scopes(self.skeletons), database.is_known
 
     def require(self, formula: Formula, rows: Rows, unless: list[Literals]) -> None:
         """In each row, the formula or one of the `unless` literals is true."""
@@ -69,14 +65,14 @@ class Grounder:
             return
         if self._is_known(formula):
             failures = np.flatnonzero(~self.database.holds(formula, rows))
-            self.circuit.add(
+            self.emitter.add(
                 *([column[failures] for column in unless] or [constants(min(1, len(failures)), BOTTOM)])
             )
         elif isinstance(formula, Or | Exists) or self._is_literal(formula):
             self._require_some(disjuncts(formula), rows, unless)
         else:
-            if len(unless) > _LONGEST_PREFIX:
-                unless = [self.circuit.either(unless, Polarity.POSITIVE)]
+            if len(unless) > Encodings.current().repeated_literals:
+                unless = [self.emitter.either(unless, Polarity.POSITIVE)]
             self._require_all(formula, rows, unless)
 
     def _require_all(self, formula: Formula, rows: Rows, unless: list[Literals]) -> None:
@@ -91,8 +87,8 @@ class Grounder:
                 lefts = self.literal(left, rows, Polarity.BOTH)
                 if has_iff(right):
                     rights = self.literal(right, rows, Polarity.BOTH)
-                    self.circuit.add(*unless, -lefts, rights)
-                    self.circuit.add(*unless, lefts, -rights)
+                    self.emitter.add(*unless, -lefts, rights)
+                    self.emitter.add(*unless, lefts, -rights)
                 else:
                     self.require(right, rows, [*unless, -lefts])
                     self.require(nnf(right, False), rows, [*unless, lefts])
@@ -110,12 +106,12 @@ class Grounder:
         rest = disjunction(part for part in disjuncts(formula.body) if not self._is_known(part))
         varying = disjunction(filter(free_variables, disjuncts(rest)))  # a closed part is ground only once
         size = float(min(self._sizes.bound(varying), 2**63))
-        outer = rows.only(free_variables(formula))
+        outer, batch_size = rows.only(free_variables(formula)), Encodings.current().batch_size
         for parents, inner in self.database.bindings(formula.variables, nnf(formula.body, False), outer):
-            if size * inner.count > _PIECE and any(map(bound_variables, walk(varying))):
+            if size * inner.count > batch_size and any(map(bound_variables, walk(varying))):
                 few = inner.take(np.linspace(0, inner.count - 1, min(inner.count, 64)).astype(np.int64))
                 size = self._sizes.estimate(varying, few, few.count) / few.count
-            step = max(1, int(_PIECE / max(size, 1)))
+            step = max(1, int(batch_size / max(size, 1)))
             for start in range(0, inner.count, step):
                 some = parents[start : start + step]
                 self.require(rest, inner.slice(start, start + step), [column[some] for column in unless])
@@ -139,12 +135,12 @@ class Grounder:
         ]
         if spread:
             bags = [self._witnesses(part, rows, Polarity.POSITIVE) for part in spread]
-            self.circuit.add_bags(Bags.union(bags, rows.count), *columns)
+            self.emitter.add_bags(Bags.union(bags, rows.count), *columns)
         else:
-            self.circuit.add(*columns)
+            self.emitter.add(*columns)
 
     def _is_literal(self, formula: Formula) -> bool:
-        return self.shapes.as_open_atom(formula.body if isinstance(formula, Not) else formula) is not None
+        return self.skeletons.as_open_atom(formula.body if isinstance(formula, Not) else formula) is not None
 
     def literal(self, formula: Formula, rows: Rows, polarity: Polarity) -> Literals:
         """For each row, a literal that implies the formula, follows from it, or both."""
@@ -154,8 +150,8 @@ class Grounder:
             return from_truth(self.database.holds(formula, rows))
         if isinstance(formula, Not | And | Forall):
             return -self.literal(nnf(formula, False), rows, polarity.flipped)
-        if atom := self.shapes.as_open_atom(formula):
-            return self.narrow.atom_literals(*atom, rows)
+        if atom := self.skeletons.as_open_atom(formula):
+            return self.choice_terms.atom_literals(*atom, rows)
         return self.memo.get(
             polarity, formula, rows, lambda new: self._gate(formula, new, polarity), np.take, np.concatenate
         )
@@ -167,16 +163,16 @@ class Grounder:
                 is_open = results == BOTTOM
                 rows = rows.take(np.flatnonzero(is_open))
                 columns = [self.literal(part, rows, polarity) for part in parts if not self._is_known(part)]
-                results[is_open] = self.circuit.either(columns, polarity)
+                results[is_open] = self.emitter.either(columns, polarity)
                 return results
             case Exists():
-                return self.circuit.any_of(self._witnesses(formula, rows, polarity), polarity)
+                return self.emitter.any_of(self._witnesses(formula, rows, polarity), polarity)
             case Iff(left, right):
                 lefts, rights = (
                     self.literal(left, rows, Polarity.BOTH),
                     self.literal(right, rows, Polarity.BOTH),
                 )
-                return self.circuit.choose(lefts, rights, -rights, polarity)
+                return self.emitter.choose(lefts, rights, -rights, polarity)
         assert isinstance(formula, Atom | Member | Compare), formula
         return self._atoms.literal(formula, rows, polarity)
 

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ldsymc.analysis.ranges import Intervals
 from ldsymc.errors import blaming
 from ldsymc.ground.formulas import Grounder
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
-from ldsymc.ground.skeletons import Shapes
+from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
 from ldsymc.ir.formulas import Node
 from ldsymc.ir.normal import nnf
@@ -21,7 +22,7 @@ from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import Cost
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit, Emit
+from ldsymc.sat.gates import Emit, Emitter
 from ldsymc.sat.variables import Variables
 from ldsymc.support.arrays import CHUNK
 
@@ -41,9 +42,9 @@ def ground(
     is compared stays in a linear constraint.
     """
     assert not problem.definitions, "passes.lower removes definitions"
-    database, circuit = Database(problem.structure, limits), Circuit(variables, emit)
-    shapes = Shapes(database, keeps_sums)
-    sizes, scopes = Sizes(database, shapes), Scopes(shapes)
+    database, emitter = Database(problem.structure, limits), Emitter(variables, emit)
+    skeletons = Skeletons(database, Intervals(problem), keeps_sums)
+    sizes, scopes = Sizes(database, skeletons), Scopes(skeletons)
     formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         with blaming(sentence.place):
@@ -52,10 +53,12 @@ def ground(
         with blaming(problem.objective.place):
             _measure(problem.objective.term, sizes, limits)
 
-    grounder = Grounder(database, shapes, atoms, circuit, Levels(database, circuit, sizes.level_comparisons))
+    grounder = Grounder(
+        database, skeletons, atoms, emitter, Levels(database, emitter, sizes.level_comparisons)
+    )
     for symbol, symbol_atoms in atoms.symbols.items():
         if symbol.result is not None:
-            _require_function(circuit, symbol_atoms)
+            _require_function(emitter, symbol_atoms)
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         if on_sentence:
             on_sentence(sentence)
@@ -69,7 +72,7 @@ def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
         check_size(sizes.estimate(node, Rows(), 1), limits)
 
 
-def _require_function(circuit: Circuit, atoms: SymbolAtoms) -> None:
+def _require_function(emitter: Emitter, atoms: SymbolAtoms) -> None:
     *arguments, values = atoms.symbol.shape
     cells, step = int(np.prod(arguments)), max(1, 4 * CHUNK // max(values, 1))
     for first in range(0, cells, step):
@@ -77,13 +80,13 @@ def _require_function(circuit: Circuit, atoms: SymbolAtoms) -> None:
         literals = atoms.literals(np.arange(first * values, (first + count) * values))
         bags = Bags.of_matrix(literals.reshape(count, values))
         if not atoms.symbol.partial:
-            circuit.add_bags(bags)
-        circuit.at_most_one(bags)
+            emitter.add_bags(bags)
+        emitter.at_most_one(bags)
 
 
 def _cost(grounder: Grounder, objective: Objective) -> Cost:
     sign = -1 if objective.maximize else 1
     with blaming(objective.place):
-        number = grounder.wide.number(objective.term, Rows()).times(sign).normalised()
-    grounder.circuit.add(number.defined)
+        number = grounder.sum_terms.number(objective.term, Rows()).times(sign).normalised()
+    grounder.emitter.add(number.defined)
     return Cost(number.literals, number.weights, int(number.constant[0]), sign)

@@ -15,10 +15,9 @@ from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.index import Index
 from ldsymc.sat.adders import require_below
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.support.arrays import unique_rows
-
-_UNARY_CLAUSES = 3_000_000
+from ldsymc.tuning.encodings import Encodings
 
 
 def level_type(node: Node) -> Type | None:
@@ -30,12 +29,13 @@ def level_type(node: Node) -> Type | None:
 
 
 class Levels:
-    def __init__(self, database: Database, circuit: Circuit, comparisons: Mapping[Type, float]) -> None:
+    def __init__(self, database: Database, emitter: Emitter, comparisons: Mapping[Type, float]) -> None:
         """`comparisons` estimates how many there are of each type."""
-        self._database, self._circuit = database, circuit
-        self._unary = {t for t, count in comparisons.items() if count * t.domain.size <= _UNARY_CLAUSES}
+        self._database, self._emitter = database, emitter
+        most = Encodings.current().unary_level_clauses
+        self._unary = {t for t, count in comparisons.items() if count * t.domain.size <= most}
         self._cells: dict[Symbol, Codes] = {}
-        """The arguments met so far, each followed by the first variable of its level."""
+        """A row per tuple of arguments met so far: its elements, then the first variable of its level."""
 
     def require(self, comparison: Compare, positive: bool, rows: Rows, unless: list[Literals]) -> None:
         assert isinstance(comparison.left, Apply) and isinstance(comparison.right, Apply)
@@ -43,17 +43,17 @@ class Levels:
         high, high_defined = self._level(comparison.right, rows)
         strict = comparison.comparison is Comparison.LESS
         if positive:
-            self._circuit.add(*unless, np.minimum(low_defined, high_defined))
+            self._emitter.add(*unless, np.minimum(low_defined, high_defined))
         else:
             low, high, strict = high, low, not strict
         unless = [*unless, -np.minimum(low_defined, high_defined)]
         if comparison.left.symbol.result not in self._unary:
-            require_below(self._circuit, low, high, strict, unless)
+            require_below(self._emitter, low, high, strict, unless)
             return
         if strict:  # column j says that the level is above j
             low = np.pad(low, ((0, 0), (1, 0)), constant_values=TOP)
             high = np.pad(high, ((0, 0), (0, 1)), constant_values=BOTTOM)
-        self._circuit.add(*(column[:, None] for column in unless), -low, high)
+        self._emitter.add(*(column[:, None] for column in unless), -low, high)
 
     def _level(self, term: Apply, rows: Rows) -> tuple[Literals, Literals]:
         symbol, levels = term.symbol, term.symbol.shape[-1]
@@ -65,9 +65,9 @@ class Levels:
         cells = self._cells.get(symbol, np.empty((0, len(columns) + 1), np.int64))
         is_new = Index(cells, key_columns).find(columns, rows.count)[1] == 0
         new = unique_rows(np.column_stack([*columns, np.zeros(rows.count, np.int64)])[is_new])
-        variables = self._circuit.fresh_matrix(len(new), width)
+        variables = self._emitter.fresh_matrix(len(new), width)
         if symbol.result in self._unary:
-            self._circuit.add(-variables[:, 1:], variables[:, :-1])
+            self._emitter.add(-variables[:, 1:], variables[:, :-1])
         new[:, -1:] = variables[:, :1] if width else 0
         self._cells[symbol] = cells = np.concatenate([cells, new])
         index = Index(cells, key_columns)

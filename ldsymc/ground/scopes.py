@@ -4,7 +4,7 @@ A quantifier is split over the conjuncts of its body, so that each is joined wit
 is pushed in past the disjuncts that it does not occur in, so that the product of all is never grounded.
 """
 
-from ldsymc.ground.skeletons import Shapes
+from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ir.build import at_most, conjunction, disjunction, disjuncts, equal, forall, negative
 from ldsymc.ir.formulas import (
     TRUE,
@@ -28,8 +28,8 @@ from ldsymc.ir.traversal import free_variables, walk
 
 
 class Scopes:
-    def __init__(self, shapes: Shapes) -> None:
-        self._shapes, self._is_known = shapes, shapes.is_known
+    def __init__(self, skeletons: Skeletons) -> None:
+        self._skeletons, self._is_known = skeletons, skeletons.is_known
 
     def arrange(self, formula: Formula) -> Formula:
         if self._is_known(formula):
@@ -47,7 +47,7 @@ class Scopes:
                 return nnf(self.arrange(nnf(formula, False)), False)
             case Not(body):
                 return nnf(self.arrange(body), False)
-            case Compare() if not self._shapes.names_a_value(formula):
+            case Compare() if not self._skeletons.names_a_value(formula):
                 return self._without_abs(formula)
         return formula
 

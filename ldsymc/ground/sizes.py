@@ -6,7 +6,7 @@ from collections import defaultdict
 from math import prod
 
 from ldsymc.ground.levels import level_type
-from ldsymc.ground.skeletons import Route, Shapes, halves
+from ldsymc.ground.skeletons import Route, Skeletons, halves
 from ldsymc.ir.formulas import (
     Apply,
     Arithmetic,
@@ -27,28 +27,28 @@ from ldsymc.ir.vocabulary import Type
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import binding_space, sample
 
-_LEVEL_COMPARISON = 32
-_CIRCUIT = 256
+_LEVEL_COMPARISON, _BINARY_OPERATION = 32, 256
+"""The rough sizes of these two encodings, whose widths are not known yet."""
 
 
 class Sizes:
     """A size counts instances of atoms: about the literals written."""
 
-    def __init__(self, database: Database, shapes: Shapes) -> None:
-        self._database, self._shapes = database, shapes
+    def __init__(self, database: Database, skeletons: Skeletons) -> None:
+        self._database, self._skeletons = database, skeletons
         self.level_comparisons: dict[Type, float] = defaultdict(float)
         """How many of each type `estimate` has met."""
 
     def bound(self, node: Node) -> int:
         """The size under one binding if no guard rules anything out. Costs next to nothing."""
-        if self._shapes.is_known(node):
+        if self._skeletons.is_known(node):
             return 0
         own, below = self._parts(node)
         return binding_space(bound_variables(node)) * (own + sum(map(self.bound, below)))
 
     def estimate(self, node: Node, rows: Rows, instances: float) -> float:
         """The size under `instances` bindings that are like these rows, by sampling the joins."""
-        if self._shapes.is_known(node) or not rows.count:
+        if self._skeletons.is_known(node) or not rows.count:
             return 0
         instances = float(min(instances, binding_space(free_variables(node))))  # the rest is shared
         own, below = self._parts(node)
@@ -66,34 +66,36 @@ class Sizes:
 
     def _parts(self, node: Node) -> tuple[int, tuple[Node, ...]]:
         """The size of the node's own encoding, and the nodes that are grounded for it."""
-        shapes = self._shapes
+        skeletons = self._skeletons
         if isinstance(node, Atom | Member | Compare):
-            if shapes.as_open_atom(node):
+            if skeletons.as_open_atom(node):
                 return 1, ()
-            route = shapes.route(node)
+            route = skeletons.route(node)
             if route is Route.LEVELS:
                 return _LEVEL_COMPARISON, ()
             if isinstance(node, Compare) and route is Route.TALLIES and (split := halves(node)):
                 return 1, split.parts[:1]  # the other half shares its tallies
             if isinstance(node, Compare) and route is not Route.TABLE:
-                unknowns = tuple(shapes.difference(node).unknowns)
-                widths = [shapes.width(term) for term in unknowns if shapes.is_narrow(term)]
+                unknowns = tuple(skeletons.difference(node).unknowns)
+                widths = [skeletons.width(term) for term in unknowns if skeletons.is_choice(term)]
                 if route is Route.TALLIES:
-                    widths += [len(shapes.span(term) or ()) for term in unknowns if shapes.is_tally(term)]
+                    widths += [
+                        len(skeletons.span(term) or ()) for term in unknowns if skeletons.is_tally(term)
+                    ]
                 return 1 + sum(widths), unknowns
-            return self._table(shapes.as_relation(node))
-        if isinstance(node, Arithmetic) and not shapes.is_narrow(node):
-            return _CIRCUIT, node.operands
+            return self._table(skeletons.as_relation(node))
+        if isinstance(node, Arithmetic) and not skeletons.is_choice(node):
+            return _BINARY_OPERATION, node.operands
         if isinstance(node, Apply | Arithmetic):
             size, leaves = self._table(node)
             is_open = isinstance(node, Apply) and not self._database.is_input(node.symbol)
-            return size * shapes.width(node) if is_open else size, leaves
+            return size * skeletons.width(node) if is_open else size, leaves
         return 1, children(node)
 
     def _table(self, node: Atom | Member | Compare | Apply | Arithmetic) -> tuple[int, tuple[Node, ...]]:
-        leaves = self._shapes.skeleton(node).leaves
+        leaves = self._skeletons.skeleton(node).leaves
         widths = sorted(
-            min(leaf.within.size, _CIRCUIT) if leaf.within else self._shapes.width(leaf.term)
+            min(leaf.within.size, _BINARY_OPERATION) if leaf.within else self._skeletons.width(leaf.term)
             for leaf in leaves
         )
         size = prod(widths)

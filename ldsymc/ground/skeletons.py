@@ -2,6 +2,9 @@
 
 Cutting the unknown subterms out of `abs(f(x) - f(y)) < d(x, y)` leaves the *skeleton* `abs(a - b) < d(x, y)`,
 which the input decides, and the *leaves* `f(x)` and `f(y)`. The database then does the arithmetic.
+
+A term with few values is grounded as a *choice*, which has a literal per value. Any other is a *sum* of
+weighted literals, and an aggregate of small values can also be a *tally*, which has order literals.
 """
 
 from __future__ import annotations
@@ -10,6 +13,7 @@ from enum import Enum, auto
 from math import prod
 from typing import Generic, NamedTuple, TypeVar
 
+from ldsymc.analysis.ranges import Intervals
 from ldsymc.ground.levels import level_type
 from ldsymc.ir.build import at_most, minus, negative
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
@@ -37,19 +41,9 @@ from ldsymc.ir.traversal import children, free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
-from ldsymc.relational.joins import binding_space
+from ldsymc.tuning.encodings import Encodings
 
 _ANYTHING = Type("anything", Domain(-MAX_INTEGER, SYMBOLIC + MAX_INTEGER // 2))
-_PAIRS = 1 << 16
-"""Arithmetic on two unknowns is tabulated up to this many combinations of values..."""
-_TUPLES = 1 << 10
-"""...and on more unknowns up to this many."""
-_SHORT = 8
-"""An inequality on one unknown with at most this many values needs no order literals."""
-_TALLY = 128
-"""An aggregate with at most this many values can have an order literal for each..."""
-_LOPSIDED = 4
-"""...unless it is compared with a term that has this many times fewer, and so never needs most of them."""
 
 Root = TypeVar("Root", bound=Atom | Member | Compare | Apply | Arithmetic)
 
@@ -62,10 +56,11 @@ class Route(Enum):
     LADDERS = auto()
     """An inequality of one or two unknowns, by their order literals."""
     TALLIES = auto()
-    """A comparison of a tally with another tally or a narrow unknown, by their order literals."""
+    """A comparison of a tally with another tally or a choice, by their order literals."""
     SUM = auto()
     """As a linear constraint."""
     LEVELS = auto()
+    """A comparison of two levels of a recursive definition."""
 
 
 class Leaf(NamedTuple):
@@ -87,11 +82,12 @@ class Difference(NamedTuple):
     known: Term
 
 
-class Shapes:
-    def __init__(self, database: Database, keeps_sums: bool) -> None:
-        """With `keeps_sums` there are no tallies, for those who do better with linear constraints."""
-        self._database, self._keeps_sums = database, keeps_sums
+class Skeletons:
+    def __init__(self, database: Database, ranges: Intervals, keeps_sums: bool) -> None:
+        """With `keeps_sums` there are no tallies, for backends that do better with linear constraints."""
+        self._database, self.ranges, self._keeps_sums = database, ranges, keeps_sums
         self.is_known = database.is_known
+        self._tuning = Encodings.current()
 
     def is_plain(self, term: Node) -> bool:
         """Is this an open function on known arguments, whose values are atoms?"""
@@ -109,12 +105,12 @@ class Shapes:
         return None
 
     def width(self, term: Term) -> int:
-        """A bound on the number of values that a narrow term has under one binding, ignoring quantifiers."""
+        """A bound on the number of values that a choice has under one binding, ignoring quantifiers."""
         if self.is_known(term):
             return 1
         match term:
             case Apply(symbol) if not self._database.is_input(symbol):
-                return symbol.shape[-1]
+                return self.ranges.domain(term).size
             case Conditional(_, then, otherwise):
                 return self.width(then) + self.width(otherwise)
             case Aggregate(_, sets):
@@ -122,53 +118,47 @@ class Shapes:
         combinations = prod(map(self.width, self._unknowns(term)))
         return min(combinations, term.symbol.shape[-1]) if isinstance(term, Apply) else combinations
 
-    def is_narrow(self, term: Term) -> bool:
+    def is_choice(self, term: Term) -> bool:
         """Can the term have a literal for each value? Otherwise it is a number, kept as a sum."""
         if self.is_known(term):
             return True
         match term:
             case Conditional(_, then, otherwise):
-                return self.is_narrow(then) and self.is_narrow(otherwise)
+                return self.is_choice(then) and self.is_choice(otherwise)
             case Aggregate(fold, sets):
-                return fold in (Fold.MIN, Fold.MAX) and all(self.is_narrow(s.weight) for s in sets)
+                return fold in (Fold.MIN, Fold.MAX) and all(self.is_choice(s.weight) for s in sets)
             case Arithmetic():
                 unknowns = self._unknowns(term)
-                if not all(map(self.is_narrow, unknowns)):
+                if not all(map(self.is_choice, unknowns)):
                     return False
-                return len(unknowns) == 1 or self.width(term) <= (_PAIRS if len(unknowns) == 2 else _TUPLES)
+                most = self._tuning.tabulated_pairs if len(unknowns) == 2 else self._tuning.tabulated_tuples
+                return len(unknowns) == 1 or self.width(term) <= most
         return True
 
     def span(self, term: Term) -> range | None:
         """A short range around the values of a number, an open function, or an aggregate of such terms."""
-        match term:
-            case Value(code):
-                low, high = code, code
-            case Apply(symbol) if not self._database.is_input(symbol):
-                low, high = symbol.columns[-1].domain.low, symbol.columns[-1].domain.high
-            case Aggregate(Fold.SUM | Fold.MIN | Fold.MAX as fold, sets):
-                spans = [span for each in sets if (span := self.span(each.weight))]
-                if not spans or len(spans) < len(sets):
-                    return None
-                low, high = min(span[0] for span in spans), max(span[-1] for span in spans)
-                if fold is Fold.SUM:
-                    members = sum(binding_space(each.variables) for each in sets)
-                    low, high = members * min(low, 0), members * max(high, 0)
-            case _:
-                return None
-        return range(low, high + 1) if 0 <= high - low < _TALLY and high <= MAX_INTEGER else None
+        if isinstance(term, Aggregate):
+            fits = term.fold is not Fold.PRODUCT and all(self.span(each.weight) for each in term.sets)
+        else:
+            fits = isinstance(term, Value) or (isinstance(term, Apply) and not self._is_transparent(term))
+        if not fits:
+            return None
+        low, high = self.ranges.bounds(term)
+        is_short = 0 <= high - low < self._tuning.tally_values and high <= MAX_INTEGER
+        return range(low, high + 1) if is_short else None
 
     def is_tally(self, term: Term) -> bool:
-        """Can this aggregate have an order literal for each value, though it is not narrow?"""
-        return not self._keeps_sums and not self.is_narrow(term) and self.span(term) is not None
+        """Can this aggregate have an order literal for each value, though it is no choice?"""
+        return not self._keeps_sums and not self.is_choice(term) and self.span(term) is not None
 
     def _compares_tallies(self, comparison: Compare) -> bool:
         if split := halves(comparison):
             return all(isinstance(half, Compare) and self._compares_tallies(half) for half in split.parts)
         unknowns = self.difference(comparison).unknowns
         tallies = [len(span) for term in unknowns if self.is_tally(term) and (span := self.span(term))]
-        widths = tallies + [self.width(term) for term in unknowns if self.is_narrow(term)]
+        widths = tallies + [self.width(term) for term in unknowns if self.is_choice(term)]
         is_pair = len(unknowns) == len(widths) == 2 and prod(unknowns.values()) < 0
-        return is_pair and bool(tallies) and max(tallies) <= _LOPSIDED * min(widths)
+        return is_pair and bool(tallies) and max(tallies) <= self._tuning.tally_ratio * min(widths)
 
     def _is_transparent(self, term: Node) -> bool:
         return isinstance(term, Arithmetic) or (
@@ -199,26 +189,27 @@ class Shapes:
             return Route.TABLE
         if isinstance(atom, Member):
             return (
-                Route.SUM if atom.type.domain.is_interval and not self.is_narrow(atom.term) else Route.TABLE
+                Route.SUM if atom.type.domain.is_interval and not self.is_choice(atom.term) else Route.TABLE
             )
         if level_type(atom):
             return Route.LEVELS
         if any(isinstance(node, Aggregate) for node in walk(atom)) and self._compares_tallies(atom):
             return Route.TALLIES
         unknowns = self.difference(atom).unknowns
-        is_binary = len(unknowns) <= 2 and all(f and self.is_narrow(term) for term, f in unknowns.items())
-        is_narrow = self.is_narrow(atom.left) and self.is_narrow(atom.right)
+        is_binary = len(unknowns) <= 2 and all(f and self.is_choice(term) for term, f in unknowns.items())
+        is_choice = self.is_choice(atom.left) and self.is_choice(atom.right)
         if atom.comparison is Comparison.EQUAL:
             return (
-                Route.TABLE if is_narrow or (is_binary and all(map(self.is_plain, unknowns))) else Route.SUM
+                Route.TABLE if is_choice or (is_binary and all(map(self.is_plain, unknowns))) else Route.SUM
             )
-        if is_narrow and len(leaves := self._unknowns(atom)) == 1 and self.width(leaves[0]) <= _SHORT:
+        short = self._tuning.tabulated_inequality
+        if is_choice and len(leaves := self._unknowns(atom)) == 1 and self.width(leaves[0]) <= short:
             return Route.TABLE
         if is_binary:
             return Route.LADDERS
         return (
             Route.SUM
-            if any(isinstance(side, Arithmetic) for side in children(atom)) or not is_narrow
+            if any(isinstance(side, Arithmetic) for side in children(atom)) or not is_choice
             else Route.TABLE
         )
 
@@ -235,13 +226,13 @@ class Shapes:
             return False
         term, value = (atom.right, atom.left) if self.is_known(atom.left) else (atom.left, atom.right)
         is_shared = self.is_known(value) and not set(free_variables(value)) <= set(free_variables(term))
-        return is_shared and self.is_narrow(term) and len(self._unknowns(atom)) == 2
+        return is_shared and self.is_choice(term) and len(self._unknowns(atom)) == 2
 
     def skeleton(self, root: Root) -> Skeleton[Root]:
-        """Cuts as deep as leaves at most two unknowns, or else directly below the root."""
+        """The leaves are the outermost unknowns if there are at most two, or else the root's operands."""
         unknowns = self._unknowns(root)
-        is_deep = len(unknowns) <= 2 and all(map(self.is_narrow, unknowns)) and not self.names_a_value(root)
-        if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > _PAIRS:
+        is_deep = len(unknowns) <= 2 and all(map(self.is_choice, unknowns)) and not self.names_a_value(root)
+        if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > self._tuning.tabulated_pairs:
             is_deep = isinstance(root, Compare) and all(map(self.is_plain, self.difference(root).unknowns))
         leaves: dict[tuple[Term, Domain | None], Leaf] = {}
         columns = iter(_column_domains(root))
@@ -252,7 +243,7 @@ class Shapes:
                 return term
             if is_deep and self._is_transparent(term):
                 return map_children(term, cut)
-            within = None if self.is_narrow(term) else within
+            within = None if self.is_choice(term) else within
             return leaves.setdefault(
                 (term, within), Leaf(Variable("leaf", _ANYTHING), term, within)
             ).placeholder
@@ -276,5 +267,5 @@ def halves(comparison: Compare) -> And | Or | None:
 
 def _column_domains(root: Node) -> list[Domain]:
     if isinstance(root, Atom | Apply):
-        return [type_.domain for type_ in root.symbol.columns]
+        return root.symbol.domains
     return [root.type.domain] if isinstance(root, Member) else []

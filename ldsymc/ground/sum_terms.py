@@ -17,22 +17,24 @@ from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
 from ldsymc.sat.sums import Sum
 from ldsymc.support.arrays import is_first
+from ldsymc.tuning.encodings import Encodings
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
 
-_UNARY = 64
-"""A summand with up to this many values is unary, which propagates its bounds; others are binary."""
 
-
-class WideTerms:
+class SumTerms:
     def __init__(self, grounder: Grounder) -> None:
         self._grounder = grounder
-        self._shapes, self._circuit, self._calculator = grounder.shapes, grounder.circuit, grounder.calculator
+        self._skeletons, self._emitter, self._calculator = (
+            grounder.skeletons,
+            grounder.emitter,
+            grounder.calculator,
+        )
 
     def number(self, term: Term, rows: Rows, limit: int | None = None) -> Sum:
         """With a `limit`, a product aggregate beyond it in magnitude may come out as the limit itself."""
-        if self._shapes.is_known(term):
+        if self._skeletons.is_known(term):
             values, defined = self._grounder.database.values(term, rows)
             return Sum.known(values, from_truth(defined))
         if isinstance(term, Arithmetic) and self._is_linear(term):
@@ -46,7 +48,7 @@ class WideTerms:
 
         That is all that one side of an inequality needs, and for a count it halves its members' gates.
         """
-        if self._shapes.is_known(term) or not _is_count(term):
+        if self._skeletons.is_known(term) or not _is_count(term):
             return self.number(term, rows)
         return self._grounder.memo.get(
             polarity, term, rows, lambda new: self._aggregate(term, new, None, polarity), Sum.take, Sum.stack
@@ -54,28 +56,32 @@ class WideTerms:
 
     def _is_linear(self, term: Arithmetic) -> bool:
         if term.operator is Operator.MULTIPLY:
-            return sum(not self._shapes.is_known(operand) for operand in term.operands) == 1
+            return sum(not self._skeletons.is_known(operand) for operand in term.operands) == 1
         return term.operator in (Operator.ADD, Operator.NEGATE)
 
     def _build(self, term: Term, rows: Rows, limit: int | None) -> Sum:
-        if self._shapes.is_narrow(term):
-            return self._of_narrow(term, rows)._replace(defined=self._grounder.narrow.defined(term, rows))
+        if self._skeletons.is_choice(term):
+            return self._of_choice(term, rows)._replace(
+                defined=self._grounder.choice_terms.defined(term, rows)
+            )
         if isinstance(term, Conditional):
             taken = self._grounder.condition(term.condition, rows)
             return self._calculator.choose(
                 taken, self.number(term.then, rows), self.number(term.otherwise, rows)
             )
-        if isinstance(term, Aggregate) and term.fold is not Fold.SUM and self._shapes.is_tally(term):
+        if isinstance(term, Aggregate) and term.fold is not Fold.SUM and self._skeletons.is_tally(term):
             return self._grounder.tallies.number(term, rows)
         if isinstance(term, Aggregate):
             return self._aggregate(term, rows, limit)
         assert isinstance(term, Arithmetic)
         return self._arithmetic(term, rows)
 
-    def _of_narrow(self, term: Term, rows: Rows) -> Sum:
-        choice = self._grounder.narrow.choice(term, rows)
-        is_unary = choice.width <= _UNARY
-        owners, values, literals = (self._grounder.narrow.steps(term, rows) if is_unary else choice).cases()
+    def _of_choice(self, term: Term, rows: Rows) -> Sum:
+        choice = self._grounder.choice_terms.choice(term, rows)
+        is_unary = choice.width <= Encodings.current().unary_summand
+        owners, values, literals = (
+            self._grounder.choice_terms.steps(term, rows) if is_unary else choice
+        ).cases()
         is_lowest = is_first(owners)
         low, high = np.zeros((2, rows.count), np.int64)
         low[owners[is_lowest]], high[owners] = values[is_lowest], values
@@ -83,24 +89,24 @@ class WideTerms:
             gaps = np.diff(values, prepend=0) * ~is_lowest
             return Sum.of(Bags(owners, literals, rows.count), gaps).plus(Sum.known(low))
         width = int((high - low).max()).bit_length()
-        uppers, lowers = np.divmod(values - low[owners], 1 << width // 2)
+        highs, lows = np.divmod(values - low[owners], 1 << width // 2)
         cases = Bags(owners, literals, rows.count)
-        bits = self._bits(cases, lowers, width // 2), self._bits(cases, uppers, width - width // 2)
+        bits = self._bits(cases, lows, width // 2), self._bits(cases, highs, width - width // 2)
         return from_bits(np.hstack(bits), low, high)
 
     def _bits(self, cases: Bags, digits: Codes, width: int) -> Literals:
         """The digit of each row's true case, in binary. A gate per digit saves a clause per case and bit."""
-        merged = merge_cases(self._circuit, cases.owners, digits, cases.literals, cases.size)
+        merged = merge_cases(self._emitter, cases.owners, digits, cases.literals, cases.size)
         owners, digits, literals = merged.cases()
         ones, bits = np.nonzero(digits[:, None] >> np.arange(width) & 1)
-        gates = self._circuit.any_of(Bags(owners[ones] * width + bits, literals[ones], cases.size * width))
+        gates = self._emitter.any_of(Bags(owners[ones] * width + bits, literals[ones], cases.size * width))
         return gates.reshape(cases.size, width)
 
     def _arithmetic(self, term: Arithmetic, rows: Rows) -> Sum:
         calculator = self._calculator
         if term.operator is Operator.NATURAL_POWER:
             base, exponent = term.operands
-            return self._power(self.number(base, rows), self._grounder.narrow.choice(exponent, rows))
+            return self._power(self.number(base, rows), self._grounder.choice_terms.choice(exponent, rows))
         operands = [self.number(operand, rows) for operand in term.operands]
         match term.operator:
             case Operator.NEGATE:
@@ -109,8 +115,20 @@ class WideTerms:
                 return calculator.absolute(operands[0])
             case Operator.ADD | Operator.MULTIPLY:
                 result = reduce(Sum.plus if term.operator is Operator.ADD else calculator.multiply, operands)
-                return result._replace(defined=self._circuit.both([operand.defined for operand in operands]))
-        return calculator.divide(term.operator, *operands)
+                return result._replace(defined=self._emitter.both([operand.defined for operand in operands]))
+        return self._divide(term.operator, *operands)
+
+    def _divide(self, operator: Operator, dividend: Sum, divisor: Sum) -> Sum:
+        emitter, calculator = self._emitter, self._calculator
+        quotient, remainder, size = calculator.divide(dividend, divisor)
+        if operator is Operator.EXACT_QUOTIENT:
+            is_exact = -emitter.any_of(remainder.bags)
+            return quotient._replace(defined=emitter.both([quotient.defined, is_exact]))
+        if operator is Operator.MODULO:
+            wraps = emitter.both([calculator.is_negative(dividend), emitter.any_of(remainder.bags)])
+            if (divisor.low < 0).any():
+                return remainder.plus(calculator.only_if(wraps, divisor.minus(size)))
+        return quotient if operator is Operator.QUOTIENT else remainder
 
     def _power(self, base: Sum, exponent: Choice) -> Sum:
         owners, exponents, literals = exponent.cases()
@@ -125,8 +143,8 @@ class WideTerms:
             square = self._calculator.only_if(from_truth(exponents > 0), square)
             square = self._calculator.multiply(square, square)
         result = self._calculator.only_if(literals, self._calculator.compact(power)).totals(owners, base.size)
-        has_exponent = self._circuit.any_of(Bags(owners, literals, base.size))
-        return result._replace(defined=self._circuit.both([base.defined, has_exponent]))
+        has_exponent = self._emitter.any_of(Bags(owners, literals, base.size))
+        return result._replace(defined=self._emitter.both([base.defined, has_exponent]))
 
     def _aggregate(
         self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
@@ -141,7 +159,7 @@ class WideTerms:
                 weights = self.number(weighted.weight, bindings)
                 all_parents.append(parents)
                 all_weights.append(
-                    weights._replace(defined=self._circuit.both([conditions, weights.defined]))
+                    weights._replace(defined=self._emitter.both([conditions, weights.defined]))
                 )
         parents = np.concatenate(all_parents)
         members = Sum.stack(all_weights)  # `defined` now means "in the set"

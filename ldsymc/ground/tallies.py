@@ -1,7 +1,7 @@
 """Grounds aggregates of small values into order literals, by totalizers (Bailleux and Boufkhad 2003).
 
-A linear constraint adds its aggregates up anew for each comparison, in one heap. A *tally* is made once for
-all the comparisons that it stands in, and passes each of its bounds on to them.
+A linear constraint adds its aggregates up anew for each comparison. A *tally* is the aggregate's value in
+unary, made once: `!n m: #{d: W(n, d)} =< #{d: W(m, d)} + 1` needs one per `n`, not two sums per pair.
 """
 
 from __future__ import annotations
@@ -24,16 +24,20 @@ if TYPE_CHECKING:
 
 
 class Tallies:
-    """Takes the aggregates that `Shapes.is_tally` accepts, and passes narrow terms on."""
+    """Takes the aggregates that `Skeletons.is_tally` accepts, and passes choices on."""
 
     def __init__(self, grounder: Grounder) -> None:
         self._grounder = grounder
-        self._shapes, self._circuit, self._narrow = grounder.shapes, grounder.circuit, grounder.narrow
+        self._skeletons, self._emitter, self._choice_terms = (
+            grounder.skeletons,
+            grounder.emitter,
+            grounder.choice_terms,
+        )
 
     def steps(self, term: Term, rows: Rows) -> Choice:
         """The term's ladder: a slot's literal says that the term has that value or a larger one."""
-        if self._shapes.is_narrow(term):
-            return self._narrow.steps(term, rows)
+        if self._skeletons.is_choice(term):
+            return self._choice_terms.steps(term, rows)
         assert isinstance(term, Aggregate)
         build = self._sum if term.fold is Fold.SUM else self._extreme
         return self._grounder.memo.get(
@@ -41,8 +45,8 @@ class Tallies:
         )
 
     def defined(self, term: Term, rows: Rows) -> Literals:
-        if self._shapes.is_narrow(term):
-            return self._narrow.defined(term, rows)
+        if self._skeletons.is_choice(term):
+            return self._choice_terms.defined(term, rows)
         assert isinstance(term, Aggregate)
         return constants(rows.count, TOP) if term.fold is Fold.SUM else self.steps(term, rows).literals[:, 0]
 
@@ -56,12 +60,12 @@ class Tallies:
     def _sum(self, aggregate: Aggregate, rows: Rows) -> Choice:
         lowest, summands = 0, [np.empty((rows.count, 0), np.int32)]
         for weighted in aggregate.sets:
-            span = self._shapes.span(weighted.weight)
+            span = self._skeletons.span(weighted.weight)
             assert span is not None
             thresholds = np.arange(min(span.start, 0) + 1, max(span.stop, 1))
             is_in, reaches = self._members(weighted, rows, thresholds)
             # What is not in the set adds 0, which reaches the thresholds up to 0.
-            steps = self._circuit.choose(
+            steps = self._emitter.choose(
                 is_in, reaches, np.where(thresholds > 0, BOTTOM, TOP).astype(np.int32)
             )
             summands += list(steps)
@@ -76,26 +80,26 @@ class Tallies:
         left, right = self._total(summands[::2]), self._total(summands[1::2])
         if not left.size or not right.size:
             return np.hstack([left, right])
-        total = self._circuit.fresh_matrix(len(left), left.shape[1] + right.shape[1])
+        total = self._emitter.fresh_matrix(len(left), left.shape[1] + right.shape[1])
         a, b, c = _framed(left)[:, :, None], _framed(right)[:, None, :], _framed(total)
         sums = np.add.outer(np.arange(left.shape[1] + 1), np.arange(right.shape[1] + 1))
         step = max(1, CHUNK // sums.size)
         for some in (slice(first, first + step) for first in range(0, len(total), step)):
-            self._circuit.add(-a[some, :-1], -b[some, :, :-1], c[some, sums])
-            self._circuit.add(a[some, 1:], b[some, :, 1:], -c[some, sums + 1])
+            self._emitter.add(-a[some, :-1], -b[some, :, :-1], c[some, sums])
+            self._emitter.add(a[some, 1:], b[some, :, 1:], -c[some, sums + 1])
         return total
 
     def _extreme(self, aggregate: Aggregate, rows: Rows) -> Choice:
-        span, circuit = self._shapes.span(aggregate), self._circuit
+        span, emitter = self._skeletons.span(aggregate), self._emitter
         assert span is not None
         values = np.arange(span.start, span.stop)
         members = [self._members(weighted, rows, values) for weighted in aggregate.sets]
         is_in, reaches = map(np.concatenate, zip(*members, strict=True))
-        defined = circuit.either([np.full((rows.count, 1), BOTTOM, np.int32), *is_in])
+        defined = emitter.either([np.full((rows.count, 1), BOTTOM, np.int32), *is_in])
         sign = 1 if aggregate.fold is Fold.MAX else -1  # a minimum falls short if some member does
         nobody = np.full((rows.count, len(values)), BOTTOM, np.int32)
-        some = circuit.either([nobody, *circuit.both([is_in, sign * reaches])])
-        return Choice(values[None, :], some if sign > 0 else circuit.both([defined, -some]))
+        some = emitter.either([nobody, *emitter.both([is_in, sign * reaches])])
+        return Choice(values[None, :], some if sign > 0 else emitter.both([defined, -some]))
 
     def _members(self, weighted: WeightedSet, rows: Rows, thresholds: Codes) -> tuple[Literals, Literals]:
         """Is each binding in its row's set, and does its weight reach each threshold?
@@ -110,7 +114,7 @@ class Tallies:
             ranks = np.empty_like(parents)
             ranks[stable_order(parents)] = ranks_of(counts)
             weight = weighted.weight
-            is_in[ranks, parents, 0] = self._circuit.both([conditions, self.defined(weight, bindings)])
+            is_in[ranks, parents, 0] = self._emitter.both([conditions, self.defined(weight, bindings)])
             reaches[ranks, parents] = at_least(self.steps(weight, bindings), thresholds[None, :])
         return is_in, reaches
 

@@ -18,18 +18,13 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation, Table
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
+from ldsymc.support import arrays
 from ldsymc.support.arrays import Indices, Mask
 
 
 def unpack(symbol: Symbol, offsets: NDArray[Any]) -> Codes:
     """The tuples at these places in the array of shape `symbol.shape`. Offsets may be Python's integers."""
-    columns = np.empty((len(symbol.columns), len(offsets)), np.int64)
-    for column, type_ in reversed(list(enumerate(symbol.columns))):
-        size = max(1, type_.domain.size)
-        leading = offsets // size  # several times as fast as `divmod`
-        columns[column] = type_.domain.at((offsets - leading * size).astype(np.int64, copy=False))
-        offsets = leading
-    return columns.T
+    return arrays.unpack(symbol.domains, offsets)
 
 
 class SymbolAtoms:
@@ -59,11 +54,7 @@ class SymbolAtoms:
 
     def offsets(self, columns: Sequence[Codes], count: int) -> Indices:
         """The offsets of `count` tuples within the symbol's types, given as one array per column."""
-        offsets = np.zeros(count, np.int64)
-        for type_, codes in zip(self.symbol.columns, columns, strict=True):
-            offsets *= type_.domain.size
-            offsets += type_.domain.index(codes)
-        return offsets
+        return arrays.pack(self.symbol.domains, columns, count)
 
     def tuples(self, offsets: Indices) -> Codes:
         """The inverse of `offsets`, with shape (atoms, columns)."""

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldsymc.support.arrays import Indices, Mask
+from ldsymc.support.overflow import LARGEST
 
 Codes: TypeAlias = NDArray[np.int64]
 
-MAX_INTEGER = 2**61
+MAX_INTEGER = LARGEST
 """No integer, in the input or computed, is larger in magnitude."""
 SYMBOLIC = 2**62
 

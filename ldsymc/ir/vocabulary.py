@@ -52,6 +52,10 @@ class Symbol:
         return self.arguments if self.result is None else (*self.arguments, self.result)
 
     @property
+    def domains(self) -> list[Domain]:
+        return [column.domain for column in self.columns]
+
+    @property
     def shape(self) -> tuple[int, ...]:
         return tuple(column.domain.size for column in self.columns)
 

@@ -1,35 +1,13 @@
-"""The integer operators on arrays. NumPy wraps around on overflow, so each result is checked first."""
+"""The integer operators on arrays."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ldsymc.errors import LimitError
-from ldsymc.ir.elements import MAX_INTEGER, Codes
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Operator
 from ldsymc.support.arrays import Mask
-
-
-def check_magnitude(estimates: NDArray[Any]) -> None:
-    """Refuse results, exact or estimated in floating point, that are too large."""
-    if len(estimates) and not np.abs(estimates).max() <= MAX_INTEGER:
-        raise LimitError(
-            "integer overflow: a term here can pass 2^61 in magnitude",
-            hint="use smaller types or weights, or divide them by a common factor",
-        )
-
-
-def add(left: Codes, right: Codes) -> Codes:
-    total = left + right  # of two checked integers, so it fits
-    check_magnitude(total)
-    return total
-
-
-def multiply(left: Codes, right: Codes) -> Codes:
-    check_magnitude(left * right.astype(float))
-    return left * right
+from ldsymc.support.overflow import add, check_magnitude, multiply
 
 
 def compute(operator: Operator, operands: Sequence[Codes]) -> tuple[Codes, Mask | bool]:

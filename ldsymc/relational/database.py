@@ -39,10 +39,11 @@ from ldsymc.ir.traversal import free_variables, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import joins
-from ldsymc.relational.arithmetic import check_magnitude, compute
+from ldsymc.relational.arithmetic import compute
 from ldsymc.relational.index import Index
 from ldsymc.relational.rows import Rows
 from ldsymc.support.arrays import Indices, Mask, join_arrays
+from ldsymc.support.overflow import check_magnitude
 
 _COMPARISONS = {Comparison.EQUAL: np.equal, Comparison.LESS: np.less, Comparison.AT_MOST: np.less_equal}
 _FOLDS: dict[Fold, tuple[np.ufunc, int]] = {

@@ -8,10 +8,12 @@ results, the same search estimates the number of bindings (Knuth 1975), however 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from math import prod
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjuncts, disjuncts
@@ -23,15 +25,16 @@ from ldsymc.relational.guards import as_tuple, guard, without_abs
 from ldsymc.relational.rows import Rows
 from ldsymc.relational.steps import Match, Scan, mentions
 from ldsymc.support.arrays import CHUNK, Indices, chunked_spans, group, join_arrays, row_keys
+from ldsymc.tuning.encodings import Encodings
 
 if TYPE_CHECKING:
     from ldsymc.relational.database import Database
 
-_SAMPLE = 256
-_SMALL_PRODUCT = 1 << 14
-"""Up to this many bindings, listing them all is quicker than weighing a union against it."""
-_JITTER = np.arange(1, _SAMPLE + 1) ** 2 * 0.6180339887498949 % 1
-"""Keeps a sample from falling in step with a regular table."""
+
+@cache
+def _jitter(count: int) -> NDArray[np.float64]:
+    """Fractions that keep a sample from falling in step with a regular table."""
+    return np.arange(1, count + 1) ** 2 * 0.6180339887498949 % 1
 
 
 class Batch(NamedTuple):
@@ -71,7 +74,7 @@ def sample(
     return list(_Search(database, sampling=True).run(variables, guard(nnf(condition), database), rows))
 
 
-class _Union(NamedTuple):
+class _Branching(NamedTuple):
     """Binds the variables of a disjunctive or existential guard by solving its branches one by one."""
 
     binds: tuple[Variable, ...]
@@ -82,6 +85,7 @@ class _Union(NamedTuple):
 class _Search:
     def __init__(self, database: Database, sampling: bool, checked: bool = True) -> None:
         self._database, self._sampling, self._checked = database, sampling, checked
+        self._tuning = Encodings.current()
 
     def run(self, variables: tuple[Variable, ...], guards: Formula, rows: Rows) -> Iterator[Batch]:
         exact = conjuncts(guards)
@@ -104,33 +108,35 @@ class _Search:
             return
         step = self._best_step(rows, unbound, waiting)
         still_unbound = tuple(variable for variable in unbound if variable not in step.binds)
-        extensions = self._unite(step, rows) if isinstance(step, _Union) else self._expand(step, rows, weight)
+        extensions = (
+            self._unite(step, rows) if isinstance(step, _Branching) else self._expand(step, rows, weight)
+        )
         for owners, extended, factor in extensions:
             yield from self._extend(
                 Batch(parents[owners], extended, weight * factor), still_unbound, step.remaining
             )
 
     def _expand(self, step: Scan | Match, rows: Rows, weight: float) -> Iterator[Batch]:
-        firsts, counts = step.ranges(rows)
-        if self._sampling and (total := counts.sum(dtype=float)) > _SAMPLE:
+        (firsts, counts), size = step.ranges(rows), self._tuning.join_sample
+        if self._sampling and (total := counts.sum(dtype=float)) > size:
             if self._checked:
                 check_size(total * weight, self._database.limits)
-            points = (np.arange(_SAMPLE) + _JITTER) * (total / _SAMPLE)
+            points = (np.arange(size) + _jitter(size)) * (total / size)
             owners = np.searchsorted(np.cumsum(counts, dtype=float), points)
-            offsets = (counts[owners] * _JITTER[::-1]).astype(np.int64)
+            offsets = (counts[owners] * _jitter(size)[::-1]).astype(np.int64)
             yield Batch(
-                owners, rows.take(owners).extend(step.columns(firsts[owners] + offsets)), total / _SAMPLE
+                owners, rows.take(owners).extend(step.columns(firsts[owners] + offsets)), total / size
             )
             return
         for owners, positions in chunked_spans(firsts, counts):
             yield Batch(owners, rows.take(owners).extend(step.columns(positions)))
 
-    def _branches(self, step: _Union, rows: Rows) -> Iterator[Batch]:
+    def _branches(self, step: _Branching, rows: Rows) -> Iterator[Batch]:
         for branch in disjuncts(step.guard):
             witnesses, body = (branch.variables, branch.body) if isinstance(branch, Exists) else ((), branch)
             yield from self.run(step.binds + witnesses, body, rows)
 
-    def _unite(self, step: _Union, rows: Rows) -> Iterator[Batch]:
+    def _unite(self, step: _Branching, rows: Rows) -> Iterator[Batch]:
         if self._sampling:
             yield from self._branches(step, rows)
             return
@@ -142,26 +148,28 @@ class _Search:
 
     def _best_step(
         self, rows: Rows, unbound: tuple[Variable, ...], guards: list[Formula]
-    ) -> Scan | Match | _Union:
+    ) -> Scan | Match | _Branching:
         guarded = [v for v in unbound if any(v in free_variables(each) for each in guards)]
-        steps: list[Scan | Match | _Union] = []
+        steps: list[Scan | Match | _Branching] = []
         for number, each in enumerate(guards):
             others = guards[:number] + guards[number + 1 :]
             for symbol, terms in as_tuple(each):
                 if any(mentions(term, unbound) for term in (terms if isinstance(each, Atom) else terms[:-1])):
                     steps.append(Match(self._database, symbol, terms, unbound, others))
             binds = tuple(v for v in unbound if v in free_variables(each))
-            if rows.count * binding_space(binds) > _SMALL_PRODUCT and _is_selective(each, binds):
-                steps.append(_Union(binds, each, others))
+            is_large = rows.count * binding_space(binds) > self._tuning.listed_bindings
+            if is_large and _is_selective(each, binds):
+                steps.append(_Branching(binds, each, others))
         steps += [Scan(self._database, variable, unbound, guards) for variable in guarded or unbound[:1]]
         if len(steps) == 1:
             return steps[0]
-        few = rows if rows.count <= _SAMPLE else rows.take((_JITTER * rows.count).astype(np.int64))
+        size = self._tuning.join_sample
+        few = rows if rows.count <= size else rows.take((_jitter(size) * rows.count).astype(np.int64))
         return min(steps, key=lambda step: self._growth(step, few) ** (1 / max(1, len(step.binds))))
 
-    def _growth(self, step: Scan | Match | _Union, rows: Rows) -> float:
+    def _growth(self, step: Scan | Match | _Branching, rows: Rows) -> float:
         """By what factor the step multiplies the rows. A union counts double for removing its repeats."""
-        if isinstance(step, _Union):
+        if isinstance(step, _Branching):
             batches = _Search(self._database, sampling=True, checked=False)._branches(step, rows)
             return 2 * sum(batch.rows.count * batch.weight for batch in batches) / rows.count
         return float(step.ranges(rows)[1].sum(dtype=float)) / rows.count

@@ -8,11 +8,11 @@ import numpy as np
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.sat.blocks import Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.support.arrays import counts_of, ranks_of
 
 
-def add_up(circuit: Circuit, bags: Bags, weights: Weights, width: int) -> Literals:
+def add_up(emitter: Emitter, bags: Bags, weights: Weights, width: int) -> Literals:
     """The weight of the true literals of each bag, modulo `2**width` (Warners 1998)."""
     bits = np.full((bags.size, width), BOTTOM, np.int32)
     carries: list[Bags] = []
@@ -20,26 +20,26 @@ def add_up(circuit: Circuit, bags: Bags, weights: Weights, width: int) -> Litera
         addends = Bags.union([bags.where(weights >> bit & 1 == 1), *carries], bags.size)
         addends, carries = addends.where(addends.literals != BOTTOM).by_owner(), []
         while (counts := counts_of(addends.owners, bags.size)).max(initial=0) > 1:
-            addends, carry = _add_in_threes(circuit, addends, ranks_of(counts) % 3, carry=bit + 1 < width)
+            addends, carry = _add_in_threes(emitter, addends, ranks_of(counts) % 3, carry=bit + 1 < width)
             carries.append(carry)
         bits[addends.owners, bit] = addends.literals
     return bits
 
 
-def _add_in_threes(circuit: Circuit, addends: Bags, places: Weights, carry: bool) -> tuple[Bags, Bags]:
+def _add_in_threes(emitter: Emitter, addends: Bags, places: Weights, carry: bool) -> tuple[Bags, Bags]:
     owners = addends.owners[places == 0]
     inputs = np.full((3, len(owners)), BOTTOM, np.int32)
     inputs[places, np.cumsum(places == 0) - 1] = addends.literals
     sums, adders = inputs[0].copy(), np.flatnonzero(inputs[1] != BOTTOM)
     a, b, c = inputs[:, adders]
-    sums[adders] = parity = circuit.fresh(len(adders))
-    majority = circuit.fresh(len(adders)) if carry else constants(len(adders), BOTTOM)
+    sums[adders] = parity = emitter.fresh(len(adders))
+    majority = emitter.fresh(len(adders)) if carry else constants(len(adders), BOTTOM)
     for x, y, z, odd, most in (a, b, c, parity, majority), (-a, -b, -c, -parity, -majority):
-        circuit.add(x, y, z, -odd)
+        emitter.add(x, y, z, -odd)
         for first, second, third in (x, y, z), (y, z, x), (z, x, y):
-            circuit.add(first, -second, -third, -odd)
+            emitter.add(first, -second, -third, -odd)
             if carry:
-                circuit.add(-first, -second, most)
+                emitter.add(-first, -second, most)
     return Bags(owners, sums, addends.size), Bags(owners[adders], majority, addends.size)
 
 
@@ -47,21 +47,21 @@ def bits_of(numbers: Weights, width: int) -> Literals:
     return from_truth(numbers[:, None] >> np.arange(width) & 1 == 1)
 
 
-def require_at_most(circuit: Circuit, bits: Literals, bounds: Literals, unless: Literals) -> None:
+def require_at_most(emitter: Emitter, bits: Literals, bounds: Literals, unless: Literals) -> None:
     """`bits <= bounds`, for constant bounds: a bit above its bound needs a higher one below its own."""
     below = np.where(bounds == TOP, -bits, BOTTOM).astype(np.int32)
     for bit in range(bits.shape[1]):
-        circuit.add(unless, bounds[:, bit], -bits[:, bit], *below[:, bit + 1 :].T)
+        emitter.add(unless, bounds[:, bit], -bits[:, bit], *below[:, bit + 1 :].T)
 
 
 def require_below(
-    circuit: Circuit, left: Literals, right: Literals, strict: bool, unless: list[Literals]
+    emitter: Emitter, left: Literals, right: Literals, strict: bool, unless: list[Literals]
 ) -> None:
     """`left < right`, or `left <= right`, from the highest bit down, with three clauses a bit."""
     count, width = left.shape
     for bit in reversed(range(width)):
-        rest = circuit.fresh(count) if bit else constants(count, BOTTOM if strict else TOP)
-        circuit.add(*unless, -left[:, bit], right[:, bit])
-        circuit.add(*unless, -left[:, bit], rest)
-        circuit.add(*unless, right[:, bit], rest)
+        rest = emitter.fresh(count) if bit else constants(count, BOTTOM if strict else TOP)
+        emitter.add(*unless, -left[:, bit], right[:, bit])
+        emitter.add(*unless, -left[:, bit], rest)
+        emitter.add(*unless, right[:, bit], rest)
         unless = [-rest]

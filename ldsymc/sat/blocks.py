@@ -25,7 +25,7 @@ class Clauses:
 
 @dataclass(frozen=True, eq=False)
 class AtMostOne:
-    """At most one literal of each group is true. A group has two or more, and may repeat a variable."""
+    """At-most-one groups. Each has two or more literals, and may repeat a variable."""
 
     literals: Literals
     starts: Indices

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ldsymc.ir.formulas import Operator
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
-from ldsymc.relational.arithmetic import multiply
 from ldsymc.sat.adders import add_up
 from ldsymc.sat.blocks import Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.sat.sums import Sum, require_between
 from ldsymc.support.arrays import Indices, counts_of, owners_of, ranks_of, spans, stable_order, starts_of
+from ldsymc.support.overflow import multiply
 
 
 def from_bits(bits: Literals, low: Weights, high: Weights) -> Sum:
@@ -29,15 +28,15 @@ def _width(low: Weights, high: Weights) -> int:
 class Calculator:
     """A result is defined where its first operand is, unless its method says otherwise."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self._circuit = circuit
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter = emitter
 
     def bits(self, number: Sum) -> Literals:
         """`number - number.low` in binary."""
         number = number.normalised()
         bags = Bags.union([number.bags, Bags.of_column(constants(number.size, TOP))], number.size)
         weights = np.concatenate([number.weights, number.constant - number.low])  # negative ones wrap around
-        return add_up(self._circuit, bags, weights, _width(number.low, number.high))
+        return add_up(self._emitter, bags, weights, _width(number.low, number.high))
 
     def compact(self, number: Sum) -> Sum:
         """The same number, with about as few literals as its range allows."""
@@ -46,21 +45,21 @@ class Calculator:
         return from_bits(self.bits(number), number.low, number.high)._replace(defined=number.defined)
 
     def is_between(self, number: Sum, low: int | None, high: int | None) -> Literals:
-        gates = self._circuit.fresh(number.size)
-        require_between(self._circuit, number, low, high, gates)
+        gates = self._emitter.fresh(number.size)
+        require_between(self._emitter, number, low, high, gates)
         self.require_outside(number, low, high, [gates])
         return gates
 
     def require_outside(self, number: Sum, low: int | None, high: int | None, unless: list[Literals]) -> None:
         if low is not None and high is not None:
-            is_below = self._circuit.fresh(number.size)
-            require_between(self._circuit, number, None, low - 1, is_below)
+            is_below = self._emitter.fresh(number.size)
+            require_between(self._emitter, number, None, low - 1, is_below)
             low, unless = None, [*unless, is_below]
-        conditions = -self._circuit.either([constants(number.size, BOTTOM), *unless])
+        conditions = -self._emitter.either([constants(number.size, BOTTOM), *unless])
         if low is not None:
-            require_between(self._circuit, number, None, low - 1, conditions)
+            require_between(self._emitter, number, None, low - 1, conditions)
         elif high is not None:
-            require_between(self._circuit, number, high + 1, None, conditions)
+            require_between(self._emitter, number, high + 1, None, conditions)
 
     def is_negative(self, number: Sum) -> Literals:
         if (number.low >= 0).all():
@@ -69,7 +68,7 @@ class Calculator:
 
     def only_if(self, condition: Literals, number: Sum) -> Sum:
         """The number where the condition holds, and 0 elsewhere."""
-        gated = self._circuit.both([condition[number.owners], number.literals])
+        gated = self._emitter.both([condition[number.owners], number.literals])
         bags = Bags.union([Bags(number.owners, gated, number.size), Bags.of_column(condition)], number.size)
         result = Sum.of(bags, np.concatenate([number.weights, number.constant]))
         low = np.where(condition == TOP, number.low, np.minimum(number.low, 0))
@@ -82,7 +81,7 @@ class Calculator:
             self.only_if(-condition, self.compact(otherwise))
         )
         result = result.within(np.minimum(then.low, otherwise.low), np.maximum(then.high, otherwise.high))
-        return result._replace(defined=self._circuit.choose(condition, then.defined, otherwise.defined))
+        return result._replace(defined=self._emitter.choose(condition, then.defined, otherwise.defined))
 
     def absolute(self, number: Sum) -> Sum:
         number = self.compact(number)
@@ -107,7 +106,7 @@ class Calculator:
         counts = counts_of(right.owners, right.size)
         of_left = owners_of(counts[left.owners])  # one entry per pair of literals in a row
         of_right = spans(starts_of(counts)[left.owners], counts[left.owners])
-        pairs = self._circuit.both([left.literals[of_left], right.literals[of_right]])
+        pairs = self._emitter.both([left.literals[of_left], right.literals[of_right]])
         weights = multiply(left.weights[of_left], right.weights[of_right])
         result = left.times(right.constant).plus(
             Sum.of(Bags(left.owners[of_left], pairs, left.size), weights)
@@ -116,40 +115,31 @@ class Calculator:
         corners = [multiply(a, b) for a in (left.low, left.high) for b in (right.low, right.high)]
         return result._replace(low=np.min(corners, axis=0), high=np.max(corners, axis=0))
 
-    def divide(self, operator: Operator, dividend: Sum, divisor: Sum) -> Sum:
-        """Guesses the quotient and remainder, and checks them. Defined where the operator is."""
-        circuit = self._circuit
+    def divide(self, dividend: Sum, divisor: Sum) -> tuple[Sum, Sum, Sum]:
+        """The quotient and remainder, guessed and checked, and `abs(divisor)`. Dividing by 0 is undefined."""
+        emitter = self._emitter
         size = self.absolute(divisor)
-        defined = circuit.both([dividend.defined, divisor.defined, self.is_between(size, 1, None)])
+        defined = emitter.both([dividend.defined, divisor.defined, self.is_between(size, 1, None)])
         reach = np.maximum(dividend.high, -dividend.low) // np.maximum(size.low, 1) + 1
         is_natural = (dividend.low >= 0) & (divisor.low >= 0)
         quotient = self._guess(np.where(is_natural, 0, -reach), reach, defined)
         remainder = self._guess(np.zeros_like(reach), np.maximum(size.high - 1, 0), defined)
         require_between(
-            circuit, self.multiply(quotient, divisor).plus(remainder).minus(dividend), 0, 0, defined
+            emitter, self.multiply(quotient, divisor).plus(remainder).minus(dividend), 0, 0, defined
         )
-        require_between(circuit, remainder.minus(size), None, -1, defined)
-        if operator is Operator.EXACT_QUOTIENT:
-            return quotient._replace(defined=circuit.both([defined, -circuit.any_of(remainder.bags)]))
-        if operator is Operator.MODULO:
-            wraps = circuit.both([self.is_negative(dividend), circuit.any_of(remainder.bags)])
-            return (
-                remainder.plus(self.only_if(wraps, divisor.minus(size)))
-                if (divisor.low < 0).any()
-                else remainder
-            )
-        return quotient if operator is Operator.QUOTIENT else remainder
+        require_between(emitter, remainder.minus(size), None, -1, defined)
+        return quotient, remainder, size
 
     def _guess(self, low: Weights, high: Weights, defined: Literals) -> Sum:
-        bits = self._circuit.fresh_matrix(len(low), _width(low, high))
+        bits = self._emitter.fresh_matrix(len(low), _width(low, high))
         return from_bits(bits, low, high)._replace(defined=defined)
 
     def extreme(self, left: Sum, right: Sum, largest: bool) -> Sum:
         """The larger or smaller of those that are defined."""
         left, right = self.compact(left), self.compact(right)
         left_wins = self.is_negative(right.minus(left) if largest else left.minus(right))
-        takes_left = self._circuit.choose(
-            right.defined, self._circuit.both([left.defined, left_wins]), left.defined
+        takes_left = self._emitter.choose(
+            right.defined, self._emitter.both([left.defined, left_wins]), left.defined
         )
         return self.choose(takes_left, left, right)
 

@@ -10,7 +10,7 @@ import numpy as np
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import BOTTOM, Literals
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.support.arrays import Indices, Mask, counts_of, group, ranks_of, row_keys
 
 
@@ -88,14 +88,14 @@ class Choice(NamedTuple):
         return found - rows * self.width
 
 
-def merge_cases(circuit: Circuit, owners: Indices, values: Codes, literals: Literals, size: int) -> Choice:
+def merge_cases(emitter: Emitter, owners: Indices, values: Codes, literals: Literals, size: int) -> Choice:
     """From cases in any order. Those with the same owner and value share a gate."""
     firsts, numbers = group(row_keys([owners, values], len(owners)))
-    merged = circuit.any_of(Bags(numbers, literals, len(firsts)))
+    merged = emitter.any_of(Bags(numbers, literals, len(firsts)))
     return Choice.of_cases(owners[firsts], values[firsts], merged, size)
 
 
-def ladder(circuit: Circuit, literals: Literals, defined: Literals) -> Literals:
+def ladder(emitter: Emitter, literals: Literals, defined: Literals) -> Literals:
     """Order literals for a matrix of `literals`: column j says that one in slot j or later is true.
 
     `defined` must be equivalent to the disjunction of each row, and becomes column 0.
@@ -104,13 +104,13 @@ def ladder(circuit: Circuit, literals: Literals, defined: Literals) -> Literals:
     used_so_far = np.cumsum(is_used, axis=1)
     is_inner = is_used & (used_so_far > 1) & (used_so_far < used_so_far[:, -1:])
     steps = np.where(is_used & (used_so_far == 1), defined[:, None], literals)
-    steps[is_inner] = circuit.fresh(int(is_inner.sum()))
+    steps[is_inner] = emitter.fresh(int(is_inner.sum()))
     steps = _from_next_used(steps, is_used)
     has_later = is_used & (used_so_far < used_so_far[:, -1:])
     own, here, later = literals[has_later], steps[:, :-1][has_later], steps[:, 1:][has_later]
-    circuit.add(-own, here)
-    circuit.add(-later, here)
-    circuit.add(-here, own, later)
+    emitter.add(-own, here)
+    emitter.add(-later, here)
+    emitter.add(-here, own, later)
     return steps[:, :-1]
 
 

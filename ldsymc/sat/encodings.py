@@ -9,56 +9,48 @@ from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.sat.adders import add_up, bits_of, require_at_most
 from ldsymc.sat.blocks import AtMostOne, Block, Clauses, Linear, Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit, Emit
+from ldsymc.sat.gates import Emit, Emitter
 from ldsymc.sat.variables import Variables
 from ldsymc.support.arrays import CHUNK, Indices, batches, owners_of, ranks_of, running_sums, spans, starts_of
-
-_PAIRWISE = 6
-"""The largest at-most-one group that gets a clause per pair."""
-_NARROW_COUNTER = 64
-"""A unary counter propagates better than adders. It is used up to this many cells per literal..."""
-_FEW_CELLS = 1 << 20
-"""...and for all the constraints of a block that together need no more cells than this,..."""
-_LIGHT = 16
-"""...unless the bound is more than this many times the number of literals."""
+from ldsymc.tuning.encodings import Encodings
 
 
 def encoder(native: Collection[type[Block]], variables: Variables, emit: Emit) -> Emit:
     """An `emit` that takes every block, and passes on only clauses and the native kinds."""
-    circuit = Circuit(variables, emit)
+    emitter = Emitter(variables, emit)
 
-    def lower(block: Block) -> None:
+    def encode(block: Block) -> None:
         if isinstance(block, Clauses) or type(block) in native:
             emit(block)
         elif isinstance(block, Linear):
-            _lower_linear(circuit, block)
+            _encode_linear(emitter, block)
         else:
-            _lower_at_most_one(circuit, block)
+            _encode_at_most_one(emitter, block)
 
-    return lower
+    return encode
 
 
-def _lower_at_most_one(circuit: Circuit, block: AtMostOne) -> None:
-    firsts, sizes = block.starts[:-1], np.diff(block.starts)
-    for size in range(2, _PAIRWISE + 1):
+def _encode_at_most_one(emitter: Emitter, block: AtMostOne) -> None:
+    firsts, sizes, tuning = block.starts[:-1], np.diff(block.starts), Encodings.current()
+    for size in range(2, tuning.pairwise + 1):
         if (sizes == size).any():
-            groups = -block.literals[firsts[sizes == size, None] + np.arange(size)]
+            denials = -block.literals[firsts[sizes == size, None] + np.arange(size)]
             left, right = np.array(list(combinations(range(size), 2))).T
-            circuit.add(groups[:, left], groups[:, right])
-    firsts, sizes = firsts[sizes > _PAIRWISE], sizes[sizes > _PAIRWISE]
+            emitter.add(denials[:, left], denials[:, right])
+    firsts, sizes = firsts[sizes > tuning.pairwise], sizes[sizes > tuning.pairwise]
     for batch in batches(sizes, CHUNK):
-        _product(circuit, block.literals[spans(firsts[batch], sizes[batch])], sizes[batch])
+        _product(emitter, block.literals[spans(firsts[batch], sizes[batch])], sizes[batch])
 
 
-def _product(circuit: Circuit, literals: Literals, sizes: Indices) -> None:
-    """Chen (2010). A group is laid out as a grid, of which at most one row and one column are in use."""
+def _product(emitter: Emitter, literals: Literals, sizes: Indices) -> None:
+    """Chen (2010). The literals are laid out as a grid, in which at most one row and one column are used."""
     widths = np.ceil(np.sqrt(sizes)).astype(np.int64)
     starts = starts_of(np.column_stack([-(-sizes // widths), widths]).ravel())  # rows and columns in turn
-    lines = circuit.fresh(int(starts[-1]))
+    lines = emitter.fresh(int(starts[-1]))
     rows, columns = np.divmod(ranks_of(sizes), np.repeat(widths, sizes))
-    circuit.add(-literals, lines[np.repeat(starts[:-1:2], sizes) + rows])
-    circuit.add(-literals, lines[np.repeat(starts[1::2], sizes) + columns])
-    _lower_at_most_one(circuit, AtMostOne(lines, starts))
+    emitter.add(-literals, lines[np.repeat(starts[:-1:2], sizes) + rows])
+    emitter.add(-literals, lines[np.repeat(starts[1::2], sizes) + columns])
+    _encode_at_most_one(emitter, AtMostOne(lines, starts))
 
 
 def _select(block: Linear, chosen: Indices) -> Linear:
@@ -72,15 +64,16 @@ def _totals(block: Linear) -> Weights:
     return np.add.reduceat(block.weights, block.starts[:-1])
 
 
-def _lower_linear(circuit: Circuit, block: Linear) -> None:
-    totals, sizes = _totals(block), np.diff(block.starts)
+def _encode_linear(emitter: Emitter, block: Linear) -> None:
+    totals, sizes, tuning = _totals(block), np.diff(block.starts), Encodings.current()
     width = np.maximum(
         np.minimum(block.upper + 1, totals - block.upper), np.minimum(block.lower, totals - block.lower + 1)
     )
-    cells = width * sizes.astype(float)
-    is_unary = (width <= _NARROW_COUNTER) | ((cells.sum() <= _FEW_CELLS) & (width <= _LIGHT * sizes))
+    nodes = width * sizes.astype(float)
+    is_small = (nodes.sum() <= tuning.counter_variables) & (width <= tuning.counter_mean_weight * sizes)
+    is_unary = (width <= tuning.counter_width) | is_small
     if not is_unary.all():
-        _binary(circuit, _select(block, np.flatnonzero(~is_unary)))
+        _binary(emitter, _select(block, np.flatnonzero(~is_unary)))
     at_least = Linear(
         -block.literals,
         block.weights,
@@ -91,23 +84,23 @@ def _lower_linear(circuit: Circuit, block: Linear) -> None:
     )
     for side in block, at_least:
         chosen = np.flatnonzero(is_unary & (side.upper < totals))
-        for batch in batches(cells[chosen].astype(np.int64), 4 * CHUNK):
-            _counter(circuit, _select(side, chosen[batch]))
+        for batch in batches(nodes[chosen].astype(np.int64), 4 * CHUNK):
+            _counter(emitter, _select(side, chosen[batch]))
 
 
-def _binary(circuit: Circuit, block: Linear) -> None:
+def _binary(emitter: Emitter, block: Linear) -> None:
     width = int(_totals(block).max()).bit_length()
     bags = Bags(owners_of(np.diff(block.starts)), block.literals, len(block.upper))
-    bits = add_up(circuit, bags, block.weights, width)
-    require_at_most(circuit, bits, bits_of(block.upper, width), -block.conditions)
-    require_at_most(circuit, -bits, -bits_of(block.lower, width), -block.conditions)
+    bits = add_up(emitter, bags, block.weights, width)
+    require_at_most(emitter, bits, bits_of(block.upper, width), -block.conditions)
+    require_at_most(emitter, -bits, -bits_of(block.lower, width), -block.conditions)
 
 
-def _counter(circuit: Circuit, block: Linear) -> None:
+def _counter(emitter: Emitter, block: Linear) -> None:
     """The upper bounds, by sequential weight counters (Hölldobler, Manthey and Steinke 2012).
 
-    Cell (i, j) is true if the literals up to the i-th weigh j or more. Only the cells exist that can be
-    reached and can still lead to an overflow; the cell of the overflow itself denies the condition.
+    Node (i, j) is true if the literals up to the i-th weigh j or more. Only the nodes exist that can be
+    reached and can still lead to an overflow; the node of the overflow itself denies the condition.
     """
     sizes = np.diff(block.starts)
     owners = owners_of(sizes)  # from here on, one entry per literal
@@ -116,16 +109,16 @@ def _counter(circuit: Circuit, block: Linear) -> None:
     counts = np.maximum(0, np.minimum(overflow, reached) - lowest + 1)
     origins = starts_of(counts)[:-1] - lowest
 
-    items = owners_of(counts)  # from here on, one entry per cell
+    items = owners_of(counts)  # from here on, one entry per node
     levels = lowest[items] + ranks_of(counts)
-    cells = -block.conditions[owners[items]]
+    nodes = -block.conditions[owners[items]]
     is_inner = levels < overflow[items]
-    cells[is_inner] = circuit.fresh(int(is_inner.sum()))
+    nodes[is_inner] = emitter.fresh(int(is_inner.sum()))
     reached_before = (reached - block.weights)[items]
 
     def before(level: Weights) -> Literals:
-        found = cells.take(origins[items - 1] + level, mode="clip")
+        found = nodes.take(origins[items - 1] + level, mode="clip")
         return np.where(level <= 0, TOP, np.where(level > reached_before, BOTTOM, found)).astype(np.int32)
 
-    circuit.add(-before(levels)[is_inner], cells[is_inner])
-    circuit.add(-before(levels - block.weights[items]), -block.literals[items], cells)
+    emitter.add(-before(levels)[is_inner], nodes[is_inner])
+    emitter.add(-before(levels - block.weights[items]), -block.literals[items], nodes)

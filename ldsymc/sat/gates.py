@@ -31,7 +31,9 @@ class Polarity(Flag):
         return self if self is Polarity.BOTH else ~self
 
 
-class Circuit:
+class Emitter:
+    """Makes fresh variables, gates and clauses, and passes them to `emit` as blocks."""
+
     def __init__(self, variables: Variables, emit: Emit) -> None:
         self.fresh, self.emit = variables.fresh, emit
 

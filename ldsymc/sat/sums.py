@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
-from ldsymc.relational.arithmetic import add, check_magnitude, multiply
 from ldsymc.sat.blocks import Linear, Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.gates import Circuit
+from ldsymc.sat.gates import Emitter
 from ldsymc.support.arrays import (
     Indices,
     Mask,
@@ -27,6 +26,7 @@ from ldsymc.support.arrays import (
     starts_of,
     sums_by,
 )
+from ldsymc.support.overflow import add, check_magnitude, multiply
 
 
 def _checked_sums(owners: Indices, values: Weights, count: int) -> Weights:
@@ -133,7 +133,7 @@ class Sum(NamedTuple):
 
 
 def require_between(
-    circuit: Circuit, total: Sum, low: int | None, high: int | None, conditions: Literals
+    emitter: Emitter, total: Sum, low: int | None, high: int | None, conditions: Literals
 ) -> None:
     """Where its condition holds, each row lies in `low..high`. Says it with clauses if they suffice."""
     total = total.normalised()
@@ -145,7 +145,7 @@ def require_between(
     most = sums_by(owners, weights, size)
     lower = np.zeros_like(most) if low is None else np.maximum(0, -((total.constant - low) // divisors))
     upper = most if high is None else np.minimum(most, (high - total.constant) // divisors)
-    circuit.add(-conditions[lower > upper])
+    emitter.add(-conditions[lower > upper])
 
     is_live = (lower <= upper) & (conditions != BOTTOM)
     lightest = most.copy()
@@ -158,11 +158,11 @@ def require_between(
         is_not_all = is_needed & ~is_none & (bound >= most - lightest)
         is_one = is_needed & ~is_none & ~is_not_all & (bound == 1) & (conditions == TOP)
         is_one &= most == counts_of(owners, size)
-        circuit.add(-conditions[owners[is_none[owners]]], -literals[is_none[owners]])
+        emitter.add(-conditions[owners[is_none[owners]]], -literals[is_none[owners]])
         if is_not_all.any():
             denied = Bags(owners, -literals, size).where(is_not_all[owners])
-            circuit.add_bags(denied, np.where(is_not_all, -conditions, np.int32(TOP)))
-        circuit.at_most_one(Bags(owners, literals, size).where(is_one[owners]))
+            emitter.add_bags(denied, np.where(is_not_all, -conditions, np.int32(TOP)))
+        emitter.at_most_one(Bags(owners, literals, size).where(is_one[owners]))
         said: Mask = ~is_needed | is_none | is_not_all | is_one
         return said
 
@@ -174,7 +174,7 @@ def require_between(
     if rest.any():
         lower, upper = np.where(lower_is_said, 0, lower), np.where(upper_is_said, most, upper)
         entries, starts = rest[owners], starts_of(counts_of(owners, size)[rest])
-        circuit.emit(
+        emitter.emit(
             Linear(
                 total.literals[entries], weights[entries], starts, lower[rest], upper[rest], conditions[rest]
             )

@@ -25,9 +25,9 @@ class Encodings(Thresholds):
     unary_summand: int = 64
     """A summand with up to this many values is unary, which propagates its bounds; others are binary."""
     tally_values: int = 128
-    """A totalizer is quadratic. An aggregate with at most this many values has an order literal for each..."""
+    """An aggregate gets a totalizer, which is quadratic in its values, up to this many of them..."""
     tally_ratio: int = 4
-    """...unless it is compared with a term that has this many times fewer, and so never needs most of them."""
+    """...unless it is compared with a term that has this many times fewer, which leaves most of it unused."""
     unary_level_clauses: int = 3_000_000
     """Unary levels find cycles by propagation, at a clause per level and comparison: up to this many."""
     repeated_literals: int = 4

@@ -1,11 +1,10 @@
 """Aggregates as order literals: the models of brute force, and the sizes that they are there for."""
 
-from importlib import import_module
-
 import pytest
 
 from ldsymc.ground.tallies import Tallies
 from ldsymc.sat.blocks import AtMostOne, Linear
+from ldsymc.tuning.encodings import Encodings
 from tests.ground.test_grounding import compiled, size
 from tests.helpers import brute_force
 from tests.helpers.compiled import compiled_models
@@ -18,16 +17,15 @@ BELOW = "#{x[T]: x < y & P(x)}"
 
 @pytest.fixture
 def tallied(monkeypatch):
-    """The terms that are made into sums of order literals, with no term too narrow to be compared so."""
+    """The terms that are made into sums of order literals."""
     terms, plain = [], Tallies._sum
     monkeypatch.setattr(
         Tallies, "_sum", lambda self, term, rows: terms.append(term) or plain(self, term, rows)
     )
-    monkeypatch.setattr(import_module("ldsymc.ground.skeletons"), "_LOPSIDED", 100)
     return terms
 
 
-@pytest.mark.parametrize("piece", [1, 1 << 18])
+@pytest.mark.parametrize("batch_size", [1, 1 << 18])
 @pytest.mark.parametrize("context", ["!y[T]: {}.", "!y[T]: ~({}).", "!y[T]: P(y) <=> {}."])
 @pytest.mark.parametrize(
     "comparison",
@@ -46,10 +44,10 @@ def tallied(monkeypatch):
         "min{z[T]: P(z): #{x[T]: x < z & f(x) = 2}} + max{z[T]: ~P(z): #{x[T]: f(x) = z}} = y - 1",
     ],
 )
-def test_tallies_keep_the_models(comparison, context, piece, tallied, monkeypatch):
-    monkeypatch.setattr(import_module("ldsymc.ground.formulas"), "_PIECE", piece)
+def test_tallies_keep_the_models(comparison, context, batch_size, tallied):
     problem = compiled(VOCABULARY, context.format(comparison), STRUCTURE)
-    found = brute_force.projections(problem.source, compiled_models(problem))
+    with Encodings(batch_size=batch_size, tally_ratio=100).applied():
+        found = brute_force.projections(problem.source, compiled_models(problem))
     assert found == brute_force.projections(problem.source)
     assert tallied
 

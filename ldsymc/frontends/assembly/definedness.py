@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import prod
 
+from ldsymc.analysis.ranges import Intervals, is_integral
 from ldsymc.ir.build import conjuncts, disjuncts, negation
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
@@ -44,12 +45,11 @@ Finding = tuple[Term, str]
 UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
 """The last branch of a conditional that a reader makes for a term that may have no value."""
 
-_LISTED = 10_000
 _DIVISIONS = (Operator.DIVIDE, Operator.QUOTIENT, Operator.MODULO, Operator.REMAINDER)
 
 
-class _Guard:
-    """Formulas without which a node does not matter, indexed once for all the terms that they guard."""
+class _Premises:
+    """What may be assumed at a node, as `p & q` may at `r` in `p & q => r`."""
 
     def __init__(self, formulas: Iterable[Formula]) -> None:
         self._formulas = tuple(formulas)
@@ -72,15 +72,16 @@ class _Guard:
         return index
 
 
-Guards = tuple[_Guard, ...]
+Guards = tuple[_Premises, ...]
 
 
 def unguarded_terms(node: Node, structure: Structure, condition: Formula = TRUE) -> Iterator[Finding]:
     """Each such term, with the reason, in a node that matters only where the condition holds."""
-    stack: list[tuple[Node, Guards]] = [(node, (_Guard(conjuncts(condition)),))]
+    ranges = Intervals.without_theory(structure)
+    stack: list[tuple[Node, Guards]] = [(node, (_Premises(conjuncts(condition)),))]
     while stack:
         node, guards = stack.pop()
-        if isinstance(node, Apply | Arithmetic) and (reason := _risk(node, structure, guards)):
+        if isinstance(node, Apply | Arithmetic) and (reason := _risk(node, structure, ranges, guards)):
             yield node, reason
         stack += reversed(_below(node, guards))
 
@@ -88,13 +89,13 @@ def unguarded_terms(node: Node, structure: Structure, condition: Formula = TRUE)
 def _below(node: Node, guards: Guards) -> list[tuple[Node, Guards]]:
     if isinstance(node, Implies | WeightedSet):
         condition = node.left if isinstance(node, Implies) else node.condition
-        return [(condition, guards), (children(node)[1], (*guards, _Guard(conjuncts(condition))))]
+        return [(condition, guards), (children(node)[1], (*guards, _Premises(conjuncts(condition))))]
     if isinstance(node, Conditional):
-        holds, fails = (_Guard(conjuncts(nnf(node.condition, truth))) for truth in (True, False))
+        holds, fails = (_Premises(conjuncts(nnf(node.condition, truth))) for truth in (True, False))
         branches = [(node.then, (*guards, holds)), (node.otherwise, (*guards, fails))]
         return [] if node.otherwise is UNDEFINED else [(node.condition, guards), *branches]
     if isinstance(node, And | Or):
-        guards += (_Guard(node.parts if isinstance(node, And) else map(negation, node.parts)),)
+        guards += (_Premises(node.parts if isinstance(node, And) else map(negation, node.parts)),)
     return [(child, guards) for child in children(_tested_term(node) or node)]
 
 
@@ -119,7 +120,7 @@ def _defined_terms(formula: Formula) -> list[Term]:
     return [term for part in parts for term in _defined_terms(part)]
 
 
-def _risk(term: Apply | Arithmetic, structure: Structure, guards: Guards) -> str | None:
+def _risk(term: Apply | Arithmetic, structure: Structure, ranges: Intervals, guards: Guards) -> str | None:
     def is_limited(argument: Term) -> bool:
         """Does a guard that does not itself need the term say something about the argument?"""
         unknowns = _unknowns(argument)
@@ -127,16 +128,14 @@ def _risk(term: Apply | Arithmetic, structure: Structure, guards: Guards) -> str
 
     if isinstance(term, Arithmetic):
         divisors = term.operands[1:] if term.operator in _DIVISIONS else ()
-        may_be_zero = any(
-            0 in _values(divisor, structure) and not is_limited(divisor) for divisor in divisors
-        )
+        may_be_zero = any(0 in _values(divisor, ranges) and not is_limited(divisor) for divisor in divisors)
         return "this may divide by zero" if may_be_zero else None
     symbol, table, reason = term.symbol, structure.get(term.symbol), None
     has_gaps = symbol.partial and not (table and len(table.true) == prod(symbol.shape[:-1]))
     if has_gaps and not (symbol.role is Role.HIDDEN and any(map(is_limited, term.arguments))):
         reason = f"{symbol.name} is partial and may have no value"
     for argument, type_ in zip(term.arguments, symbol.arguments, strict=True):
-        if not type_.domain.includes(_values(argument, structure)) and not is_limited(argument):
+        if not type_.domain.includes(_values(argument, ranges)) and not is_limited(argument):
             reason = f"an argument of {symbol.name} may lie outside {type_.name}"
     return reason if reason and not any(term in guard.tested for guard in guards) else None
 
@@ -145,35 +144,6 @@ def _unknowns(node: Node) -> list[Node]:
     return [below for below in walk(node) if isinstance(below, Variable | Apply)]
 
 
-def _values(term: Term, structure: Structure) -> Domain:
-    """A superset of the term's values."""
-    if isinstance(term, Value):
-        return Domain(term.code, term.code)
-    if isinstance(term, Variable):
-        return term.type.domain
-    if isinstance(term, Apply):
-        table = structure.get(term.symbol)
-        return (
-            Domain.of(table.true[:, -1]) if table and table.is_two_valued else term.symbol.columns[-1].domain
-        )
-    if isinstance(term, Conditional):
-        return _values(term.then, structure).around(_values(term.otherwise, structure), _LISTED)
-    if not isinstance(term, Arithmetic):
-        return INT.domain
-    first, *rest = operands = [_values(operand, structure) for operand in term.operands]
-    if not all(operand.size for operand in operands):
-        return Domain.of(())
-    match term.operator:
-        case Operator.ADD:
-            return Domain(sum(o.low for o in operands), sum(o.high for o in operands))
-        case Operator.NEGATE:
-            return Domain(-first.high, -first.low)
-        case Operator.ABS:
-            return Domain(max(0, first.low, -first.high), max(first.high, -first.low))
-        case Operator.MODULO | Operator.REMAINDER if rest[0].low > 0:
-            return Domain(0, rest[0].high - 1)
-        case Operator.QUOTIENT if rest[0].low > 0 and first.low >= 0:
-            return Domain(first.low // rest[0].high, first.high // rest[0].low)
-        case Operator.MULTIPLY if min(o.low for o in operands) >= 0:
-            return Domain(prod(o.low for o in operands), prod(o.high for o in operands))
-    return INT.domain
+def _values(term: Term, ranges: Intervals) -> Domain:
+    """A fraction lies in no type, however small its bounds are."""
+    return INT.domain if isinstance(term, Arithmetic) and not is_integral(term) else ranges.reach(term)

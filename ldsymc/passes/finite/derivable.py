@@ -48,7 +48,7 @@ def _step(definition: Definition, current: Columns, outer: Box) -> Columns:
     box, derived = outer.having(current), _nothing(list(current))
     for rule in definition.rules:
         if rule.symbol in derived:
-            head = [(term, type_.domain) for term, type_ in zip(rule.head, rule.symbol.columns, strict=True)]
+            head = list(zip(rule.head, rule.symbol.domains, strict=True))
             inner = box.given(rule.body, True, head)
             heads = [meet(domain_in(inner, term), allowed) for term, allowed in head]
             derived[rule.symbol] = list(map(join, derived[rule.symbol], heads))
@@ -64,7 +64,7 @@ def _least_fixpoint(definition: Definition, symbols: Sequence[Symbol], box: Box)
         for symbol in symbols:
             grown = list(map(join, current[symbol], derived[symbol]))
             if steps > _EXACT_STEPS + len(symbols):
-                grown = list(map(_widened, current[symbol], grown, [t.domain for t in symbol.columns]))
+                grown = list(map(_widened, current[symbol], grown, symbol.domains))
             current[symbol] = grown
         if _sizes(current) == before:
             break
@@ -83,8 +83,8 @@ def _widened(old: Domain, new: Domain, whole: Domain) -> Domain:
 def _unrolled(definition: Definition, symbols: Sequence[Symbol], box: Box) -> Columns | None:
     """For a recurrence such as `f(n) = f(n - 1) + g(n)`, whose values have no fixpoint.
 
-    A model has one value per tuple of arguments, so it is derived in that many steps. One more step keeps
-    in sight the second value that a structure would get which is no model.
+    A model has one value per cell, so it is derived in as many steps as there are cells. Rules that give a
+    cell two values have no model; one more step keeps that second value in the domain, so that it is noticed.
     """
     cells = sum(prod(type_.domain.size for type_ in symbol.arguments) for symbol in symbols)
     if cells > _LONGEST_RECURRENCE or not all(s.result for s in symbols) or not _is_positive(definition):

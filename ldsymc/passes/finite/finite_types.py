@@ -106,7 +106,7 @@ class _Variables:
         self._box, self._types = Box(problem, KnownValues(problem, limits), {}), types
 
     def bound_known_aggregates(self, node: N) -> N:
-        """Comes first, so that their exact values can bound the rest. What fails here is tried again."""
+        """Bounds the aggregates that the input decides, whose values may bound symbols. Skips failures."""
         is_known = isinstance(node, Aggregate) and self._box.known.database.is_known(node)
         if is_known and all(variable.type.domain.is_finite for variable in free_variables(node)):
             with suppress(InputError):
