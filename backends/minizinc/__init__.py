@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -25,14 +26,12 @@ class MiniZinc(FirstOrderBackend):
         from ldsymc_backends.minizinc.model import MiniZincModel
 
         model = MiniZincModel(compilation_of(instance))
-        texts = {
-            path.with_suffix(".mzn"): model.text(with_data=False),
-            path.with_suffix(".dzn"): model.data(),
-        }
+        texts = {path.with_suffix(".mzn"): model.text(with_data=False)}
+        texts[path.with_suffix(".dzn")] = model.data()
         names = [file.name for file in texts]
         project = {"version": 105, "projectFiles": names, "openFiles": names, "openTab": 0}
         texts[path] = json.dumps(project, indent=2) + "\n"
-        return {file: _writer(text) for file, text in texts.items()}
+        return {file: partial(_write, text) for file, text in texts.items()}
 
     def read(self, output: str, instance: Instance) -> Answer:
         from ldsymc_backends.minizinc.answers import Reader
@@ -45,8 +44,5 @@ class MiniZinc(FirstOrderBackend):
         return solutions(instance, goal, solver)
 
 
-def _writer(text: str) -> Callable[[BinaryIO], None]:
-    def write(out: BinaryIO) -> None:
-        out.write(text.encode())
-
-    return write
+def _write(text: str, out: BinaryIO) -> None:
+    out.write(text.encode())
