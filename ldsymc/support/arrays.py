@@ -108,6 +108,12 @@ def stable_order(keys: Indices) -> Indices:
     return packed & ((1 << index_bits) - 1)
 
 
+def inverse(permutation: Indices) -> Indices:
+    result = np.empty_like(permutation)
+    result[permutation] = np.arange(len(permutation))
+    return result
+
+
 def group(keys: Indices) -> tuple[Indices, Indices]:
     """The first entry of each distinct key, by ascending key, and each entry's number in that list."""
     order = stable_order(keys)
@@ -140,6 +146,12 @@ def lists_by(owners: Indices, values: Indices, segments: int) -> list[list[int]]
     """The values of each segment, in their order. The owners need not ascend."""
     flat, starts = values[stable_order(owners)].tolist(), starts_of(counts_of(owners, segments)).tolist()
     return [flat[start:end] for start, end in pairwise(starts)]
+
+
+def rows_among(rows: Indices, others: Indices) -> Mask:
+    """Which rows of one matrix are rows of another."""
+    firsts, numbers = group(row_keys(list(np.concatenate([rows, others]).T), len(rows) + len(others)))
+    return any_by(numbers[len(rows) :], len(firsts))[numbers[: len(rows)]]
 
 
 def unique_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:

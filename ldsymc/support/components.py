@@ -52,9 +52,11 @@ def ordered_components(successors: Sequence[Sequence[int]]) -> list[int]:
     return component
 
 
-def strong_components(vertices: int, sources: Indices, targets: Indices) -> Indices:
+def strong_components(
+    vertices: int, sources: Indices, targets: Indices, large: int = _WORTH_IGRAPH
+) -> Indices:
     """Each vertex's strong component, numbered in no particular order."""
-    if len(sources) + 5 * vertices >= _WORTH_IGRAPH:
+    if len(sources) + 5 * vertices >= large:
         import igraph
 
         graph = igraph.Graph(vertices, np.column_stack([sources, targets]), directed=True)

@@ -1,5 +1,6 @@
 """Hashes of whole arrays, the same in every run. A sum of scrambled numbers is a hash of their multiset."""
 
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ def scramble(numbers: Indices | Hashes) -> Hashes:
     return mixed
 
 
+@cache
 def salt(number: int) -> np.uint64:
     """An odd multiplier that tells one column from another in a hash."""
     return np.uint64(int(scramble(np.array([number]))[0]) | 1)

@@ -50,3 +50,9 @@ def test_offsets_may_pass_64_bits():
     offsets = arrays.pack(axes, tuples.T, 1, object)
     assert offsets.tolist() == [2**119 + 6 * 2**40 - 1]
     assert (arrays.unpack(axes, offsets) == tuples).all()
+
+
+def test_rows_are_looked_up_whole():
+    rows, others = np.array([[1, 2], [2, 1], [1, 2], [1, 3]]), np.array([[1, 2], [2, 3]])
+    assert arrays.rows_among(rows, others).tolist() == [True, False, True, False]
+    assert not arrays.rows_among(rows, others[:0]).any()

@@ -11,5 +11,6 @@ def test_components_agree_with_the_transitive_closure(seed):
     steps[sources, targets] = True
     reaches, joins = (np.linalg.matrix_power(matrix, 12) for matrix in (steps, steps | steps.T))
     assert (connected(12, sources, targets) == joins.argmax(axis=1)).all()
-    strong = strong_components(12, sources, targets)
-    assert ((strong[:, None] == strong) == (reaches & reaches.T)).all()
+    for large in 0, 1000:
+        strong = strong_components(12, sources, targets, large)
+        assert ((strong[:, None] == strong) == (reaches & reaches.T)).all()

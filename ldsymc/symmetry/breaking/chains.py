@@ -11,12 +11,11 @@ import numpy as np
 
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position
-from ldsymc.support.arrays import CHUNK, Indices, batches, group, join_arrays, owners_of, stable_order
+from ldsymc.support.arrays import Indices, batches, group, join_arrays, owners_of, stable_order
 from ldsymc.symmetry.groups.action import Action, Swaps
 from ldsymc.symmetry.groups.group import Generator, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
-
-_LINKS_AT_A_TIME = 2 * CHUNK
+from ldsymc.tuning.breaking import Breaking
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ def chains(plan: Plan, action: Action) -> Iterator[Chains]:
         left, right = generator_chain(generator, ranks, action)
         waiting.append((left[: plan.cut], right[: plan.cut]))
         links += len(waiting[-1][0])
-        if links >= _LINKS_AT_A_TIME or number == len(plan.generators):
+        if links >= Breaking.current().links_at_a_time or number == len(plan.generators):
             lefts, rights = zip(*waiting, strict=True)
             owners = owners_of(np.array([len(side) for side in lefts]))
             yield Chains(owners, join_arrays(lefts, np.int32), join_arrays(rights, np.int32))
@@ -76,7 +75,7 @@ def subdomain_chains(subdomains: tuple[Subdomain, ...], ranks: Indices, action: 
             rows.shape[1] * (1 + action.atoms[position.symbol].count // max(1, position.type.domain.size))
             for position, rows in swaps.left.items()
         )
-        for part in batches(np.full(len(swaps), links), _LINKS_AT_A_TIME):
+        for part in batches(np.full(len(swaps), links), Breaking.current().links_at_a_time):
             owners, one, other = action.swapped(swaps[part])
             left = np.where(ranks[one] < ranks[other], one, other)
             kept = group(owners * len(ranks) + ranks[left])[0]

@@ -15,17 +15,16 @@ import numpy as np
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.literals import Literals
-from ldsymc.support.arrays import join_arrays
+from ldsymc.support.arrays import join_arrays, owners_of
+from ldsymc.support.components import connected
 from ldsymc.symmetry.breaking.chains import generator_chain, ranks_in
-from ldsymc.symmetry.groups.action import Action, Swaps, swap
+from ldsymc.symmetry.groups.action import Action, Swaps, adjacent_swaps
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
+from ldsymc.tuning.breaking import Breaking
 
 Moved: TypeAlias = tuple[Literals, Literals]
 """The atoms that a symmetry moves, ascending, and their images."""
-
-_MAX_SWAPS = 16
-"""Subdomains with more swaps than this, on shared atoms, make a group too large to have been posted."""
 
 
 class Completeness:
@@ -59,23 +58,16 @@ class Completeness:
     def _independent_parts(self, group: Group) -> Iterator[tuple[list[Subdomain], list[Generator]]]:
         """Subdomains and generators, joined wherever they move the same atom."""
         members: list[Subdomain | Generator] = [*self._plan.subdomains, *group.generators]
-        parents = list(range(len(members)))
-
-        def root(number: int) -> int:
-            while parents[number] != number:
-                parents[number] = parents[parents[number]]
-                number = parents[number]
-            return number
-
-        movers = np.full(self._action.atoms.count + 1, -1)
+        movers = np.full(self._action.atoms.count + 1, -1)  # the last member so far that moves each atom
+        earlier = []
         for number, member in enumerate(members):
             support = self._support(member)
-            for other in Domain.of(movers[support][movers[support] >= 0]).codes.tolist():
-                parents[root(other)] = number
+            earlier.append(Domain.of(movers[support][movers[support] >= 0]).codes)
             movers[support] = number
+        later = owners_of(np.array(list(map(len, earlier)), np.int64))
         parts: dict[int, list[Subdomain | Generator]] = {}
-        for number, member in enumerate(members):
-            parts.setdefault(root(number), []).append(member)
+        for number, root in enumerate(connected(len(members), join_arrays(earlier, np.int64), later)):
+            parts.setdefault(root, []).append(members[number])
         for part in parts.values():
             yield [m for m in part if isinstance(m, Subdomain)], [m for m in part if isinstance(m, Generator)]
 
@@ -98,9 +90,9 @@ class Completeness:
 
     def _is_posted_whole(self, subdomains: Sequence[Subdomain], generators: Sequence[Generator]) -> bool:
         """Walk through the group that these generate, until a member turns up that has no whole chain."""
-        if sum(subdomain.size - 1 for subdomain in subdomains) > _MAX_SWAPS:
+        if sum(subdomain.size - 1 for subdomain in subdomains) > Breaking.current().posted_swaps:
             return False
-        swaps = [self._action.moved(swap(s, row, row + 1)) for s in subdomains for row in range(s.size - 1)]
+        swaps = list(map(self._action.moved, adjacent_swaps(subdomains)))
         steps = [*swaps, *map(self._action.moved, generators)]
         support = Domain.of(join_arrays([sources for sources, _ in steps], np.int32).astype(np.int64))
         nearby = [

@@ -9,28 +9,20 @@ import numpy as np
 
 from ldsymc.ir.elements import Domain
 from ldsymc.support.arrays import Indices, Mask, counts_of, owners_of, starts_of, sums_by
-
-_CORE = 4096
-"""Only this many cells, those with the most conflicts, get a row in the adjacency matrix."""
-_LARGEST_CORE = 8192
-"""The core grows up to this if a larger clique could matter."""
-_MAX_PAIRS = 1 << 25
-"""Pairs of cells that are entered in the matrix, however many groups of conflicts there are."""
-_GREEDY_WORK = 10_000
-_SEARCH_WORK = 15_000
-"""Steps, each on one vertex, that the two searches for a clique may take."""
+from ldsymc.tuning.breaking import Breaking
 
 
 class ConflictGraph:
-    """Cells `0..count-1`, of which any two in one group conflict. `owners` numbers the groups, ascending."""
+    """Cells `0..count-1`. `cells[i]` is in the at-most-one group `owners[i]`, whose members all conflict."""
 
     def __init__(self, count: int, owners: Indices, cells: Indices, enough: int) -> None:
-        """A clique that demands `enough` values is as good as any larger one."""
+        """The owners ascend. A clique that needs `enough` values is as good as any larger one."""
         self._enough = enough
         sizes = counts_of(owners, 0)
         degrees = sums_by(cells, sizes[owners] - 1, count)
         by_degree = np.argsort(-degrees, kind="stable")
-        core = min(int((degrees > 0).sum()), max(_CORE, min(enough, _LARGEST_CORE)))
+        tuning = Breaking.current()
+        core = min(int((degrees > 0).sum()), max(tuning.core_cells, min(enough, tuning.largest_core)))
         self._cells = by_degree
         self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
         self._rows[by_degree] = np.minimum(np.arange(count), core)
@@ -38,10 +30,12 @@ class ConflictGraph:
         self._adjacent[core] = self._adjacent[:, core] = False
 
     def order(self, demands: Indices) -> tuple[Indices, int]:
-        """All cells, and the size of the clique that they start with: one that demands many values."""
+        """All cells, a large clique first, and its size. `demands` is how many values each cell needs."""
         adjacent = self._adjacent[:-1, :-1]
         copies = demands[self._cells[: len(adjacent)]].clip(1, self._enough)
-        if len(adjacent) < copies.sum() <= _CORE:  # a cell counts as a clique with one vertex per value
+        if (
+            len(adjacent) < copies.sum() <= Breaking.current().core_cells
+        ):  # a cell counts as a clique with one vertex per value
             originals = owners_of(copies)
             expanded = adjacent[np.ix_(originals, originals)] | (originals[:, None] == originals)
             np.fill_diagonal(expanded, False)
@@ -60,14 +54,14 @@ class ConflictGraph:
 
 def _adjacency(sizes: Indices, members: Indices, count: int) -> Mask:
     adjacent = np.zeros((count, count), bool)
-    starts, pairs_left = starts_of(sizes)[:-1], max(_MAX_PAIRS, count**2)
+    starts, pairs_left = starts_of(sizes)[:-1], max(Breaking.current().conflict_pairs, count**2)
     for size in Domain.of(sizes[sizes > 1]).codes[::-1].tolist():
-        groups = members[starts[sizes == size][:, None] + np.arange(size)]
-        if size > count:  # all but one of the cells outside the core are in the way
-            groups = np.sort(groups, axis=1)[:, :count]
-        groups = groups[: pairs_left // groups.shape[1] ** 2]
-        pairs_left -= groups.size * groups.shape[1]
-        adjacent[groups[:, :, None], groups[:, None, :]] = True
+        cliques = members[starts[sizes == size][:, None] + np.arange(size)]
+        if size > count:  # only by repeating the last row, which stands for all cells outside the core
+            cliques = np.sort(cliques, axis=1)[:, :count]
+        cliques = cliques[: pairs_left // cliques.shape[1] ** 2]
+        pairs_left -= cliques.size * cliques.shape[1]
+        adjacent[cliques[:, :, None], cliques[:, None, :]] = True
     np.fill_diagonal(adjacent, False)
     return adjacent
 
@@ -86,29 +80,29 @@ def _lowest(vertices: int) -> int:
 def _greedy_clique(neighbours: list[int], enough: int) -> list[int]:
     """From each vertex in turn, keep adding the first vertex that fits."""
     best: list[int] = []
-    work = 0
+    steps = Breaking.current().greedy_clique_steps
     for start, candidates in enumerate(neighbours):
-        if len(best) >= enough or work > _GREEDY_WORK:
+        if len(best) >= enough or steps < 0:
             break
         clique = [start]
         while candidates and len(clique) + candidates.bit_count() > len(best):
             clique.append(_lowest(candidates))
             candidates &= neighbours[clique[-1]]
-        work += len(clique)
+        steps -= len(clique)
         best = max(best, clique, key=len)
     return best
 
 
 def _improve(best: list[int], neighbours: list[int], enough: int) -> list[int]:
-    """Branch and bound while the work lasts. A clique has at most one vertex of each independent set."""
+    """Branch and bound while the steps last. A clique has at most one vertex of each independent set."""
     stack: list[tuple[list[int], int, int]] = [([], (1 << len(neighbours)) - 1, len(neighbours))]
-    work = 0
-    while stack and len(best) < enough and work < _SEARCH_WORK:
+    steps = Breaking.current().exact_clique_steps
+    while stack and len(best) < enough and steps > 0:
         clique, candidates, bound = stack.pop()
         if bound <= len(best):
             continue
         best = max(best, clique, key=len)
-        work += candidates.bit_count()
+        steps -= candidates.bit_count()
         earlier, bound = 0, len(clique)
         while independent := candidates ^ earlier:
             bound += 1

@@ -1,8 +1,10 @@
 """An order on the atoms chosen from the problem, and the literals that it forces.
 
+A *cell* is a function's tuple of arguments, and takes a *value*. A relation counts as a function to sets of
+values at one position: `Has(v, c)` like `Colour(v) = c`. Two cells *conflict* if they cannot share a value.
+
 The order decides how much lex-leader constraints prune. It starts with the symbol whose interchangeable
-values meet the largest clique of conflicting cells, and lists that clique first. The preferred truth value is
-true.
+values meet the largest clique of conflicting cells, and lists that clique first. True is preferred to false.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,13 +23,13 @@ from ldsymc.support.arrays import Indices, Mask, any_by, counts_of, group, is_fi
 from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
 from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
-from ldsymc.symmetry.groups.layout import LISTED_ELEMENTS
 from ldsymc.symmetry.groups.plan import Layout
+from ldsymc.tuning.breaking import Breaking
 
 
 @dataclass(frozen=True, eq=False)
 class _Values:
-    """Elements at one position of a symbol. With a subdomain, they are all that it moves in that symbol."""
+    """The values of a symbol's cells: a subdomain with no other position in that symbol, or one element."""
 
     position: Position
     elements: Codes
@@ -69,7 +71,7 @@ class _Cells:
         return self._cells.index(cells), self._cells.contains(cells)
 
     def _find_at_most_one(self, groups: Groups) -> Mask:
-        """If two values of a cell exclude each other then, being interchangeable, all do."""
+        """The cells with at most one value. If two values exclude each other, then by symmetry all do."""
         if self.values.is_result:
             return np.ones(self._cells.size, bool)
         cells, is_ours = self._cells_of(groups.offsets)
@@ -110,7 +112,7 @@ class _Cells:
         for position in others:
             indices, domain = indices_at(position, offsets), position.type.domain
             spread[position] = Domain.of(indices[: self.clique]).size
-            if self.clique > 1 and domain.size <= LISTED_ELEMENTS:
+            if self.clique > 1 and domain.size <= Breaking.current().listed_elements:
                 every = np.concatenate([indices, np.arange(domain.size)])
                 elements[position] = domain.at(np.argsort(group(every)[0]))
         return tuple(p.column for p in [*sorted(others, key=spread.__getitem__), value]), elements
@@ -131,16 +133,13 @@ class _Cells:
         return np.concatenate([atoms.diagonal()[: min(needy, max(narrow, 1))], -atoms[is_false]])
 
     def keeping(self, generator: Generator, true: Literals) -> Generator | None:
-        """The generator with values renamed so that it keeps some true units, if it permutes their cells."""
+        """The generator followed by the permutation of values that restores the units in `true`.
+
+        With units `f(a) = 1` and `f(b) = 2`, `(a b)` becomes `(a b)(1 2)`. None unless it permutes the cells.
+        """
         (symbol, column), subdomain = self.values.position, self.values.subdomain
         variables = true[(true >= self._atoms.first) & (true < self._atoms.first + self._atoms.count)]
-        if (
-            subdomain is None
-            or len(variables) < 2
-            or generator.columns
-            or generator.symbols
-            or generator.flips
-        ):
+        if not subdomain or len(variables) < 2 or generator.columns or generator.symbols or generator.flips:
             return None
         tuples = self._atoms.tuples(self._atoms.undecided.at(variables.astype(np.int64) - self._atoms.first))
         images = np.column_stack(moved_tuples(generator, symbol, tuples)[1])
@@ -187,11 +186,11 @@ class Ordering:
         return Layout(columns, elements)
 
     def units(self, ranks: Indices) -> Literals:
-        """The literals forced by an order that differs from `layout` in the turns of elements at most."""
+        """The literals that the final order forces. It is `layout`, perhaps with elements rearranged."""
         units = []
         for symbol, cells in self._cells.items():
             if subdomain := cells.values.subdomain:
-                moved = {position.symbol for layer in subdomain.layers for position in layer.positions}
+                moved = {position.symbol for position in subdomain.rows_at}
                 if symbol is next(s for s in self._symbols if s in moved and self._atoms[s].count):
                     units.append(cells.units(ranks))
         return join_arrays(units, np.int32)
@@ -210,11 +209,10 @@ def _candidates(atoms: AtomTable, group: Group) -> list[_Values]:
     """The largest subdomain at each position that can be a value, or else a function's first value."""
     found: dict[Position, _Values] = {}
     for subdomain in sorted(group.subdomains, key=lambda subdomain: -subdomain.size):
-        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
-        for position, rows in places:
+        for position, rows in subdomain.rows_at.items():
             if position not in found and rows.shape[1] == 1:
                 values = _Values(position, rows[:, 0], subdomain)
-                is_alone = sum(other.symbol is position.symbol for other, _ in places) == 1
+                is_alone = sum(other.symbol is position.symbol for other in subdomain.rows_at) == 1
                 can_be_value = values.is_result or position.symbol.result is None
                 if is_alone and can_be_value and position.type.domain.contains(values.elements).all():
                     found[position] = values

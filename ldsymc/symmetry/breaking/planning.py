@@ -7,7 +7,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.symmetry.breaking.chains import ranks_in
 from ldsymc.symmetry.breaking.ordering import Ordering
-from ldsymc.symmetry.breaking.selection import select_generators
+from ldsymc.symmetry.breaking.posted_generators import select_generators
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Group, Mode
 from ldsymc.symmetry.groups.layout import align, atom_order, input_layout, sort_rows

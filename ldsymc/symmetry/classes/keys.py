@@ -14,27 +14,22 @@ import numpy as np
 from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
-from ldsymc.support.arrays import Indices, Mask, unique_rows
-from ldsymc.symmetry.classes.canonical import RowForms, disjoint_subdomains
+from ldsymc.support.arrays import Indices, Mask, inverse, join_arrays, unique_rows
+from ldsymc.support.components import connected
+from ldsymc.support.hashing import Hashes, scramble
+from ldsymc.symmetry.classes.canonical_forms import RowForms, disjoint_subdomains
 from ldsymc.symmetry.groups.action import Action, few_generators, moved_rows
-from ldsymc.symmetry.groups.coloured import Hashes, scramble
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
 from ldsymc.symmetry.groups.layout import input_layout
 from ldsymc.symmetry.groups.points import Points
-from ldsymc.symmetry.groups.stabilisers import Level, StabiliserChain, inverse
-
-_MAX_COSETS = 256
-_SMALL_GROUP = 2_000
-"""Up to this order, the stabiliser chain is faster than a call of nauty for each coset."""
-_CHAIN_WORK = 2_000_000_000
-_MAX_ENTRIES = 30_000_000
-"""Of any one table of permutations or of images."""
+from ldsymc.symmetry.groups.stabilisers import Stabiliser, StabiliserChain
+from ldsymc.tuning.breaking import CanonicalForms
 
 
 class Classes:
     def __init__(self, problem: Problem, atoms: AtomTable, group: Group) -> None:
         self._shown = atoms.shown
-        action = Action(atoms)
+        action, tuning = Action(atoms), CanonicalForms.current()
         disjoint = disjoint_subdomains(group.subdomains)
         self._forms = RowForms(disjoint, atoms) if disjoint else None
         self._cosets = np.arange(atoms.shown)[None]  # (cosets, output atoms)
@@ -43,12 +38,13 @@ class Classes:
             return
         generators = few_generators(group)
         points = Points(generators, input_layout(atoms), action, problem.output)
-        if len(generators) * points.count > _MAX_ENTRIES:
+        if len(generators) * points.count > tuning.table_entries:
             raise _too_large()
         permutations = [points.permutation(generator) for generator in generators]
         output = slice(points.first_atom, points.first_atom + atoms.shown)
         cosets = _cosets(disjoint, permutations, points) if disjoint else None
-        if cosets is None or len(cosets) * prod(factorial(min(s.size, 10)) for s in disjoint) <= _SMALL_GROUP:
+        row_permutations = prod(factorial(min(s.size, 10)) for s in disjoint)
+        if cosets is None or len(cosets) * row_permutations <= tuning.small_group:
             self._images = _CanonicalImages(permutations, output)
         else:
             self._cosets = cosets[:, output] - output.start
@@ -69,10 +65,11 @@ def _too_large() -> LimitError:
 
 
 def _cosets(subdomains: Sequence[Subdomain], generators: Sequence[Indices], points: Points) -> Indices | None:
-    """Members of the group, such that each member is one of them followed by permutations of rows.
+    """One member of each coset of the subdomains' permutations in the group. None if there are too many.
 
-    A coset is known by its member that fills the rows of each subdomain from ascending points.
+    It is the member in which the points that go to the rows of each subdomain ascend.
     """
+    tuning = CanonicalForms.current()
     leaders = [_first_points(subdomain, points) for subdomain in subdomains]
 
     def standard(member: Indices) -> Indices:
@@ -90,18 +87,17 @@ def _cosets(subdomains: Sequence[Subdomain], generators: Sequence[Indices], poin
             if product.tobytes() not in seen:
                 seen.add(product.tobytes())
                 found.append(product)
-        if len(found) > _MAX_COSETS or len(found) * points.count > _MAX_ENTRIES:
+        if len(found) > tuning.cosets or len(found) * points.count > tuning.table_entries:
             return None
     return np.array(found)
 
 
 def _first_points(subdomain: Subdomain, points: Points) -> Indices:
     """One point of each row, in the same place in all."""
-    for layer in subdomain.layers:
-        for position in layer.positions:
-            inside = np.flatnonzero(position.type.domain.contains(layer.elements[0]))
-            if len(inside):
-                return points.of(position, layer.elements[:, inside[0]])
+    for position, rows in subdomain.rows_at.items():
+        inside = np.flatnonzero(position.type.domain.contains(rows[0]))
+        if len(inside):
+            return points.of(position, rows[:, inside[0]])
     return np.arange(subdomain.size)
 
 
@@ -113,7 +109,7 @@ class _CanonicalImages:
     """
 
     def __init__(self, generators: Sequence[Indices], output: slice) -> None:
-        chain = StabiliserChain(generators, _CHAIN_WORK)
+        chain = StabiliserChain(generators, CanonicalForms.current().stabiliser_work)
         if not chain.is_complete:
             raise _too_large()
         levels = chain.levels
@@ -125,7 +121,7 @@ class _CanonicalImages:
     def of(self, true: Indices) -> Indices:
         candidates = true[None]  # (candidates, true atoms)
         for returns, hashes in self._steps:
-            if len(returns) * candidates.size > _MAX_ENTRIES:
+            if len(returns) * candidates.size > CanonicalForms.current().table_entries:
                 raise _too_large()
             images = returns[:, candidates].reshape(len(returns) * len(candidates), len(true))
             totals = hashes[images].sum(axis=1)
@@ -136,14 +132,9 @@ class _CanonicalImages:
         return least
 
 
-def _orbit_hashes(levels: Sequence[Level], output: slice) -> Hashes:
+def _orbit_hashes(levels: Sequence[Stabiliser], output: slice) -> Hashes:
     """A hash of each output atom's orbit under the generators of some levels."""
     generators = [generator[output] - output.start for level in levels for generator in level.generators]
-    least = np.arange(output.stop - output.start)
-    while True:
-        previous = least
-        for generator in generators:
-            least = np.minimum(least, least[generator])
-        least = least[least]
-        if (least == previous).all():
-            return scramble(least)
+    count = output.stop - output.start
+    sources = np.tile(np.arange(count), len(generators))
+    return scramble(connected(count, sources, join_arrays(generators, np.int64)))

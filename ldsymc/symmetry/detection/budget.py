@@ -1,9 +1,7 @@
 """How much detection may do. It counts work, not seconds, so that the result is the same in every run."""
 
 from ldsymc.ir.problem import Problem
-
-_BASE = 20_000_000
-_PER_ENTRY = 100
+from ldsymc.tuning.detection import Detection
 
 
 def input_size(problem: Problem) -> int:
@@ -21,7 +19,8 @@ class Budget:
 
     @staticmethod
     def of(problem: Problem, extra: int = 0) -> "Budget":
-        return Budget(_BASE + extra + _PER_ENTRY * input_size(problem))
+        tuning = Detection.current()
+        return Budget(tuning.base_work + extra + tuning.work_per_entry * input_size(problem))
 
     def spend(self, work: int) -> bool:
         """False if that much is not left. Smaller steps may still be taken afterwards."""

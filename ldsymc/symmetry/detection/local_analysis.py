@@ -1,6 +1,6 @@
 """From a problem to its local domain symmetries: decompose it, close the positions, search each class."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -8,17 +8,19 @@ from math import prod
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.automorphisms.local import local_symmetries
+from ldsymc.symmetry.detection.automorphisms.local_symmetries import local_symmetries
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.connections import Decomposer
 from ldsymc.symmetry.detection.decomposition.guards import GuardDecomposer
 from ldsymc.symmetry.detection.decomposition.positions import Fact, Facts, PositionClass, position_classes
 from ldsymc.symmetry.detection.decomposition.tabulation import TabulatingDecomposer
-from ldsymc.symmetry.groups.action import swap
-from ldsymc.symmetry.groups.group import Generator, Group, Mode, Subdomain
+from ldsymc.symmetry.groups.action import adjacent_swaps
+from ldsymc.symmetry.groups.group import Group, Mode
 
 
 class Analysis:
+    """A problem's classes of argument positions, and the facts that a permutation has to preserve."""
+
     def __init__(self, problem: Problem, atoms: AtomTable, mode: Mode, limits: Limits) -> None:
         self.problem, self.atoms, self.mode = problem, atoms, mode
         self.classes = position_classes(_decomposer(problem, mode, limits).decompose(), atoms)
@@ -63,8 +65,8 @@ def product(groups: Sequence[Group]) -> Group:
 
 def _without_blocks(group: Group) -> Group:
     """To the paper, the swaps of blocks are generators like any other."""
-    swaps = [g for s in group.subdomains if not is_plain(s) for g in adjacent_swaps(s)]
-    plain = tuple(filter(is_plain, group.subdomains))
+    swaps = adjacent_swaps(s for s in group.subdomains if not s.is_plain)
+    plain = tuple(s for s in group.subdomains if s.is_plain)
     return replace(group, subdomains=plain, generators=(*group.generators, *swaps))
 
 
@@ -74,18 +76,3 @@ def _decomposer(problem: Problem, mode: Mode, limits: Limits) -> Decomposer:
 
         return TypeDecomposer(problem)
     return (TabulatingDecomposer if mode is Mode.PAPER else GuardDecomposer)(problem, limits)
-
-
-def is_plain(subdomain: Subdomain) -> bool:
-    """Is it a subdomain as the paper has them: single elements at one class of positions?"""
-    return len(subdomain.layers) == 1 and subdomain.layers[0].elements.shape[1] == 1
-
-
-def adjacent_swaps(subdomain: Subdomain) -> Iterator[Generator]:
-    return (swap(subdomain, row, row + 1) for row in range(subdomain.size - 1))
-
-
-def generators_of(group: Group) -> Iterator[Generator]:
-    for subdomain in group.subdomains:
-        yield from adjacent_swaps(subdomain)
-    yield from group.generators

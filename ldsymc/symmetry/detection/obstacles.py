@@ -8,14 +8,11 @@ import numpy as np
 from ldsymc.errors import Place
 from ldsymc.support.arrays import Indices, group
 from ldsymc.symmetry.detection.automorphisms.interchangeable import interchangeable_sets
-from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers
 from ldsymc.symmetry.detection.decomposition.connections import Cause
 from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
 from ldsymc.symmetry.detection.local_analysis import Analysis
-
-_SOURCES = 16
-"""Each table that is examined costs two searches for interchangeable elements."""
-_ELEMENTS = 1_000_000
+from ldsymc.tuning.detection import Detection
 
 
 @dataclass(frozen=True)
@@ -41,12 +38,14 @@ def obstacles(analysis: Analysis, member: PositionClass) -> list[Obstacle]:
     for type_ in member.types:
         if type_ in analysis.problem.types and not all(map(type_.domain.includes, domains)):
             found.append(Obstacle(f"only some are of type {_literal(type_.name)}"))
-    if facts and size <= _ELEMENTS:
+    if facts and size <= Detection.current().obstacle_elements:
         found += _in_tables(Layers([member], facts, analysis.atoms), facts)
     return found
 
 
 def _in_tables(layers: Layers, facts: Sequence[Fact]) -> Iterator[Obstacle]:
+    """The tables that tell elements apart, each with two elements that no other table does, if any."""
+
     def sets(some: Sequence[Fact]) -> Indices:
         return interchangeable_sets(layers.structure(some).refined().simplified())[layers.is_active]
 
@@ -54,7 +53,7 @@ def _in_tables(layers: Layers, facts: Sequence[Fact]) -> Iterator[Obstacle]:
     for fact in facts:
         sources.setdefault(Cause(fact.cause.symbols) if fact.cause.symbols else fact.cause, []).append(fact)
     without_any, with_all = sets([]), sets(facts)
-    for cause, own in list(sources.items())[:_SOURCES]:
+    for cause, own in list(sources.items())[: Detection.current().obstacle_tables]:
         if len(group(sets(own))[0]) == len(group(without_any)[0]):
             continue
         names = _literal(" and ".join(symbol.name for symbol in cause.symbols))

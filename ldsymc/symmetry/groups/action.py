@@ -6,7 +6,7 @@ that follows the atoms that move and not the size of the problem.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -37,6 +37,10 @@ def moved_rows(subdomain: Subdomain, rows: Indices, targets: Indices) -> Generat
 def swap(subdomain: Subdomain, first: int, second: int) -> Generator:
     """The exchange of two rows."""
     return moved_rows(subdomain, np.array([first, second]), np.array([second, first]))
+
+
+def adjacent_swaps(subdomains: Iterable[Subdomain]) -> Iterator[Generator]:
+    return (swap(subdomain, row, row + 1) for subdomain in subdomains for row in range(subdomain.size - 1))
 
 
 def few_generators(group: Group) -> list[Generator]:
@@ -178,12 +182,11 @@ class Action:
         return join_arrays(numbers, np.int64), join_arrays(sources, np.int32), join_arrays(images, np.int32)
 
     def rows(self, subdomain: Subdomain) -> Literals | None:
-        """The atoms of each row, listed alike, with shape (rows, atoms per row).
+        """The atoms of each row, with shape (rows, atoms per row). Swapping two rows keeps the columns.
 
         None if the subdomain has two positions of one symbol, so that an atom can belong to two rows.
         """
-        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
-        places = [(position, rows) for position, rows in places if self.atoms[position.symbol].count]
+        places = [(p, rows) for p, rows in subdomain.rows_at.items() if self.atoms[p.symbol].count]
         if len({position.symbol for position, _ in places}) < len(places):
             return None
         pieces = [np.empty((subdomain.size, 0), np.int32)]
@@ -227,7 +230,7 @@ class Action:
         )
 
     def _touched(self, generator: Generator, atoms: SymbolAtoms) -> Indices:
-        """The offsets, ascending, of undecided atoms among which are all that move."""
+        """The offsets, ascending, of the undecided atoms that the generator might move."""
         if _share(generator, atoms.symbol) > 0.5:
             return atoms.undecided.codes
         held = [self.holding(*place)[1] for place in _places(generator, atoms.symbol)]
@@ -235,14 +238,14 @@ class Action:
 
 
 def _places(generator: Generator, symbol: Symbol) -> list[tuple[Position, Codes]]:
-    """Positions and elements, one of which every atom of the symbol has that moves or flips."""
+    """Positions with some elements each. An atom can only move or flip if it has one of them there."""
     moves = [(p, move.elements) for move in generator.moves for p in move.positions if p.symbol is symbol]
     flips = [(Position(symbol, f.columns[0]), f.pairs[:, 0]) for f in generator.flips if f.symbol is symbol]
     return moves + flips
 
 
 def _share(generator: Generator, symbol: Symbol) -> float:
-    """At most which part of a symbol's atoms a generator moves."""
+    """An upper bound on the fraction of a symbol's atoms that a generator moves."""
     if symbol in generator.columns or symbol in generator.symbols:
         return 1
     return min(1, sum(len(codes) / max(1, p.type.domain.size) for p, codes in _places(generator, symbol)))

@@ -42,6 +42,16 @@ class Subdomain:
     def size(self) -> int:
         return len(self.layers[0].elements)
 
+    @property
+    def is_plain(self) -> bool:
+        """Is it a subdomain as the paper has them: single elements at one class of positions?"""
+        return len(self.layers) == 1 and self.layers[0].elements.shape[1] == 1
+
+    @property
+    def rows_at(self) -> dict[Position, Codes]:
+        """The rows at each of its positions."""
+        return {position: layer.elements for layer in self.layers for position in layer.positions}
+
 
 @dataclass(frozen=True, eq=False)
 class Move:

@@ -2,6 +2,7 @@
 
 Adjacent swaps break a subdomain completely only if the order lists every row's atoms in the same way, and the
 rows in the same sequence at every position. A `Layout` that has been through `align` does.
+An element's *turn* at a position is its place in the order of the elements there.
 """
 
 from collections.abc import Sequence
@@ -17,9 +18,7 @@ from ldsymc.support.arrays import Indices, join_arrays, stable_order
 from ldsymc.symmetry.groups.action import indices_at
 from ldsymc.symmetry.groups.group import Subdomain
 from ldsymc.symmetry.groups.plan import Layout
-
-LISTED_ELEMENTS = 1 << 22
-"""A larger type keeps its ascending order, so that it is never listed."""
+from ldsymc.tuning.breaking import Breaking
 
 
 def input_layout(atoms: AtomTable) -> Layout:
@@ -61,10 +60,9 @@ def align(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Layout, tupl
     turns = _Turns(layout)
     widest_first = sorted(subdomains, key=lambda s: -sum(layer.elements.shape[1] for layer in s.layers))
     for subdomain in widest_first:
-        if sum(len(layer.positions) * layer.elements.shape[1] for layer in subdomain.layers) > 1:
-            for layer in turns.sort_rows(subdomain).layers:
-                for position in layer.positions:
-                    turns.list_alike(position, layer.elements)
+        if sum(rows.shape[1] for rows in subdomain.rows_at.values()) > 1:
+            for position, rows in turns.sort_rows(subdomain).rows_at.items():
+                turns.list_alike(position, rows)
     return turns.layout(), tuple(turns.sort_rows(subdomain) for subdomain in subdomains)
 
 
@@ -89,8 +87,7 @@ class _Turns:
         return indices, self._ranks[position][indices] if position in self._ranks else indices
 
     def sort_rows(self, subdomain: Subdomain) -> Subdomain:
-        places = [(position, layer.elements) for layer in subdomain.layers for position in layer.positions]
-        for position, rows in sorted(places, key=lambda place: -self._slowness[place[0]]):
+        for position, rows in sorted(subdomain.rows_at.items(), key=lambda place: -self._slowness[place[0]]):
             turns = self._of(position, rows)[1]
             if turns.size:
                 order = np.argsort(turns.min(axis=1))
@@ -99,11 +96,12 @@ class _Turns:
         return subdomain
 
     def list_alike(self, position: Position, rows: Codes) -> None:
+        """Deal out the turns that the rows have anew, so that they ascend along every row and column."""
         indices, turns = self._of(position, rows)
         across = np.argsort(turns[0])
         indices, turns = indices[:, across], turns[:, across]
         ascending = np.sort(np.sort(turns, axis=1), axis=0)
-        if (ascending != turns).any() and position.type.domain.size <= LISTED_ELEMENTS:
+        if (ascending != turns).any() and position.type.domain.size <= Breaking.current().listed_elements:
             if position not in self._ranks:
                 self._ranks[position] = np.arange(position.type.domain.size)
             self._ranks[position][indices] = ascending

@@ -21,7 +21,7 @@ class Layout:
 
     @property
     def positions(self) -> list[Position]:
-        """From the one that the order looks at first."""
+        """Symbol by symbol, and from the slowest column to the fastest."""
         return [Position(symbol, column) for symbol, columns in self.columns.items() for column in columns]
 
     def is_value(self, position: Position) -> bool:
@@ -32,7 +32,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Keeps the models that come first in their comparison with each of their listed images.
+    """Keeps a model unless one of the listed symmetries maps it to a model that comes before it.
 
     Two assignments are compared at the first atom of `order` on which they differ, and the one that gives it
     the value `preferred` comes first. Any subset of these constraints keeps a model of every orbit.

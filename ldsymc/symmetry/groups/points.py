@@ -13,12 +13,11 @@ import numpy as np
 
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.vocabulary import Position, Symbol
-from ldsymc.support.arrays import Indices, join_arrays, unique_rows
+from ldsymc.support.arrays import Indices, inverse, join_arrays, unique_rows
 from ldsymc.symmetry.groups.action import Action, moved_elements, moved_tuples
 from ldsymc.symmetry.groups.group import Flip, Generator, Move
 from ldsymc.symmetry.groups.layout import element_ranks
 from ldsymc.symmetry.groups.plan import Layout
-from ldsymc.symmetry.groups.stabilisers import inverse
 
 Marked = TypeVar("Marked", Position, Symbol)
 
@@ -41,7 +40,7 @@ def _images(generator: Generator, position: Position, codes: Codes) -> Codes:
 
 
 def _moving_elements(generators: Sequence[Generator], action: Action) -> dict[Position, Domain]:
-    """At each position, elements that include all that move and that the generators keep among themselves."""
+    """At each position, the elements that move: all of them, if its column or symbol is exchanged."""
     listed: dict[Position, list[Codes]] = {
         p: [] for symbol in action.atoms.symbols for p in _positions(symbol)
     }
@@ -59,8 +58,8 @@ def _moving_elements(generators: Sequence[Generator], action: Action) -> dict[Po
 class Points:
     """Numbers the points that some generators move, from the one that a layout compares first.
 
-    Values come after all cells, from `first_value` on. The atoms of `symbols` are points whether they flip
-    or not. Making a `Points` lists nothing large, so `count` can be checked against a budget.
+    The points at value positions come last, from `first_value` on. The atoms of `symbols` are points
+    whether they flip or not. Nothing large is listed until it is needed, so `count` can be checked first.
     """
 
     def __init__(
@@ -123,7 +122,7 @@ class Points:
         return images
 
     def generator(self, permutation: Indices) -> Generator | None:
-        """The inverse of `permutation`. None for a product of flips that no generator can express."""
+        """The generator that has this permutation. None for a product of flips that none can express."""
         moves: dict[bytes, Move] = {}
         columns, symbols = {}, {}
         for symbol in self._layout.columns:

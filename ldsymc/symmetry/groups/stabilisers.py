@@ -10,26 +10,20 @@ from math import prod
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices
+from ldsymc.support.arrays import Indices, inverse
 
 _OVERHEAD = 1_000
 """The work that one operation on arrays costs however small they are."""
 
 
-def inverse(permutation: Indices) -> Indices:
-    result = np.empty_like(permutation)
-    result[permutation] = np.arange(len(permutation))
-    return result
-
-
 @dataclass(frozen=True, eq=False)
-class Level:
-    """The members that fix all points before `point`, up to those that fix it too."""
+class Stabiliser:
+    """A level of the chain: the subgroup that fixes all points before `point`, and the orbit of `point`."""
 
     point: int
     generators: list[Indices]
     returns: Indices
-    """Shape (orbit, points). For each point of the orbit, `point` first, a member that takes it there."""
+    """Shape (orbit, points). The transversal: for each point of the orbit, a member taking it to `point`."""
     rows: Indices
     """The row of `returns` for each point, or 0 outside the orbit."""
 
@@ -44,7 +38,7 @@ class StabiliserChain:
     def __init__(self, generators: Sequence[Indices], budget: int) -> None:
         self._budget = budget
         self._strong: list[tuple[int, Indices]] = []
-        self._levels: dict[int, Level] = {}
+        self._levels: dict[int, Stabiliser] = {}
         self.is_complete = False
         try:
             self._build(generators)
@@ -53,7 +47,7 @@ class StabiliserChain:
             pass
 
     @property
-    def levels(self) -> list[Level]:
+    def levels(self) -> list[Stabiliser]:
         return [self._levels[point] for point in sorted(self._levels)]
 
     @property
@@ -73,7 +67,7 @@ class StabiliserChain:
             raise _OutOfBudgetError
 
     def _build(self, generators: Sequence[Indices]) -> None:
-        """Every level after those in `unchecked` is the whole stabiliser that it stands for."""
+        """Check the levels from the last to the first. A new strong generator reopens those that it joins."""
         for generator in generators:
             self._add(generator)
         unchecked = sorted({point for point, _ in self._strong})
@@ -94,7 +88,7 @@ class StabiliserChain:
             self._strong.append((int(moved[0]), member))
         return int(moved[0]) if len(moved) else len(member)
 
-    def _level(self, point: int) -> Level:
+    def _level(self, point: int) -> Stabiliser:
         generators = [member for first, member in self._strong if first >= point]
         if point in self._levels and len(self._levels[point].generators) == len(generators):
             return self._levels[point]
@@ -110,9 +104,9 @@ class StabiliserChain:
                     orbit.append(target)
         rows = np.zeros(degree, np.int64)
         rows[orbit] = np.arange(len(orbit))
-        return Level(point, generators, np.array(list(returns.values())), rows)
+        return Stabiliser(point, generators, np.array(list(returns.values())), rows)
 
-    def _missing_member(self, level: Level) -> Indices | None:
+    def _missing_member(self, level: Stabiliser) -> Indices | None:
         """A member that fixes the level's point and that the later levels lack (Schreier's lemma)."""
         identity = level.returns[0]
         later = [other for other in self.levels if other.point >= level.point]

@@ -5,9 +5,9 @@ This is the whole graph, before interchangeable elements are collapsed and fixed
 
 from collections.abc import Iterator, Sequence
 
-from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers, element_count
 from ldsymc.symmetry.detection.decomposition.connections import Cause
-from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
+from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass
 from ldsymc.symmetry.detection.local_analysis import Analysis
 from ldsymc.symmetry.report.data import element_name, position_name, type_names
 
@@ -69,7 +69,7 @@ def _graph(
     analysis: Analysis, classes: Sequence[PositionClass], facts: Sequence[Fact], prefix: str
 ) -> Iterator[str]:
     universe, atoms = analysis.problem.universe, analysis.atoms
-    elements = sum(max((undecided_elements(p, atoms).size for p in c.positions), default=0) for c in classes)
+    elements = element_count(classes, atoms)
     tuples = sum(len(fact.tuples) for fact in facts)
     if elements + tuples > _VERTICES:
         yield _node(prefix, f"too large to draw: {elements:,} elements and {tuples:,} tuples", "plaintext")

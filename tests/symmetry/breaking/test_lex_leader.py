@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ldsymc.symmetry.breaking import chains
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, Mode
+from ldsymc.tuning.breaking import Breaking
 from tests.helpers import orbits
 from tests.symmetry.handmade import Case, random_free_case
 
@@ -39,8 +39,8 @@ def test_clauses_keep_exactly_the_lex_leaders_under_any_order_and_units(seed):
     assert kept(case, plan) == lex_leaders(case, plan)
 
 
-def test_chunks_do_not_change_what_is_kept(monkeypatch):
-    monkeypatch.setattr(chains, "_LINKS_AT_A_TIME", 1)
+@Breaking(links_at_a_time=1).applied()
+def test_chunks_do_not_change_what_is_kept():
     case = Case.of("type T = {1..3} isa int; P(T, T)")
     generators = Generator(columns={case["P"]: (1, 0)}), Generator((case.move("P.0", [2, 3, 1]),))
     plan = case.plan(Group((case.subdomain("P.0 P.1"),), generators), Mode.PAPER)

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from ldsymc.errors import LimitError
-from ldsymc.symmetry.classes import canonical
-from ldsymc.symmetry.classes import keys as classes
 from ldsymc.symmetry.classes.keys import Classes
 from ldsymc.symmetry.groups.group import Generator, Group, Mode
+from ldsymc.tuning.breaking import CanonicalForms
 from tests.helpers.orbits import group_orbits
 from tests.symmetry.handmade import Case, random_free_case
 
@@ -18,13 +17,11 @@ def count(case, group):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_keys_are_equal_exactly_within_an_orbit(seed, monkeypatch):
-    monkeypatch.setattr(classes, "_SMALL_GROUP", [0, 10**9][seed % 2])
-    monkeypatch.setattr(classes, "_MAX_COSETS", 6)
-    if seed % 10 == 0:
-        monkeypatch.setattr(canonical, "_DENSE_VERTICES", 0)
+def test_keys_are_equal_exactly_within_an_orbit(seed):
     case, group = random_free_case(random.Random(seed))
-    keys, by_key = Classes(case.problem, case.atoms, group), {}
+    nauty_vertices = 600 if seed % 10 else 0
+    with CanonicalForms(nauty_vertices, cosets=6, small_group=[0, 10**9][seed % 2]).applied():
+        keys, by_key = Classes(case.problem, case.atoms, group), {}
     for assignment in case.assignments():
         by_key.setdefault(keys.key(assignment), set()).add(case.model(assignment, case.problem.output))
     orbits = group_orbits(set().union(*by_key.values()), group)
@@ -64,9 +61,8 @@ def test_a_large_subdomain_with_a_swap_of_symbols_needs_no_stabiliser_chain():
     assert count(case, Group((case.subdomain("P.0 Q.0"),), (exchange,))) == 3
 
 
-def test_a_group_that_is_too_hard_is_refused(monkeypatch):
-    monkeypatch.setattr(classes, "_CHAIN_WORK", 10_000)
+def test_a_group_that_is_too_hard_is_refused():
     case = Case.of("type T = {1..9} isa int; P(T)")
     generators = tuple(Generator((case.move("P.0", images),)) for images in ([2, 1], [*range(2, 10), 1]))
-    with pytest.raises(LimitError, match="classes apart"):
+    with CanonicalForms(stabiliser_work=10_000).applied(), pytest.raises(LimitError, match="classes apart"):
         Classes(case.problem, case.atoms, Group(generators=generators))

@@ -4,8 +4,8 @@ import pytest
 
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.automorphisms.graph import ELEMENT, TUPLE, DomainPermutationGraph
-from ldsymc.symmetry.detection.automorphisms.local import Layers
+from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers
+from ldsymc.symmetry.detection.automorphisms.permutation_graph import domain_permutation_graph
 from ldsymc.symmetry.detection.local_analysis import Analysis
 from ldsymc.symmetry.groups.group import Mode
 from tests.helpers import brute_force, orbits
@@ -118,8 +118,8 @@ def test_the_interchangeable_subdomains(colouring):
 
 def test_the_domain_permutation_graph_rotates_the_cycle_and_permutes_the_rest(colouring):
     classes, facts = Analysis(colouring.prepared, colouring.atoms, Mode.PAPER, Limits()).parts[0]
-    graph = DomainPermutationGraph.of(Layers(classes, facts, colouring.atoms).structure(facts))
-    assert ((graph.kinds == ELEMENT).sum(), (graph.kinds == TUPLE).sum()) == (7, 4)
+    graph = domain_permutation_graph(Layers(classes, facts, colouring.atoms).structure(facts))
+    assert graph.size == 7 + 4 + 4  # elements, tuples, and elements at the second position
     assert graph.order() == 4 * 6
     assert colouring.group.order() == len(members(colouring)) == 4 * 6 * 6 * 24
 

@@ -9,19 +9,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices, group, join_arrays, row_keys, sums_by
-from ldsymc.symmetry.groups.coloured import (
-    Coloured,
-    Hashes,
-    Tuples,
-    as_keys,
-    connected,
-    is_uniform,
-    ranks,
-    repeats,
-    salt,
-    scramble,
-)
+from ldsymc.support.arrays import Indices, group, join_arrays, row_keys, row_ranks, sums_by
+from ldsymc.support.components import connected
+from ldsymc.support.hashing import Hashes, as_keys, salt, scramble
+from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples, is_uniform, repeats
 
 _SELF, _OTHER = -1, -2
 
@@ -29,8 +20,9 @@ _SELF, _OTHER = -1, -2
 def interchangeable_sets(structure: Coloured) -> Indices:
     """For each vertex, the number of its set. Sets are numbered in the order of their least vertices.
 
-    Two vertices can be swapped if their tuples are the same once each calls itself `_SELF` and its partner
-    `_OTHER`. For vertices that share no tuple that is one hash each; those that do get a correction per pair.
+    The *view* of a vertex is a hash of its tuples with the vertex itself written as `_SELF`. Two vertices
+    that share no tuple can be swapped if their views are equal. If they do share one, as in `E(a, b)` and
+    `E(b, a)`, each view is first corrected by writing the other vertex as `_OTHER`.
     """
     size, colours = structure.size, structure.colours
     views = np.zeros(size, np.uint64)
@@ -62,7 +54,7 @@ def interchangeable_sets(structure: Coloured) -> Indices:
     return sets if is_confirmed else np.arange(size)
 
 
-def _view(tuples: Tuples, own: Indices, other: Indices | None = None) -> Hashes:
+def _view(tuples: LabelledTuples, own: Indices, other: Indices | None = None) -> Hashes:
     total = scramble(tuples.labels) * salt(-len(tuples.columns))
     for place, column in enumerate(tuples.columns):
         seen = np.where(column == own, _SELF, column)
@@ -71,12 +63,12 @@ def _view(tuples: Tuples, own: Indices, other: Indices | None = None) -> Hashes:
 
 
 def collapse(structure: Coloured, sets: Indices) -> Coloured:
-    """One vertex for each interchangeable set. Its automorphisms are the others that the structure has."""
+    """One vertex for each interchangeable set. Its automorphisms permute these sets as wholes."""
     firsts = group(sets)[0]
     if len(firsts) == structure.size:
         return structure
     tables = []
     for table in structure.tables:
-        merged = Tuples(ranks([table.labels, *repeats(table)]), sets[table.rows])
+        merged = LabelledTuples(row_ranks([table.labels, *repeats(table)]), sets[table.rows])
         tables.append(merged.take(group(row_keys([merged.labels, *merged.columns], len(merged.labels)))[0]))
-    return Coloured(ranks([structure.colours[firsts], np.bincount(sets)]), tuple(tables))
+    return Coloured(row_ranks([structure.colours[firsts], np.bincount(sets)]), tuple(tables))

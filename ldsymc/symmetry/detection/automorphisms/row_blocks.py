@@ -1,21 +1,20 @@
 """Blocks that swap as wholes inside a connected structure, such as the rows of a grid.
 
-If some blocks are interchangeable, and a symmetry maps one of them to one of them and another elsewhere, then
-that image is interchangeable with them too. Blocks are better for breaking than their generators.
-A row that the given generators do not reach is left out, and the generators that move it are kept.
+Blocks are broken by sorting them, which prunes more than their generators do. A generator that swaps two
+rows is the seed. If a symmetry maps one known row to a known row, and another to new vertices, then those are
+a row too. Rows that the given generators do not reach are left out, and the generators that move them kept.
 """
 
 import numpy as np
 
 from ldsymc.support.arrays import Indices
-
-_SEEDS = 200
+from ldsymc.tuning.detection import Detection
 
 
 def blocks_among(generators: list[Indices]) -> tuple[list[Indices], list[Indices]]:
     """Matrices of three or more interchangeable rows, and the generators that they do not account for."""
     blocks: list[Indices] = []
-    if len(generators) > _SEEDS:
+    if len(generators) > Detection.current().block_generators:
         return blocks, generators
     rest = []
     for generator in generators:
@@ -29,6 +28,7 @@ def blocks_among(generators: list[Indices]) -> tuple[list[Indices], list[Indices
 
 
 def _grown(swap: Indices, generators: list[Indices]) -> Indices:
+    """The rows that grow from a swap. A generator that fixes half of what it moves shows the first row."""
     vertices = np.arange(len(swap))
     moved = np.flatnonzero(swap != vertices)
     for other in generators if np.array_equal(swap[swap], vertices) else ():
@@ -59,7 +59,5 @@ def _orbit(rows: list[Indices], generators: list[Indices]) -> list[Indices]:
 
 def _permutes_rows(generator: Indices, rows: Indices) -> bool:
     images = generator[rows]
-    moves_only_rows = np.count_nonzero(generator != np.arange(len(generator))) == np.count_nonzero(
-        images != rows
-    )
+    moves_only_rows = bool((generator != np.arange(len(generator))).sum() == (images != rows).sum())
     return moves_only_rows and np.array_equal(images[np.argsort(images[:, 0])], rows[np.argsort(rows[:, 0])])

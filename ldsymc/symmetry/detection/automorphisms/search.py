@@ -11,18 +11,24 @@ from math import factorial, prod
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices, counts_of, group, join_arrays, ranks_of, stable_order, starts_of
-from ldsymc.symmetry.detection.automorphisms.graph import NAUTY_VERTICES, DomainPermutationGraph
+from ldsymc.support.arrays import (
+    Indices,
+    counts_of,
+    group,
+    join_arrays,
+    ranks_of,
+    row_ranks,
+    stable_order,
+    starts_of,
+)
+from ldsymc.support.components import connected
+from ldsymc.support.hashing import scramble
+from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples
+from ldsymc.symmetry.detection.automorphisms.permutation_graph import domain_permutation_graph
 from ldsymc.symmetry.detection.automorphisms.row_blocks import blocks_among
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.groups.coloured import Coloured, Tuples, connected, ranks, scramble
+from ldsymc.tuning.detection import Detection
 
-_SMALL = 40
-"""A component of this many vertices goes to nauty as it is."""
-_LEAVES = 8
-"""A search tree with this many leaves is worth walking whole, if that saves a large graph."""
-_GENERATOR_ENTRIES = 20_000_000
-"""bliss returns each generator as a list of all vertices."""
 _CALL = 2000
 """The work that the fixed overhead of a search is counted as."""
 
@@ -44,9 +50,9 @@ class Automorphisms:
         return prod(base() ** exponent for base, exponent in self.factors)
 
 
-class Search:
+class AutomorphismSearch:
     def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+        self._budget, self._tuning = budget, Detection.current()
         self.graph_vertices = 0
 
     def automorphisms(self, structure: Coloured, canonical: bool = False) -> Automorphisms:
@@ -71,7 +77,7 @@ class Search:
         return found
 
     def _kinds_of_component(self, whole: Coloured, canonical: bool) -> list[tuple[Automorphisms, Indices]]:
-        """For each kind, the group of one component, and a row of corresponding vertices for each copy."""
+        """For each set of isomorphic components: the group of one, and a row of vertices for each."""
         solved: dict[bytes, tuple[Automorphisms, bytes]] = {}
         kinds: dict[bytes, tuple[Automorphisms, list[Indices]]] = {}
         for vertices, component, has_peers in _components(whole):
@@ -79,7 +85,7 @@ class Search:
             key = np.array([component.size, *(t.rows.size for t in component.tables)]).tobytes() + text
             if key not in solved:
                 component = Coloured(component.colours, tuple(t for t in component.tables if t.rows.size))
-                shrank = _SMALL < component.size <= whole.size * 3 // 4
+                shrank = self._tuning.small_component < component.size <= whole.size * 3 // 4
                 search = self.automorphisms if shrank else self._connected
                 found = search(component, canonical or has_peers)
                 solved[key] = found, component.certificate(found.labelling)
@@ -90,37 +96,41 @@ class Search:
         return [(kinds[certificate][0], np.array(kinds[certificate][1])) for certificate in sorted(kinds)]
 
     def _connected(self, structure: Coloured, canonical: bool) -> Automorphisms:
-        structure = Coloured(ranks([structure.colours]), structure.tables)
+        structure = Coloured(row_ranks([structure.colours]), structure.tables)
         if structure.is_alone.all():
             return Automorphisms(stable_order(structure.colours))
-        graph = DomainPermutationGraph.of(structure)
+        graph = domain_permutation_graph(structure)
         if not self._budget.spend(_CALL // 10 + graph.size + len(graph.edges)):
             return Automorphisms(np.arange(structure.size))
-        if graph.size > NAUTY_VERTICES:
+        if graph.size > self._tuning.nauty_vertices:
             if found := _by_trial(structure):
                 return found
             if subgroup := self._if_too_many_generators(structure, graph.size):
                 return subgroup
         self.graph_vertices += graph.size
         labelling = graph.canonical_labelling() if canonical else np.arange(structure.size)
-        blocks, generators = blocks_among(graph.generators())
+        labelling = labelling[labelling < structure.size]
+        blocks, generators = blocks_among([np.array(g[: structure.size]) for g in graph.generators()])
         return Automorphisms(labelling, blocks, _sparse(generators), [(graph.order, 1)])
 
     def _if_too_many_generators(self, structure: Coloured, graph_size: int) -> Automorphisms | None:
-        """Each colour that survives fixing a sample of the vertices needs about one generator."""
-        if structure.size * graph_size <= _GENERATOR_ENTRIES:
+        """A subgroup, if the generators of the whole group would not fit in memory.
+
+        Their number is estimated by fixing a sample of the vertices: each colour still shared needs one.
+        """
+        if structure.size * graph_size <= self._tuning.generator_entries:
             return None
         pinned = structure.fixing(scramble(np.arange(structure.size)) % np.uint64(16) == 0)
         for _ in range(4):  # enough rounds to cross the gaps in the sample
             pinned = pinned.refined().simplified()
-        if np.count_nonzero(np.bincount(pinned.colours) > 1) * graph_size <= _GENERATOR_ENTRIES:
+        if np.count_nonzero(np.bincount(pinned.colours) > 1) * graph_size <= self._tuning.generator_entries:
             return None
         self._budget.ran_out = True
         return self.automorphisms(pinned)
 
 
 def _components(structure: Coloured) -> Iterator[tuple[Indices, Coloured, bool]]:
-    """The vertices of each component that can move, what holds on them, and if another has its colours."""
+    """For each component: its vertices, its own structure, and whether another might be isomorphic."""
     tables = structure.tables
     left = [table.rows[:, 0] for table in tables for _ in table.columns[1:]]
     right = [column for table in tables for column in table.columns[1:]]
@@ -138,16 +148,18 @@ def _components(structure: Coloured) -> Iterator[tuple[Indices, Coloured, bool]]
     ordered = []
     for table in tables:
         row_owners, rows = owner_of[table.rows[:, 0]], number_of[table.rows]
-        local = Tuples(table.labels, rows).take(np.lexsort((*rows.T, table.labels, row_owners)))
+        local = LabelledTuples(table.labels, rows).take(np.lexsort((*rows.T, table.labels, row_owners)))
         ordered.append((local, starts_of(counts_of(row_owners, len(firsts))).tolist()))
     for i, (begin, end) in enumerate(zip(starts[:-1].tolist(), starts[1:].tolist(), strict=True)):
-        own = tuple(Tuples(t.labels[at[i] : at[i + 1]], t.rows[at[i] : at[i + 1]]) for t, at in ordered)
+        own = tuple(
+            LabelledTuples(t.labels[at[i] : at[i + 1]], t.rows[at[i] : at[i + 1]]) for t, at in ordered
+        )
         yield vertices[begin:end], Coloured(colours[begin:end], own), bool(has_peers[i])
 
 
 def _by_trial(structure: Coloured) -> Automorphisms | None:
     """The whole group, if a few choices fix all vertices, as with one or two reflections."""
-    leaves = _leaves(structure, _LEAVES)
+    leaves = _leaves(structure, Detection.current().trial_leaves)
     if leaves is None:
         return None
     labellings: dict[bytes, list[Indices]] = {}
@@ -159,16 +171,16 @@ def _by_trial(structure: Coloured) -> Automorphisms | None:
 
 
 def _leaves(structure: Coloured, limit: int) -> list[Indices] | None:
-    """The labellings that come of fixing each vertex of a smallest cell and refining, again and again."""
+    """The labellings that come of fixing each vertex of a rarest colour and refining, again and again."""
     if structure.is_alone.all():
         return [stable_order(structure.colours)]
     sizes = np.bincount(structure.colours)
-    cell = np.flatnonzero(structure.colours == np.where(sizes > 1, sizes, structure.size + 1).argmin())
-    if len(cell) > limit:
+    tied = np.flatnonzero(structure.colours == np.where(sizes > 1, sizes, structure.size + 1).argmin())
+    if len(tied) > limit:
         return None
     found = []
-    for vertex in cell:
-        below = _leaves(structure.fixing(np.array([vertex])).refined(), limit // len(cell))
+    for vertex in tied:
+        below = _leaves(structure.fixing(np.array([vertex])).refined(), limit // len(tied))
         if below is None:
             return None
         found += below

@@ -24,12 +24,12 @@ from ldsymc.support.arrays import (
     is_first,
     join_arrays,
     owners_of,
-    row_keys,
+    row_ranks,
     spans,
     starts_of,
     sums_by,
 )
-from ldsymc.symmetry.groups.coloured import Hashes, scramble
+from ldsymc.support.hashing import Hashes, scramble
 
 Spend: TypeAlias = Callable[[int], bool]
 """Takes an amount of work, and says whether the budget allows it."""
@@ -71,7 +71,7 @@ def _linear(blocks: Sequence[Linear]) -> _Piece:
         counts.append(np.diff(block.starts) + has_condition)
         literals.append(np.insert(block.literals, places, block.conditions[has_condition]))
         weights.append(np.insert(block.weights, places, _CONDITION))
-    kinds = _FIRST_LINEAR + group(row_keys(bounds, len(bounds[0])))[1]
+    kinds = _FIRST_LINEAR + row_ranks(bounds)
     return _Piece(kinds, np.concatenate(counts), np.concatenate(literals), np.concatenate(weights))
 
 

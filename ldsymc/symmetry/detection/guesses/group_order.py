@@ -13,17 +13,17 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.support.arrays import Indices
 from ldsymc.support.arrays import group as distinct
 from ldsymc.symmetry.detection.guesses.restating import changed_symbols
-from ldsymc.symmetry.detection.local_analysis import is_plain, product
+from ldsymc.symmetry.detection.local_analysis import product
 from ldsymc.symmetry.groups.action import Action, few_generators
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
 from ldsymc.symmetry.groups.layout import input_layout
 from ldsymc.symmetry.groups.points import Points
 from ldsymc.symmetry.groups.stabilisers import StabiliserChain
-
-_WORK = 400_000_000
+from ldsymc.tuning.detection import Detection
 
 
 def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], atoms: AtomTable) -> int | None:
+    work = Detection.current().order_work
     touched = {symbol for guess in guesses for symbol in changed_symbols(guess)}
     near = [p for p in parts if any(touched.intersection(changed_symbols(g)) for g in few_generators(p))]
     apart, local = product([part for part in parts if part not in near]).order(), product(near)
@@ -33,7 +33,7 @@ def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], ato
         permutations = (action.permutation(generator).astype(np.int64) for generator in generators)
     else:
         points = Points(generators, input_layout(atoms), action)
-        if points.count * len(generators) > _WORK // 10:
+        if points.count * len(generators) > work // 10:
             return None
         whole = [] if any(guess.flips for guess in guesses) else _moved_as_wholes(local, guesses, points)
         merged = np.arange(points.count)
@@ -42,9 +42,9 @@ def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], ato
         firsts, numbers = distinct(merged)
         factor, degree = prod(factorial(subdomain.size) for subdomain in whole), len(firsts)
         permutations = (numbers[points.permutation(generator)[firsts]] for generator in generators)
-    if apart is None or degree * len(generators) > _WORK // 10:
+    if apart is None or degree * len(generators) > work // 10:
         return None
-    chain = StabiliserChain(list(permutations), _WORK)
+    chain = StabiliserChain(list(permutations), work)
     return apart * factor * chain.order if chain.is_complete else None
 
 
@@ -62,9 +62,9 @@ def _moved_as_wholes(local: Group, guesses: Sequence[Generator], points: Points)
         matrix = matrix[np.argsort(matrix.min(axis=1))]
         return bytes(len(matrix)) + matrix[:, np.argsort(matrix[0])].tobytes()
 
-    blocks = tuple(subdomain for subdomain in local.subdomains if not is_plain(subdomain))
+    blocks = tuple(subdomain for subdomain in local.subdomains if not subdomain.is_plain)
     others = [points.permutation(g) for g in (*guesses, *few_generators(Group(blocks, local.generators)))]
-    kept = {subdomain: _points(subdomain, points) for subdomain in filter(is_plain, local.subdomains)}
+    kept = {subdomain: _points(subdomain, points) for subdomain in local.subdomains if subdomain.is_plain}
     while True:
         names = {name(matrix) for matrix in kept.values()}
         closed = {s: matrix for s, matrix in kept.items() if all(name(p[matrix]) in names for p in others)}

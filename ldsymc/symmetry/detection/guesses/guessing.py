@@ -6,22 +6,21 @@ from itertools import takewhile
 
 from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.guesses import edges
+from ldsymc.symmetry.detection.guesses.labelled_edges import edge_guesses, labelled_symbols
 from ldsymc.symmetry.detection.guesses.reflections import Guesser
 from ldsymc.symmetry.detection.guesses.restating import Theory
 from ldsymc.symmetry.detection.guesses.sampling import Samples
 from ldsymc.symmetry.detection.local_analysis import Analysis, product
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group
-
-_WORK_PER_ATOM = 100
+from ldsymc.tuning.detection import Detection
 
 
 def with_guesses(
     parts: Sequence[Group], analysis: Analysis, invariant: Callable[[Generator], bool], limits: Limits
 ) -> Group:
     """The local symmetries, and the guesses that hold. Grounding is the last resort."""
-    budget = Budget.of(analysis.problem, _WORK_PER_ATOM * analysis.atoms.count)
+    budget = Budget.of(analysis.problem, Detection.current().work_per_atom * analysis.atoms.count)
     samples = Samples(analysis.problem, analysis.atoms, limits, budget)
     action, theory = Action(analysis.atoms), Theory(analysis.problem)
 
@@ -39,8 +38,8 @@ def with_guesses(
     local = product(parts)
     found = Guesser(analysis, local, holds).symmetries()
     for member in analysis.classes:
-        if not member.pins and edges.labelled_symbols(member):
-            found += takewhile(is_ground_symmetry, edges.guesses(analysis, member, limits, budget))
+        if not member.pins and labelled_symbols(member):
+            found += takewhile(is_ground_symmetry, edge_guesses(analysis, member, limits, budget))
     ran_out = local.out_of_budget or budget.ran_out or getattr(invariant, "out_of_budget", False)
     group = replace(local, generators=(*local.generators, *found), out_of_budget=ran_out)
     if not found:

@@ -21,12 +21,7 @@ from ldsymc.sat.variables import Variables
 from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator
-
-_LITERALS = 3_000_000
-_LITERALS_PER_ATOM = 16
-"""A grounding with more literals than these two allow is given up."""
-_PASSES = 30
-"""All questions together may read that many literals this often."""
+from ldsymc.tuning.detection import Detection
 
 
 class _TooLargeError(Exception):
@@ -39,8 +34,9 @@ class GroundInvariance:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits) -> None:
         self._problem, self._atoms, self._limits = problem, atoms, limits
         self._action = Action(atoms)
-        self._max_literals = _LITERALS + _LITERALS_PER_ATOM * atoms.count
-        self._work_left = _PASSES * self._max_literals
+        tuning = Detection.current()
+        self._max_literals = tuning.ground_literals + tuning.ground_literals_per_atom * atoms.count
+        self._work_left = tuning.ground_passes * self._max_literals
         self.out_of_budget = False
 
     def __call__(self, generator: Generator) -> bool:

@@ -1,6 +1,6 @@
-"""How often each element occurs in the input that a class is connected to.
+"""The *profile* of a column of an input table: how often each element occurs in it.
 
-A reflection or swap of the problem nearly always maps these counts to one another, so comparing them spares
+A reflection or swap of the problem nearly always maps profiles to one another, so comparing them spares
 most wrong guesses any further test.
 """
 

@@ -5,18 +5,19 @@ from math import factorial
 import numpy as np
 import pytest
 
-from ldsymc.symmetry.detection.automorphisms import graph
-from ldsymc.symmetry.detection.automorphisms import search as automorphisms
+from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples, by_width
 from ldsymc.symmetry.detection.automorphisms.interchangeable import interchangeable_sets
-from ldsymc.symmetry.detection.automorphisms.local import structure_automorphisms
-from ldsymc.symmetry.detection.automorphisms.search import Search
+from ldsymc.symmetry.detection.automorphisms.local_symmetries import structure_automorphisms
+from ldsymc.symmetry.detection.automorphisms.search import AutomorphismSearch
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.groups.coloured import Coloured, Tuples, by_width
+from ldsymc.tuning.detection import Detection
 
 
 def coloured(colours, *relations):
     tables = [np.array(sorted(set(rows)), np.int64) for rows in relations if rows]
-    return Coloured(np.array(colours), by_width([Tuples(np.zeros(len(t), np.int64), t) for t in tables]))
+    return Coloured(
+        np.array(colours), by_width([LabelledTuples(np.zeros(len(t), np.int64), t) for t in tables])
+    )
 
 
 def undirected(size, edges):
@@ -66,16 +67,20 @@ def drawn(seed):
 
 
 def solve(structure, work=10**9):
-    search = Search(Budget(work))
+    search = AutomorphismSearch(Budget(work))
     return structure_automorphisms(structure, search), search
 
 
-@pytest.mark.parametrize("engine", ["nauty", "bliss"])
-def test_the_group_is_the_one_that_enumeration_finds(engine, monkeypatch):
-    if engine == "bliss":
-        monkeypatch.setattr(graph, "NAUTY_VERTICES", 0)
-        monkeypatch.setattr(automorphisms, "NAUTY_VERTICES", 0)
-        monkeypatch.setattr(automorphisms, "_SMALL", 1)
+ENGINES = {"nauty": Detection(), "bliss": Detection(nauty_vertices=0, small_component=1)}
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    with ENGINES[request.param].applied():
+        yield
+
+
+def test_the_group_is_the_one_that_enumeration_finds(engine):
     for seed in range(120):
         structure = drawn(seed)
         expected = {p for p in permutations(range(structure.size)) if preserves(structure, p)}
@@ -103,9 +108,7 @@ def cycles(*lengths):
     return [(s + i, s + (i + 1) % n) for s, n in zip(starts, lengths, strict=False) for i in range(n)]
 
 
-@pytest.mark.parametrize("cap", [0, graph.NAUTY_VERTICES])
-def test_components_that_refinement_cannot_tell_apart_swap_only_if_isomorphic(cap, monkeypatch):
-    monkeypatch.setattr(graph, "NAUTY_VERTICES", cap)
+def test_components_that_refinement_cannot_tell_apart_swap_only_if_isomorphic(engine):
     structure = shuffled(29, cycles(5, 7, 5, 7, 5))
     found, _ = solve(structure)
     assert sorted(rows.shape for rows in found.blocks) == [(2, 7), (3, 5)]
@@ -120,12 +123,12 @@ def test_a_tree_is_taken_apart_level_by_level():
 
 
 def test_the_rows_of_a_grid_are_blocks_and_an_order_beyond_a_float_is_exact():
-    cells = range(14 * 14)
-    rook = [(a, b) for a, b in combinations(cells, 2) if a // 14 == b // 14 or a % 14 == b % 14]
-    structure = undirected(len(cells), rook)
+    squares = range(14 * 14)
+    rook = [(a, b) for a, b in combinations(squares, 2) if a // 14 == b // 14 or a % 14 == b % 14]
+    structure = undirected(len(squares), rook)
     found, _ = solve(structure)
     assert (14, 14) in [rows.shape for rows in found.blocks]
-    assert all(preserves(structure, member) for member in members(found, len(cells)))
+    assert all(preserves(structure, member) for member in members(found, len(squares)))
     assert found.order() == 2 * factorial(14) ** 2
 
 

@@ -4,8 +4,9 @@ import pytest
 
 from ldsymc.errors import LimitError
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection import budget, detect
+from ldsymc.symmetry.detection import detect
 from ldsymc.symmetry.groups.group import Mode
+from ldsymc.tuning.detection import Detection
 from tests.symmetry.detection.groups import checked_order, detected, members, table
 
 ROWS_AND_COLUMNS = "!x: ?1 y: Q(x, y). !y: ?1 x: Q(x, y)."
@@ -137,8 +138,8 @@ def test_sentences_that_random_structures_rarely_tell_apart_are_not_ground_eithe
     assert not asked
 
 
-def test_a_wrong_guess_costs_only_the_conjunct_that_it_fails_on(monkeypatch):
-    monkeypatch.setattr(budget, "_BASE", 1_000_000)
+@Detection(base_work=1_000_000).applied()
+def test_a_wrong_guess_costs_only_the_conjunct_that_it_fails_on():
     vocabulary = "type N = {1..3}; f(N) : N; " + "; ".join(f"c{i} : N" for i in range(60))
     group = detected(vocabulary, " & ".join(f"f(c{i}) ~= c{i + 1}" for i in range(59)) + ".").group
     assert (group.out_of_budget, group.order()) == (False, 6)
@@ -148,8 +149,8 @@ def test_arguments_that_tie_symbols_together_are_exchanged_together():
     assert checked_order(detected("type T = {a; b}; P(T, T); Q(T, T)", "!x y: P(x, y) => Q(x, y).")) == 8
 
 
-def test_out_of_budget_is_a_smaller_group_by_default_and_an_error_for_isomorphism(monkeypatch):
-    monkeypatch.setattr(budget, "_BASE", 100)
+@Detection(base_work=100).applied()
+def test_out_of_budget_is_a_smaller_group_by_default_and_an_error_for_isomorphism():
     texts = "type A = {1..3}; type B = {1..50}; f(A) : B"
     group = detected(texts).group
     assert (group.out_of_budget, group.order()) == (True, 6)

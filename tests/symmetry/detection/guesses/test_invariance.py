@@ -7,10 +7,10 @@ import pytest
 from ldsymc.ir.literals import TOP
 from ldsymc.limits import Limits
 from ldsymc.sat.blocks import AtMostOne, Clauses, Cost, Linear
-from ldsymc.symmetry.detection.guesses import invariance
 from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
 from ldsymc.symmetry.detection.guesses.invariance import GroundInvariance
 from ldsymc.symmetry.groups.group import Generator
+from ldsymc.tuning.detection import Detection
 from tests.symmetry.handmade import Case
 
 QUEENS = """!x: ?1 y: Q(x, y). !y: ?1 x: Q(x, y).
@@ -114,11 +114,10 @@ def test_a_swap_of_symbols_must_keep_the_objective_the_output_and_what_is_known(
     assert checker(case)(Generator(symbols={case["P"]: case["Q"], case["Q"]: case["P"]})) == expected
 
 
-@pytest.mark.parametrize("budget", ["_LITERALS", "_PASSES"])
-def test_over_budget_the_answer_is_no_and_says_so(budget, monkeypatch):
-    monkeypatch.setattr(invariance, budget, 0)
-    monkeypatch.setattr(invariance, "_LITERALS_PER_ATOM", 1)
+@pytest.mark.parametrize("budget", ["ground_literals", "ground_passes"])
+def test_over_budget_the_answer_is_no_and_says_so(budget):
     case = Case.of("type T = {1..6} isa int; Q(T, T)", QUEENS)
-    invariant = checker(case)
+    with Detection(ground_literals_per_atom=1, **{budget: 0}).applied():
+        invariant = checker(case)
     assert not invariant(Generator(columns={case["Q"]: (1, 0)}))
     assert invariant.out_of_budget

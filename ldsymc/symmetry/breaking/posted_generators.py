@@ -13,26 +13,12 @@ from math import comb, factorial, prod
 import numpy as np
 
 from ldsymc.support.arrays import Indices
-from ldsymc.symmetry.groups.action import Action, swap
+from ldsymc.symmetry.groups.action import Action, adjacent_swaps, swap
 from ldsymc.symmetry.groups.group import Generator, Mode, Subdomain
 from ldsymc.symmetry.groups.plan import Layout
 from ldsymc.symmetry.groups.points import Points
 from ldsymc.symmetry.groups.stabilisers import StabiliserChain
-
-_LINKS = {Mode.AUTO: 10_000, Mode.ISOMORPHISM: 100_000}
-"""Links that any problem can afford. An enumeration gains most, as every model that is cut saves a call."""
-_ATOMS_PER_LINK = 4
-"""A large problem can afford one more link for this many atoms."""
-_SHORTEST_CUT = 50
-_REACH_PER_LINK = 50
-"""A chain that is cut is still computed whole. This bounds that work."""
-_MAX_DERIVED = 200
-_SMALL_GROUP = 16
-"""A group up to this order is posted whole even if its chains have to be cut."""
-_MAX_MULTIPLIED_ROWS = 12
-"""The swaps of a larger subdomain are not multiplied with the generators."""
-_MAX_REFLECTIONS = 3
-_CHAIN_WORK = 3_000_000
+from ldsymc.tuning.breaking import Breaking
 
 
 def select_generators(
@@ -43,23 +29,25 @@ def select_generators(
     mode: Mode,
 ) -> tuple[tuple[Generator, ...], int | None]:
     """The generators to post, most useful first, and the number of links at which to cut their chains."""
-    budget = _LINKS[mode] + action.atoms.count // _ATOMS_PER_LINK
+    tuning = Breaking.current()
+    budget = tuning.isomorphism_links if mode is Mode.ISOMORPHISM else tuning.links
+    budget += action.atoms.count // tuning.atoms_per_link
     if not generators:
         return tuple(_transpositions(subdomains, action, budget)), None
     candidates = _derived(subdomains, generators, layout, action, budget)
     reaches = np.array([action.reach(generator) for generator in candidates], np.int64)
-    affordable = int(np.searchsorted(np.cumsum(reaches), _REACH_PER_LINK * budget, side="right"))
+    affordable = int(np.searchsorted(np.cumsum(reaches), tuning.reach_per_link * budget, side="right"))
     chosen = candidates[: max(affordable, 1)]
-    cut = max(_SHORTEST_CUT, budget // max(1, len(chosen)))
+    cut = max(tuning.shortest_cut, budget // max(1, len(chosen)))
     return tuple(chosen), None if reaches.sum() <= budget or reaches.max() <= cut else cut
 
 
 def _transpositions(subdomains: Sequence[Subdomain], action: Action, budget: int) -> Iterator[Generator]:
     """The swaps of rows that are not adjacent, where an atom can lie in two rows. Others are implied."""
     for subdomain in subdomains:
-        symbols = [position.symbol for layer in subdomain.layers for position in layer.positions]
-        if subdomain.size > 2 and len(set(symbols)) < len(symbols):
-            links = comb(subdomain.size - 1, 2) * max(_SHORTEST_CUT, action.reach(swap(subdomain, 0, 1)) // 2)
+        if subdomain.size > 2 and len({p.symbol for p in subdomain.rows_at}) < len(subdomain.rows_at):
+            each = max(Breaking.current().shortest_cut, action.reach(swap(subdomain, 0, 1)) // 2)
+            links = comb(subdomain.size - 1, 2) * each
             if links <= budget:
                 budget -= links
                 yield from (
@@ -75,23 +63,21 @@ def _derived(
     budget: int,
 ) -> list[Generator]:
     """The generators, and after them better members of the group, none twice and none an adjacent swap."""
-    is_small = (
-        prod(factorial(min(s.size, _MAX_MULTIPLIED_ROWS)) for s in subdomains[:_MAX_DERIVED]) <= _MAX_DERIVED
-    )
-    multiplied = [s for s in subdomains[:_MAX_DERIVED] if is_small or _is_worth_multiplying(s, layout)]
-    swaps = [swap(subdomain, row, row + 1) for subdomain in multiplied for row in range(subdomain.size - 1)]
-    known = [*generators, *swaps]
+    tuning = Breaking.current()
+    some = subdomains[: tuning.products]
+    is_small = prod(factorial(min(s.size, tuning.multiplied_rows)) for s in some) <= tuning.products
+    known = [*generators, *adjacent_swaps(s for s in some if is_small or _is_worth_multiplying(s, layout))]
     points = Points(known, layout, action)
-    if len(known) > _MAX_DERIVED or len(known) * points.count > _CHAIN_WORK:
+    if len(known) > tuning.products or len(known) * points.count > tuning.stabiliser_work:
         return [*generators, *_transpositions(subdomains, action, budget)]
     permutations = [points.permutation(generator) for generator in known]
-    chain = StabiliserChain(permutations, _CHAIN_WORK)
-    affordable = min(_MAX_DERIVED, max(_SMALL_GROUP, budget // max(1, action.atoms.count)))
+    chain = StabiliserChain(permutations, tuning.stabiliser_work)
+    affordable = min(tuning.products, max(tuning.small_group, budget // max(1, action.atoms.count)))
     is_whole = chain.is_complete and 1 < chain.order <= affordable
     seen = {np.arange(points.count).tobytes(), *(permutation.tobytes() for permutation in permutations)}
     derived = list(generators)
     for member in chain.members() if is_whole else _transversals(chain, points.first_value):
-        if member.tobytes() not in seen and len(derived) < len(generators) + _MAX_DERIVED:
+        if member.tobytes() not in seen and len(derived) < len(generators) + tuning.products:
             seen.add(member.tobytes())
             if generator := points.generator(member):
                 derived.append(generator)
@@ -99,18 +85,18 @@ def _derived(
 
 
 def _is_worth_multiplying(subdomain: Subdomain, layout: Layout) -> bool:
-    """Interchangeable values are not: their own chains settle them before a product could say anything."""
-    positions = [position for layer in subdomain.layers for position in layer.positions]
-    return subdomain.size <= _MAX_MULTIPLIED_ROWS and not all(layout.is_value(p) for p in positions)
+    """Not if it only moves values: its own chains settle those before a product could say anything."""
+    is_values = all(map(layout.is_value, subdomain.rows_at))
+    return subdomain.size <= Breaking.current().multiplied_rows and not is_values
 
 
 def _transversals(chain: StabiliserChain, first_value: int) -> Iterator[Indices]:
-    """Level by level, each member also after the few members that move values alone, such as a reflection."""
+    """The transversals, level by level, and their products with the few that move only values."""
     reflections = [
         member for level in chain.levels if level.point >= first_value for member in level.returns[1:]
     ]
     for level in chain.levels:
         for member in level.returns[1:]:
             yield member
-            if level.point < first_value and len(reflections) <= _MAX_REFLECTIONS:
+            if level.point < first_value and len(reflections) <= Breaking.current().reflections:
                 yield from (member[reflection] for reflection in reflections)

@@ -6,6 +6,7 @@ round, and its label has to follow. We guess such symmetries from the problem wi
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,12 +14,11 @@ from ldsymc.ir.elements import Codes
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
-from ldsymc.support.arrays import Mask, any_by
+from ldsymc.support.arrays import rows_among
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
-from ldsymc.symmetry.detection.local_analysis import Analysis, generators_of, product
-from ldsymc.symmetry.groups.action import moved_elements
-from ldsymc.symmetry.groups.coloured import ranks
+from ldsymc.symmetry.detection.local_analysis import Analysis, product
+from ldsymc.symmetry.groups.action import adjacent_swaps, moved_elements
 from ldsymc.symmetry.groups.group import Flip, Generator, Mode
 
 
@@ -30,11 +30,13 @@ def labelled_symbols(member: PositionClass) -> dict[Symbol, tuple[int, int]]:
     return {s: (c[0], c[1]) for s, c in columns.items() if len(c) == 2 and c[1] < len(s.arguments)}
 
 
-def guesses(analysis: Analysis, member: PositionClass, limits: Limits, budget: Budget) -> Iterator[Generator]:
+def edge_guesses(
+    analysis: Analysis, member: PositionClass, limits: Limits, budget: Budget
+) -> Iterator[Generator]:
     """Automorphisms of the class's undirected graph that turn some edge round. They need confirming."""
     labelled, facts = labelled_symbols(member), analysis.facts.on(member)
     binary = [fact.tuples for fact in facts if fact.classes == (member, member)]
-    edges = next((pairs for pairs in binary if not _among(pairs[:, ::-1], pairs).all()), None)
+    edges = next((pairs for pairs in binary if not rows_among(pairs[:, ::-1], pairs).all()), None)
     if edges is None:
         return
     structure = dict(analysis.problem.structure)
@@ -45,28 +47,24 @@ def guesses(analysis: Analysis, member: PositionClass, limits: Limits, budget: B
                 structure[symbol] = _undirected(structure[symbol], columns)
     relaxed = Analysis(replace(analysis.problem, structure=structure), analysis.atoms, Mode.AUTO, limits)
     relaxed.classes = [other for other in relaxed.classes if other.positions == member.positions]
-    for generator in generators_of(product(relaxed.symmetries(budget))):
+    group = product(relaxed.symmetries(budget))
+    for generator in chain(adjacent_swaps(group.subdomains), group.generators):
         for move in generator.moves:
             if move.positions == member.positions and budget.spend(edges.size):
                 images = moved_elements(move, edges)
-                turned = images[~_among(images, edges)]
+                turned = images[~rows_among(images, edges)]
                 if len(turned):
                     pairs = relation(np.concatenate([turned, turned[:, ::-1]]), 2)
                     yield replace(generator, flips=tuple(Flip(s, c, pairs) for s, c in labelled.items()))
 
 
 def _undirected(table: Table, columns: tuple[int, int]) -> Table:
-    """A tuple is as true as it is either way round."""
+    """`E(a, b) | E(b, a)`, in three-valued logic."""
     order = np.arange(table.true.shape[1])
     order[list(columns)] = columns[::-1]
 
     def either(tuples: Codes) -> Codes:
         return relation(np.concatenate([tuples, tuples[:, order]]), len(order))
 
-    false = None if table.false is None else table.false[_among(table.false[:, order], table.false)]
+    false = None if table.false is None else table.false[rows_among(table.false[:, order], table.false)]
     return Table(either(table.true), false, None if table.unknown is None else either(table.unknown))
-
-
-def _among(rows: Codes, others: Codes) -> Mask:
-    numbers = ranks(list(np.concatenate([rows, others]).T))
-    return any_by(numbers[len(rows) :], len(numbers))[numbers[: len(rows)]]

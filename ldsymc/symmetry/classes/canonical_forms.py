@@ -1,21 +1,27 @@
 """Canonical forms of sets of atoms under all permutations of the rows of some subdomains.
 
 A set becomes a coloured graph with a vertex for each row and a path for each atom, which touches the atom's
-rows column by column. A path's colour is all that permuting rows cannot change about its atom.
+rows column by column. A path's colour is its atom's orbit, so `E(a, 3)` and `E(b, 3)` get the same.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.vocabulary import Position
-from ldsymc.support.arrays import Indices, group, is_first, owners_of, ranks_of, row_keys, unique_rows
+from ldsymc.support.arrays import (
+    Indices,
+    group,
+    inverse,
+    owners_of,
+    ranks_of,
+    row_keys,
+    unique_rows,
+)
+from ldsymc.support.graphs import ColouredGraph
 from ldsymc.symmetry.groups.group import Subdomain
-
-_DENSE_VERTICES = 600
-"""nauty holds a graph as a matrix, so larger graphs go to igraph's bliss."""
+from ldsymc.tuning.breaking import CanonicalForms
 
 
 def disjoint_subdomains(subdomains: Sequence[Subdomain]) -> list[Subdomain]:
@@ -23,12 +29,7 @@ def disjoint_subdomains(subdomains: Sequence[Subdomain]) -> list[Subdomain]:
     taken: set[tuple[Position, int]] = set()
     chosen = []
     for subdomain in sorted(subdomains, key=lambda subdomain: -subdomain.size):
-        places = {
-            (position, element)
-            for layer in subdomain.layers
-            for position in layer.positions
-            for element in layer.elements.ravel().tolist()
-        }
+        places = {(p, element) for p, rows in subdomain.rows_at.items() for element in rows.ravel().tolist()}
         if taken.isdisjoint(places):
             taken |= places
             chosen.append(subdomain)
@@ -40,7 +41,7 @@ class RowForms:
 
     def __init__(self, subdomains: Sequence[Subdomain], atoms: AtomTable) -> None:
         self._row_colours = owners_of(np.array([subdomain.size for subdomain in subdomains]))
-        places = _places(subdomains)
+        places, self._nauty_vertices = _places(subdomains), CanonicalForms.current().nauty_vertices
         symbols = [table for table in atoms.symbols.values() if table.first <= atoms.shown]
         width = max((len(table.symbol.columns) for table in symbols), default=0)
         self._rows = np.full((atoms.shown, width), -1)  # the row of each atom's element in each column
@@ -65,9 +66,9 @@ class RowForms:
         colours = np.concatenate([self._row_colours, path_colours])
         path = first + np.arange(len(steps))
         edges = np.concatenate([[rows[rows >= 0], path], [path[steps > 0] - 1, path[steps > 0]]], axis=1)
-        labels = _canonical_labels(colours, edges)
-        ends = np.sort(labels[edges], axis=0)
-        graph = colours[np.argsort(labels)], np.sort(ends[0] * len(colours) + ends[1])
+        order = ColouredGraph(group(colours)[1], edges.T, self._nauty_vertices).canonical_labelling()
+        ends = np.sort(inverse(order)[edges], axis=0)
+        graph = colours[order], np.sort(ends[0] * len(colours) + ends[1])
         return np.concatenate([np.array([len(fixed), len(colours)]), fixed, *graph]).tobytes()
 
 
@@ -76,32 +77,9 @@ def _places(subdomains: Sequence[Subdomain]) -> dict[Position, Indices]:
     tables: dict[Position, list[Indices]] = {}
     first_row = 0
     for subdomain in subdomains:
-        for layer in subdomain.layers:
-            rows = first_row + np.arange(subdomain.size)[:, None]
-            table = np.stack(np.broadcast_arrays(layer.elements, rows, layer.elements[0]), axis=-1).reshape(
-                -1, 3
-            )
-            for position in layer.positions:
-                tables.setdefault(position, []).append(table)
+        rows = first_row + np.arange(subdomain.size)[:, None]
+        for position, elements in subdomain.rows_at.items():
+            table = np.stack(np.broadcast_arrays(elements, rows, elements[0]), axis=-1)
+            tables.setdefault(position, []).append(table.reshape(-1, 3))
         first_row += subdomain.size
     return {position: unique_rows(np.concatenate(pieces)) for position, pieces in tables.items()}
-
-
-def _canonical_labels(colours: Indices, edges: Indices) -> Indices:
-    """A new number for each vertex, so that isomorphic graphs become equal. Edges have shape (2, edges)."""
-    if len(colours) > _DENSE_VERTICES:
-        import igraph
-
-        graph = igraph.Graph(n=len(colours), edges=edges.T.tolist())
-        graph.vs["old"] = range(len(colours))
-        canonical = graph.permute_vertices(graph.canonical_permutation(color=group(colours)[1].tolist()))
-        return np.argsort(canonical.vs["old"])
-    import pynauty
-
-    neighbours: dict[int, list[int]] = {}
-    for source, target in edges.T.tolist():
-        neighbours.setdefault(source, []).append(target)
-    by_colour = np.argsort(colours).tolist()
-    bounds = [*np.flatnonzero(is_first(colours[by_colour])).tolist(), len(colours)]
-    cells = [set(by_colour[start:stop]) for start, stop in pairwise(bounds)]
-    return np.argsort(pynauty.canon_label(pynauty.Graph(len(colours), False, neighbours, cells)))

@@ -13,18 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.support.arrays import CHUNK, Indices, Mask, group, join_arrays, row_keys
-from ldsymc.support.components import connected as connected
-from ldsymc.support.hashing import Hashes as Hashes
-from ldsymc.support.hashing import as_keys as as_keys
-from ldsymc.support.hashing import salt as salt
-from ldsymc.support.hashing import scramble as scramble
-
-_ROUNDS = 24
-"""Refinement stops here: a long path needs a round per vertex, and the graph engines do that faster."""
+from ldsymc.support.arrays import CHUNK, Indices, Mask, group, inverse, join_arrays, row_keys, row_ranks
+from ldsymc.support.hashing import Hashes, as_keys, salt, scramble
+from ldsymc.tuning.detection import Detection
 
 
-class Tuples(NamedTuple):
+class LabelledTuples(NamedTuple):
     """Distinct labelled tuples of vertices. Shapes (tuples,) and (tuples, width)."""
 
     labels: Indices
@@ -34,16 +28,11 @@ class Tuples(NamedTuple):
     def columns(self) -> list[Indices]:
         return list(self.rows.T)
 
-    def take(self, which: Indices | Mask) -> Tuples:
-        return Tuples(self.labels[which], self.rows[which])
+    def take(self, which: Indices | Mask) -> LabelledTuples:
+        return LabelledTuples(self.labels[which], self.rows[which])
 
 
-def ranks(columns: Sequence[Indices]) -> Indices:
-    """Numbers the distinct rows from 0, in ascending order."""
-    return group(row_keys(columns, len(columns[0])))[1]
-
-
-def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
+def _neighbourhoods(table: LabelledTuples, own: Hashes) -> Hashes:
     """Shape (width, vertices): a hash of the tuples that have the vertex there. `own` hashes each vertex."""
     salted = [own * salt(place) for place in range(table.rows.shape[1])]
     totals = np.zeros((len(salted), len(own)), np.uint64)
@@ -58,13 +47,16 @@ def _neighbourhoods(table: Tuples, own: Hashes) -> Hashes:
     return totals
 
 
-def repeats(tuples: Tuples) -> list[Indices]:
+def repeats(tuples: LabelledTuples) -> list[Indices]:
     """For each pair of columns, 1 in the rows that have the same vertex in both."""
     return [(left == right).astype(np.int64) for left, right in combinations(tuples.columns, 2)]
 
 
-def is_uniform(tuples: Tuples, parts: Indices) -> Mask:
-    """The tuples whose every image, under permutations within the parts, is there with the same label."""
+def is_uniform(tuples: LabelledTuples, parts: Indices) -> Mask:
+    """The tuples whose whole orbit, under all permutations within each part, is listed with the same label.
+
+    An orbit's size is a product of falling factorials, so it is enough to count the tuples of each kind.
+    """
     columns = tuples.columns
     in_parts = [parts[column] for column in columns]
     firsts, kinds = group(row_keys([tuples.labels, *in_parts, *repeats(tuples)], len(tuples.labels)))
@@ -81,23 +73,25 @@ def is_uniform(tuples: Tuples, parts: Indices) -> Mask:
     return uniform
 
 
-def by_width(tables: Sequence[Tuples]) -> tuple[Tuples, ...]:
+def by_width(tables: Sequence[LabelledTuples]) -> tuple[LabelledTuples, ...]:
     """One table per width, narrowest first. Labels of different tables are kept apart."""
     merged = []
     for width in sorted({table.rows.shape[1] for table in tables if table.rows.size}):
         alike = [table for table in tables if table.rows.size and table.rows.shape[1] == width]
         offsets = np.cumsum([0] + [table.labels.max() + 1 for table in alike])
         labels = [table.labels + offset for table, offset in zip(alike, offsets, strict=False)]
-        merged.append(Tuples(join_arrays(labels, np.int64), np.concatenate([table.rows for table in alike])))
+        merged.append(
+            LabelledTuples(join_arrays(labels, np.int64), np.concatenate([table.rows for table in alike]))
+        )
     return tuple(merged)
 
 
 @dataclass(frozen=True, eq=False)
 class Coloured:
-    """Its automorphisms are the permutations of the vertices that preserve the colours and every table."""
+    """A coloured structure. Its automorphisms are the permutations that keep the colours and every table."""
 
     colours: Indices
-    tables: tuple[Tuples, ...]
+    tables: tuple[LabelledTuples, ...]
 
     @property
     def size(self) -> int:
@@ -113,12 +107,12 @@ class Coloured:
         """With a colour of its own for each of these vertices."""
         marks = np.zeros(self.size, np.int64)
         marks[vertices] = np.arange(1, self.size + 1)[vertices]
-        return replace(self, colours=ranks([self.colours, marks]))
+        return replace(self, colours=row_ranks([self.colours, marks]))
 
     def refined(self) -> Coloured:
         """The same automorphisms, with colours split by the colours that their vertices occur with."""
-        colours = ranks([self.colours])
-        for _ in range(_ROUNDS if self.size else 0):
+        colours = row_ranks([self.colours])
+        for _ in range(Detection.current().refinement_rounds if self.size else 0):
             count = int(colours.max()) + 1
             if count == self.size:
                 break
@@ -127,13 +121,16 @@ class Coloured:
                 for place, totals in enumerate(_neighbourhoods(table, own)):
                     seen += scramble(totals) * salt(place)
                 seen = scramble(seen)
-            colours = ranks([colours, as_keys(seen)])
+            colours = row_ranks([colours, as_keys(seen)])
             if colours.max() + 1 == count:
                 break
         return replace(self, colours=colours)
 
     def simplified(self) -> Coloured:
-        """The same automorphisms, with fixed vertices moved into labels and no tuple that colours imply."""
+        """Smaller tables with the same automorphisms.
+
+        A fixed vertex `a` turns `R(a, x)` into `R_a(x)`, and tuples that every permutation keeps are dropped.
+        """
         is_alone, pieces = self.is_alone, []
         for table in self.tables if not is_alone.all() else ():
             is_fixed = [is_alone[column] for column in table.columns]
@@ -142,15 +139,14 @@ class Coloured:
                 if is_alone[table.rows[first]].all():
                     continue
                 piece, fixed = table.take(patterns == pattern), is_alone[table.rows[first]]
-                labels = ranks([piece.labels, *self.colours[piece.rows[:, fixed]].T])
-                piece = Tuples(labels, piece.rows[:, ~fixed])
+                labels = row_ranks([piece.labels, *self.colours[piece.rows[:, fixed]].T])
+                piece = LabelledTuples(labels, piece.rows[:, ~fixed])
                 pieces.append(piece.take(~is_uniform(piece, self.colours)))
         return replace(self, tables=by_width(pieces))
 
     def certificate(self, labelling: Indices) -> bytes:
         """Equal for two structures exactly if listing their vertices in these orders is an isomorphism."""
-        numbers = np.empty(self.size, np.int64)
-        numbers[labelling] = np.arange(self.size)
+        numbers = inverse(labelling)
         pieces = [np.array([self.size]), self.colours[labelling]]
         for table in self.tables:
             rows = np.column_stack([table.labels, numbers[table.rows]])

@@ -13,19 +13,20 @@ import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
-from ldsymc.support.arrays import Indices, join_arrays, owners_of, spans, stable_order, starts_of
+from ldsymc.support.arrays import Indices, join_arrays, owners_of, row_ranks, spans, stable_order, starts_of
+from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples, by_width
 from ldsymc.symmetry.detection.automorphisms.interchangeable import collapse, interchangeable_sets
-from ldsymc.symmetry.detection.automorphisms.search import Automorphisms, Search
+from ldsymc.symmetry.detection.automorphisms.search import Automorphisms, AutomorphismSearch
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
-from ldsymc.symmetry.groups.coloured import Coloured, Tuples, by_width, ranks
 from ldsymc.symmetry.groups.group import Generator, Group, Layer, Move, Subdomain
 
 _WORK_PER_ELEMENT = 10
+"""Listing, colouring and sorting an element costs about as much as this many entries of a table."""
 
 
 class Layers:
-    """The elements of some classes as the vertices of one structure, a class after a class."""
+    """The elements of some classes as the vertices of one structure. Each class is a *layer* of them."""
 
     def __init__(self, classes: Sequence[PositionClass], facts: Sequence[Fact], atoms: AtomTable) -> None:
         self.classes = classes
@@ -59,11 +60,11 @@ class Layers:
             is_named = Domain.of(member.named).contains(codes)
             marks = [np.where(is_named, np.arange(1, len(codes) + 1), 0)]
             marks += [t.domain.contains(codes).astype(np.int64) for t in member.types]
-            colours.append(ranks(marks))
+            colours.append(row_ranks(marks))
         shades = [self.layer, self.is_active.astype(np.int64), join_arrays(colours, np.int64)]
-        return Coloured(ranks(shades), by_width([self._tuples(fact) for fact in facts]))
+        return Coloured(row_ranks(shades), by_width([self._tuples(fact) for fact in facts]))
 
-    def _tuples(self, fact: Fact) -> Tuples:
+    def _tuples(self, fact: Fact) -> LabelledTuples:
         """What stands in the columns of other classes stays in place, so it is part of the label."""
         fixed, moving = [np.zeros(len(fact.tuples), np.int64)], []
         for member, codes in zip(fact.classes, fact.tuples.T, strict=True):
@@ -71,7 +72,7 @@ class Layers:
                 moving.append(self._starts[layer] + self._domains[layer].index(codes))
             else:
                 fixed.append(codes)
-        return Tuples(ranks(fixed) if len(fixed) > 1 else fixed[0], np.column_stack(moving))
+        return LabelledTuples(row_ranks(fixed) if len(fixed) > 1 else fixed[0], np.column_stack(moving))
 
     def subdomain(self, rows: Indices) -> Subdomain | None:
         layers = self._shown_in[rows[0]]
@@ -99,25 +100,29 @@ def _union(domains: Sequence[Domain]) -> Domain:
     return Domain.of(np.concatenate([domain.codes for domain in domains]))
 
 
+def element_count(classes: Sequence[PositionClass], atoms: AtomTable) -> int:
+    """About how many vertices `Layers` would have, without listing them."""
+    return sum(max((undecided_elements(p, atoms).size for p in c.positions), default=0) for c in classes)
+
+
 def local_symmetries(
     classes: Sequence[PositionClass], facts: Sequence[Fact], atoms: AtomTable, budget: Budget
 ) -> Group:
     """All permutations of the classes' elements that preserve the facts, as they act on undecided atoms."""
-    listed = sum(
-        max((undecided_elements(p, atoms).size for p in member.positions), default=0) for member in classes
-    )
-    if not budget.spend(_WORK_PER_ELEMENT * listed + sum(fact.tuples.size for fact in facts)):
+    if not budget.spend(
+        _WORK_PER_ELEMENT * element_count(classes, atoms) + sum(fact.tuples.size for fact in facts)
+    ):
         return Group(out_of_budget=True)
     layers = Layers(classes, facts, atoms)
     structure = layers.structure(facts)
-    search = Search(budget)
+    search = AutomorphismSearch(budget)
     found = structure_automorphisms(structure, search)
 
     def order() -> int | None:
         """Permutations that move no element of an undecided atom do not count."""
         if layers.is_active.all():
             return found.order()
-        idle = structure_automorphisms(structure.fixing(layers.is_active), Search(budget))
+        idle = structure_automorphisms(structure.fixing(layers.is_active), AutomorphismSearch(budget))
         return None if budget.ran_out else found.order() // idle.order()
 
     return Group(
@@ -129,7 +134,7 @@ def local_symmetries(
     )
 
 
-def structure_automorphisms(structure: Coloured, search: Search) -> Automorphisms:
+def structure_automorphisms(structure: Coloured, search: AutomorphismSearch) -> Automorphisms:
     """Interchangeable sets first, then the graph of what is left if it can add anything.
 
     It cannot if no tuple has two moving columns, as then all vertices of a colour are interchangeable.
