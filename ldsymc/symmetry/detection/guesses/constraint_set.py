@@ -4,7 +4,8 @@ The permutation says nothing about auxiliary variables. To extend it, the constr
 each atom's colour given once to itself and once to its image, and both colourings are refined until they tell
 the auxiliary literals apart. Literals of equal colour are matched, and that guess is then confirmed exactly.
 
-Here the literal `v` is the *node* `2v` and its negation `2v + 1`.
+Here the literal `v` is the *node* `2v` and its negation `2v + 1`. Constraints have any width and no order
+inside, so they are refined end to end. On the tables of `Coloured`, that would take twice as long.
 """
 
 from collections.abc import Callable, Iterator, Sequence
