@@ -102,12 +102,9 @@ class _WarningTranslator:
 
 
 def _goal(choices: Choices, context: Context, limits: Limits) -> Phrase | None:
-    flag, text = (
-        ("--minimize", choices.minimize) if choices.maximize is None else ("--maximize", choices.maximize)
-    )
-    if text is None:
+    if (source := choices.objective()) is None:
         return None
-    tokens = Tokens(Source(flag, text), LEXICON, limits)
+    tokens = Tokens(source, LEXICON, limits)
     term = PhraseParser(tokens, context, limits).expression()
     tokens.expect(END, "the end of the term")
     return term

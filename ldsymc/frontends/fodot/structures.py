@@ -31,14 +31,11 @@ def member(set_: Declaration, terms: Sequence[Term], interpretation: Interpretat
     return Atom(interpretation.symbols[set_], tuple(terms))
 
 
-def in_domain(
-    domain: Sequence[Declaration], terms: Sequence[Term], interpretation: Interpretation
-) -> Formula:
+def in_domain(domain: Sequence[Declaration], terms: Sequence[Term], found: Interpretation) -> Formula:
+    """The domain is one predicate over all the terms, or a set for each."""
     if len(domain) == 1:
-        return member(domain[0], terms, interpretation)
-    return conjunction(
-        member(set_, [term], interpretation) for set_, term in zip(domain, terms, strict=False)
-    )
+        return member(domain[0], terms, found)
+    return conjunction(member(set_, [term], found) for set_, term in zip(domain, terms, strict=False))
 
 
 class ListingLoader:

@@ -9,13 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, STRING, TypeDeclaration
 from ldsymc.frontends.idp3.scopes import ambiguous
-from ldsymc.frontends.idp3.syntax import (
-    ARITHMETIC,
-    EXTREMES,
-    NEIGHBOURS,
-    Binder,
-    Expression,
-)
+from ldsymc.frontends.idp3.syntax import ARITHMETIC, EXTREMES, NEIGHBOURS, Binder, Expression
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.support.wording import suggestion
 

@@ -25,12 +25,10 @@ _LONGEST_TEXT = 2000
 def parse_script(sources: Sequence[Source], choices: Choices, limits: Limits) -> ParsedScript:
     interpreter = _Interpreter(limits)
     interpreter.run(chain.from_iterable(map(sexpressions, sources)))
-    for flag, text in (("--minimize", choices.minimize), ("--maximize", choices.maximize)):
-        if text is not None:
-            source = Source(flag, text)
-            if len(terms := list(sexpressions(source))) != 1:
-                raise InputError("expected one term", source.place(0))
-            interpreter.optimise(terms[0], flag == "--maximize")
+    if source := choices.objective():
+        if len(terms := list(sexpressions(source))) != 1:
+            raise InputError("expected one term", source.place(0))
+        interpreter.optimise(terms[0], choices.maximize is not None)
     return interpreter.script
 
 

@@ -5,15 +5,7 @@ Terms and formulas share one grammar, so an opening parenthesis needs no guess a
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal, string_value
-from ldsymc.frontends.idp3.syntax import (
-    AGGREGATES,
-    COMPARISONS,
-    Binder,
-    Expression,
-    Name,
-    RuleSet,
-    Statement,
-)
+from ldsymc.frontends.idp3.syntax import AGGREGATES, COMPARISONS, Binder, Expression, Name, RuleSet, Statement
 from ldsymc.frontends.text.tokens import Token
 
 _LEVELS = (("<=>",), ("=>",), ("<=",), ("|",), ("&",), COMPARISONS, ("+", "-"), ("*", "/"), ("%",), ("^",))
