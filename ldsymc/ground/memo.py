@@ -11,9 +11,9 @@ from ldsymc.ir.traversal import free_variables
 from ldsymc.relational import Rows
 from ldsymc.relational.tuple_sets import NumberedTuples
 from ldsymc.support.arrays import Indices
+from ldsymc.tuning.encodings import Encodings
 
 T = TypeVar("T")
-_CAPACITY = 1 << 18
 
 
 class Memo:
@@ -42,7 +42,7 @@ class Memo:
             places[is_new] = bindings.count + np.arange(new.count)
             results.append(compute(new))
             bindings.add(new.matrix(variables))
-        if bindings.count <= _CAPACITY:
+        if bindings.count <= Encodings.current().memo_bindings:
             self._entries[key] = bindings, results
         if distinct.count and is_new.all():
             return take(results[-1], numbers)

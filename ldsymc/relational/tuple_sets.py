@@ -19,11 +19,11 @@ from ldsymc.relational import Database, Rows
 from ldsymc.relational.index import Index
 from ldsymc.support import arrays
 from ldsymc.support.arrays import Indices, Mask, is_first
+from ldsymc.tuning.encodings import Encodings
 
 Keys: TypeAlias = NDArray[Any]
 """Each tuple's rank among all of its symbol's types: 64-bit integers where they suffice, else Python's."""
 Run = TypeVar("Run")
-_DENSE = 1 << 26
 
 
 def _key_type(symbol: Symbol) -> type:
@@ -83,7 +83,7 @@ class TupleSet:
         self.symbol, self.count = symbol, 0
         self._runs: list[Keys] = []
         self._latest: list[Keys] = []
-        is_small = symbol.atom_count <= _DENSE
+        is_small = symbol.atom_count <= Encodings.current().bitmap_atoms
         self._bitmap = np.zeros(symbol.atom_count, bool) if is_small else None
 
     def contains(self, keys: Keys) -> Mask:
