@@ -12,7 +12,7 @@ from ldsymc.ir import build
 from ldsymc.ir.formulas import Distinct, Formula, Implies, Term, Value, Variable
 from ldsymc.ir.traversal import substitute
 from ldsymc.ir.vocabulary import Type
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 if TYPE_CHECKING:
     from ldsymc_backends.minizinc.formulas import Translator
@@ -27,7 +27,7 @@ def distinct(translator: Translator, formula: Distinct, scope: Scope) -> Code:
         if key.guard == TRUE and not translator.is_known(formula.keys[0]):
             translator.declarations.includes["alldifferent.mzn"] = None
             return mzn.call("alldifferent", mzn.comprehension(key.code, loop.generators))
-    most = Analysis.current().counted_values
+    most = Effort.current().counted_values
     if any(not translator.is_known(key) and translator.reach(key).size > most for key in formula.keys):
         return translator.formula(_in_pairs(formula), scope)
     return _counted(translator, formula, scope)
@@ -44,7 +44,7 @@ def _counted(translator: Translator, formula: Distinct, scope: Scope) -> Code:
             continue
         keys.append(Variable("k", Type("Key", translator.reach(key))))
         conditions.append(build.equal(key, keys[-1]))
-        if translator.is_known(key) and translator.reach(key).size > Analysis.current().counted_values:
+        if translator.is_known(key) and translator.reach(key).size > Effort.current().counted_values:
             sets[keys[-1]] = _values(translator, formula, key, scope)
     has_keys = build.exists([w for w in formula.witnesses if w not in keys], build.conjunction(conditions))
     count = build.cardinality([v for v in formula.variables if v not in keys], has_keys)

@@ -15,7 +15,7 @@ from ldsymc.ir.formulas import And, Exists, Formula, Implies, Node, Not, Or, Var
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.rewriting import fresh_copies, with_fresh_variables
 from ldsymc.ir.traversal import substitute
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 IsKnown: TypeAlias = Callable[[Node], bool]
 """Whether the input decides a formula or term."""
@@ -64,7 +64,7 @@ def guarded_clauses(formula: Formula, is_known: IsKnown, depth: Depth = "split")
                     return
             case And(parts) if depth == "multiply":
                 choices = [list(clauses((), part)) for part in parts]
-                if prod(map(len, choices)) <= max(Analysis.current().multiplied_clauses, *map(len, choices)):
+                if prod(map(len, choices)) <= max(Effort.current().multiplied_clauses, *map(len, choices)):
                     for chosen in product(*choices):
                         own = sum((clause.variables for clause in chosen), variables)
                         yield GuardedClause(own, tuple(f for c in chosen for f in c.violation), is_known)

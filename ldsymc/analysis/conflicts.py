@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ldsymc.analysis.shapes import same_elements
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, forall, minus, negation, negative
 from ldsymc.ir.formulas import (
     FALSE,
@@ -33,10 +34,6 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.rewriting import fresh_copies, implication
 from ldsymc.ir.traversal import free_variables, substitute, symbols_in
 from ldsymc.ir.vocabulary import Type
-
-
-def same_elements(a: Type, b: Type) -> bool:
-    return a.domain.size == b.domain.size and a.domain.includes(b.domain)
 
 
 class Conflict(NamedTuple):

@@ -39,7 +39,7 @@ from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 from ldsymc.relational.rows import Rows
 from ldsymc.support.arrays import Indices, Mask, group, join_arrays, row_keys
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 Terms: TypeAlias = tuple[Term, ...]
 Formulas: TypeAlias = tuple[Formula, ...]
@@ -193,7 +193,7 @@ class Exclusions:
         for _, rows in self._database.bindings(variables, conjunction(guards)):
             chunks.append(rows)
             count += rows.count
-            if count > Analysis.current().exclusion_bindings:
+            if count > Effort.current().exclusion_bindings:
                 break
         return Rows.join(chunks, variables)
 

@@ -29,7 +29,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.problem import Definition, Problem, Rule
 from ldsymc.ir.traversal import free_variables, map_children, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 N = TypeVar("N", bound=Node)
 
@@ -133,7 +133,7 @@ def relates_variables(node: Node) -> bool:
 def may_hide_distinct(node: Node) -> bool:
     """True of some node in each sentence where `recognise` can find anything."""
     if isinstance(node, And):
-        return len(node.parts) >= comb(Analysis.current().smallest_clique, 2)
+        return len(node.parts) >= comb(Effort.current().smallest_clique, 2)
     if isinstance(node, WeightedSet):
         return any(isinstance(part, Compare) for part in conjuncts(node.condition))
     return relates_variables(node)

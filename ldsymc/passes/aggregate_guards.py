@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import cast
 
-from ldsymc.analysis.implied_guards import ImpliedGuards as ImpliedGuards
+from ldsymc.analysis.implied_guards import ImpliedGuards
 from ldsymc.ir.formulas import Node, WeightedSet
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import N, nodes_of

@@ -6,7 +6,7 @@ from ldsymc.tuning import Thresholds
 
 
 @dataclass(frozen=True)
-class Analysis(Thresholds):
+class Effort(Thresholds):
     multiplied_clauses: int = 16
     """Multiplying out a disjunction of conjunctions is exponential, so it stops at this many clauses."""
     exclusion_bindings: int = 1 << 21

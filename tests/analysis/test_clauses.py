@@ -9,7 +9,7 @@ from ldsymc.ir.build import conjunction, disjunction, forall
 from ldsymc.ir.formulas import Implies
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.traversal import symbols_in
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 from tests.passes.agreement import assert_same_models, problem_of
 
 
@@ -49,7 +49,7 @@ def test_each_depth_opens_more():
 def test_multiplying_out_stops_at_the_threshold():
     theory = "!x y: (P(x) & Q(x)) | (P(y) & Q(y))."
     assert len(sizes(theory, "multiply")) == 4
-    with Analysis(multiplied_clauses=3).applied():
+    with Effort(multiplied_clauses=3).applied():
         assert len(sizes(theory, "multiply")) == 1
 
 

@@ -17,7 +17,7 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.vocabulary import Type
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 
 def with_cliques(parts: Sequence[Formula], is_known: Callable[[Formula], bool]) -> list[Formula]:
@@ -34,7 +34,7 @@ def with_cliques(parts: Sequence[Formula], is_known: Callable[[Formula], bool]) 
         for candidate in adjacent:
             if all(member in neighbours[candidate] for member in clique):
                 clique.append(candidate)
-        if len(clique) >= Analysis.current().smallest_clique:
+        if len(clique) >= Effort.current().smallest_clique:
             for a, b in ((a, b) for a in clique for b in clique if a is not b):
                 covered.add((a, b))
                 del neighbours[a][b]

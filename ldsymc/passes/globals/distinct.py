@@ -38,7 +38,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import implication, relates_variables
 from ldsymc.ir.traversal import free_variables, symbols_in, walk
 from ldsymc.passes.globals.cliques import with_cliques
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 
 def recognise(problem: Problem) -> Problem:
@@ -68,7 +68,7 @@ class _Recogniser:
         if not any(map(relates_variables, walk(sentence))):
             return None
         conflicts = [Conflict.of(c.variables, c.violation) for c in guarded_clauses(sentence, self.is_known)]
-        found = self._all_rewritten(conflicts, iter(range(Analysis.current().conflict_cases)))
+        found = self._all_rewritten(conflicts, iter(range(Effort.current().conflict_cases)))
         return None if found is None else conjunction(dict.fromkeys(found))
 
     def _rewritten(self, conflict: Conflict, budget: Iterator[int]) -> list[Formula] | None:
@@ -77,7 +77,7 @@ class _Recogniser:
         searched = [symbol for symbol in uses if not self._problem.is_input(symbol)]
         if len(set(searched)) == len(searched) or next(budget, None) is None:
             return None
-        is_small = len(conflict.variables) <= Analysis.current().conflict_variables
+        is_small = len(conflict.variables) <= Effort.current().conflict_variables
         if is_small and (reading := best_reading(conflict)):
             return [self._as_sentence(reading)]
         if direct := conflict.without_offsets():

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ldsymc.analysis.alike_variables import exchanges, generated, preserving
 from ldsymc.analysis.clauses import guarded_clauses
-from ldsymc.analysis.shapes import Commuting, Renaming, exchanges, generated, preserving
+from ldsymc.analysis.shapes import Commuting, Renaming
 from ldsymc.ir.build import conjunction, conjuncts
 from ldsymc.ir.formulas import (
     TRUE,
@@ -40,7 +41,7 @@ from ldsymc.symmetry.detection.decomposition.connections import Slot, Slots, ope
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery
 from ldsymc.symmetry.detection.decomposition.tabulation import TabulatingDecomposer
 from ldsymc.symmetry.detection.decomposition.unordered import commuting_arguments, without_needless_order
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 
 class GuardDecomposer(TabulatingDecomposer):
@@ -173,5 +174,5 @@ def _in_all_arrangements(
 ) -> TableQuery:
     closed = [swap for swap in swaps if all(swap.get(variable, variable) in columns for variable in columns)]
     permutations = [tuple(columns.index(swap.get(v, v)) for v in columns) for swap in closed]
-    members = generated(permutations, Analysis.current().arrangements) if permutations else None
+    members = generated(permutations, Effort.current().arrangements) if permutations else None
     return replace(query, arrangements=tuple(members or ()))

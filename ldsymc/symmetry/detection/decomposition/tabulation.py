@@ -38,14 +38,14 @@ from ldsymc.symmetry.detection.decomposition.connections import (
     operation_of,
 )
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, answer, work_of
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 
 class TabulatingDecomposer(Decomposer):
     def __init__(self, problem: Problem, limits: Limits) -> None:
         super().__init__(problem)
         self.database = Database(problem.structure, limits)
-        tuning = Analysis.current()
+        tuning = Effort.current()
         self.max_rows = tuning.derived_rows + tuning.derived_rows_per_entry * input_size(problem)
         self._rows_left = tuning.derived_tables * self.max_rows
 
@@ -77,7 +77,7 @@ class TabulatingDecomposer(Decomposer):
 
     def affords(self, query: TableQuery, is_arithmetic: bool = False) -> bool:
         is_wide = is_arithmetic and len(query.variables) > 1
-        limit = Analysis.current().arithmetic_rows if is_wide else self.max_rows
+        limit = Effort.current().arithmetic_rows if is_wide else self.max_rows
         work = work_of(query, self.database)
         if work > min(limit, self._rows_left):
             return False

@@ -20,7 +20,7 @@ from ldsymc.ir.formulas import Implies
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import reads, rules_of
 from ldsymc.ir.structure import Table, relation
-from ldsymc.ir.traversal import mentioning, symbols_in
+from ldsymc.ir.traversal import by_symbols, mentioning, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
@@ -31,13 +31,13 @@ from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery
 from ldsymc.symmetry.detection.guesses.restating import changed_symbols, renamed
 from ldsymc.symmetry.groups.action import Action, moved_tuples
 from ldsymc.symmetry.groups.group import Generator
-from ldsymc.tuning.analysis import Analysis
+from ldsymc.tuning.analysis import Effort
 
 
 class Samples:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits, budget: Budget) -> None:
         self._problem, self._atoms, self._limits, self._budget = problem, atoms, limits, budget
-        self._tuning = Analysis.current()
+        self._tuning = Effort.current()
         self._max_rows = self._tuning.sample_rows + self._tuning.sample_rows_per_atom * atoms.count
         self._counts: dict[tuple[int, int], int] = {}
         self._works: dict[tuple[int, int], int] = {}
@@ -136,10 +136,7 @@ class Samples:
     @cached_property
     def _over(self) -> dict[frozenset[Symbol], list[int]]:
         """The queries over exactly these open symbols. The image of a query is one of those."""
-        found: dict[frozenset[Symbol], list[int]] = {}
-        for i, symbols in enumerate(self._open_symbols):
-            found.setdefault(symbols, []).append(i)
-        return found
+        return by_symbols(self._open_symbols)
 
     @cached_property
     def _mentioning(self) -> dict[Symbol, list[int]]:
@@ -169,7 +166,7 @@ def _random_table(atoms: SymbolAtoms, number: int) -> Table:
         offsets = np.empty(0, np.int64)
     elif symbol.result is None:
         draws = min(atoms.count // 2, max(symbol.shape, default=0)) or int(random(1, 2)[0])
-        is_crowded = number == Analysis.current().scattered_samples
+        is_crowded = number == Effort.current().scattered_samples
         if is_crowded and atoms.count == symbol.atom_count and len(symbol.shape) > 1:
             corner = [min(size, ceil((2 * draws) ** (1 / len(symbol.shape)))) for size in symbol.shape]
             offsets = np.ravel_multi_index(
