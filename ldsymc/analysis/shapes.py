@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from functools import lru_cache
 from itertools import islice, permutations
 from math import factorial
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias, cast
 
 from ldsymc.ir.build import minus
 from ldsymc.ir.formulas import (
@@ -139,12 +139,3 @@ def _label(node: Node) -> Hashable:
 @lru_cache(maxsize=64)
 def _elements(type_: Type) -> Hashable:
     return (type_.domain.low, type_.domain.high) if type_.domain.is_interval else type_.domain.codes.tobytes()
-
-
-def __getattr__(name: str) -> Any:
-    """For `decomposition.guards`, until it imports these from their own module."""
-    if name not in ("exchanges", "generated", "preserving"):
-        raise AttributeError(name)
-    from ldsymc.analysis import alike_variables
-
-    return getattr(alike_variables, name)
