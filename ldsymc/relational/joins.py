@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @cache
-def _jitter(count: int) -> NDArray[np.float64]:
+def _jitter(count: int) -> NDArray[np.floating]:
     """Fractions that keep a sample from falling in step with a regular table."""
     return np.arange(1, count + 1) ** 2 * 0.6180339887498949 % 1
 
