@@ -13,6 +13,7 @@ class Breaking(Thresholds):
     shortest_cut: int = 50  # the first links of a chain prune most, so no cut takes these
     reach_per_link: int = 50  # a chain that is cut is still computed whole; this bounds that work
     links_at_a_time: int = 1 << 17  # enough to hide Python's overhead, few enough to stay in the cache
+    sparse_symbol: int = 8  # with one atom in this many undecided, an index finds them faster than strides
 
     products: int = 200  # of generators: each one more prunes less, and costs a pass over its atoms
     small_group: int = 16  # a group up to this order is posted whole even if its chains have to be cut

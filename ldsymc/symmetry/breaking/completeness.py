@@ -47,11 +47,9 @@ class Completeness:
         """For the group that the plan was made from."""
         if len(self._plan.subdomains) < len(group.subdomains):
             return False
-        for subdomains, generators in self._independent_parts(group):
-            if len(subdomains) == 1 and not generators:
-                if not self.of_subdomain(subdomains[0]):
-                    return False
-            elif not self._is_posted_whole(subdomains, generators):
+        for subdomains, others in self._independent_parts(group):
+            is_one = len(subdomains) == 1 and not others
+            if not (self.of_subdomain(*subdomains) if is_one else self._is_posted_whole(subdomains, others)):
                 return False
         return True
 
@@ -95,9 +93,7 @@ class Completeness:
         swaps = list(map(self._action.moved, adjacent_swaps(subdomains)))
         steps = [*swaps, *map(self._action.moved, generators)]
         support = Domain.of(join_arrays([sources for sources, _ in steps], np.int32).astype(np.int64))
-        nearby = [
-            moved for atom in self._uncut.keys() & support.codes.tolist() for moved in self._uncut[atom]
-        ]
+        nearby = [m for atom in self._uncut.keys() & support.codes.tolist() for m in self._uncut[atom]]
         posted = {_name(*moved) for moved in [*swaps, *nearby]}
         atoms = support.codes.astype(np.int32)
         members, seen = [atoms], {_name(atoms[:0], atoms[:0])}

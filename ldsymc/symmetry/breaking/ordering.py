@@ -23,7 +23,7 @@ from ldsymc.support.arrays import Indices, Mask, any_by, counts_of, group, is_fi
 from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
 from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
-from ldsymc.symmetry.groups.plan import Layout
+from ldsymc.symmetry.groups.plan import AtomLayout
 from ldsymc.tuning.breaking import Breaking
 
 
@@ -175,7 +175,7 @@ class Ordering:
         )
         self._symbols.sort(key=lambda symbol: (symbol not in output, symbol.role is not Role.USER))
 
-    def layout(self) -> Layout:
+    def layout(self) -> AtomLayout:
         columns = {}
         elements: dict[Position, Codes] = {}
         for symbol in self._symbols:
@@ -183,7 +183,7 @@ class Ordering:
             if symbol in self._cells:
                 columns[symbol], chosen = self._cells[symbol].layout()
                 elements |= chosen
-        return Layout(columns, elements)
+        return AtomLayout(columns, elements)
 
     def units(self, ranks: Indices) -> Literals:
         """The literals that the final order forces. It is `layout`, perhaps with elements rearranged."""

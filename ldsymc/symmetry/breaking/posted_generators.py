@@ -15,7 +15,7 @@ import numpy as np
 from ldsymc.support.arrays import Indices
 from ldsymc.symmetry.groups.action import Action, adjacent_swaps, swap
 from ldsymc.symmetry.groups.group import Generator, Mode, Subdomain
-from ldsymc.symmetry.groups.plan import Layout
+from ldsymc.symmetry.groups.plan import AtomLayout
 from ldsymc.symmetry.groups.points import Points
 from ldsymc.symmetry.groups.stabilisers import StabiliserChain
 from ldsymc.tuning.breaking import Breaking
@@ -24,7 +24,7 @@ from ldsymc.tuning.breaking import Breaking
 def select_generators(
     subdomains: Sequence[Subdomain],
     generators: Sequence[Generator],
-    layout: Layout,
+    layout: AtomLayout,
     action: Action,
     mode: Mode,
 ) -> tuple[tuple[Generator, ...], int | None]:
@@ -50,15 +50,14 @@ def _transpositions(subdomains: Sequence[Subdomain], action: Action, budget: int
             links = comb(subdomain.size - 1, 2) * each
             if links <= budget:
                 budget -= links
-                yield from (
-                    swap(subdomain, i, j) for i, j in combinations(range(subdomain.size), 2) if j > i + 1
-                )
+                pairs = combinations(range(subdomain.size), 2)
+                yield from (swap(subdomain, i, j) for i, j in pairs if j > i + 1)
 
 
 def _derived(
     subdomains: Sequence[Subdomain],
     generators: Sequence[Generator],
-    layout: Layout,
+    layout: AtomLayout,
     action: Action,
     budget: int,
 ) -> list[Generator]:
@@ -84,7 +83,7 @@ def _derived(
     return derived
 
 
-def _is_worth_multiplying(subdomain: Subdomain, layout: Layout) -> bool:
+def _is_worth_multiplying(subdomain: Subdomain, layout: AtomLayout) -> bool:
     """Not if it only moves values: its own chains settle those before a product could say anything."""
     is_values = all(map(layout.is_value, subdomain.rows_at))
     return subdomain.size <= Breaking.current().multiplied_rows and not is_values
@@ -92,9 +91,7 @@ def _is_worth_multiplying(subdomain: Subdomain, layout: Layout) -> bool:
 
 def _transversals(chain: StabiliserChain, first_value: int) -> Iterator[Indices]:
     """The transversals, level by level, and their products with the few that move only values."""
-    reflections = [
-        member for level in chain.levels if level.point >= first_value for member in level.returns[1:]
-    ]
+    reflections = [m for level in chain.levels if level.point >= first_value for m in level.returns[1:]]
     for level in chain.levels:
         for member in level.returns[1:]:
             yield member

@@ -19,9 +19,7 @@ from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
 from ldsymc.support.arrays import Indices, join_arrays, owners_of, spans, stable_order
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
-
-_SPARSE = 8
-"""A symbol with fewer than one atom in this many undecided is searched by an index, not by arithmetic."""
+from ldsymc.tuning.breaking import Breaking
 
 
 def moved_rows(subdomain: Subdomain, rows: Indices, targets: Indices) -> Generator:
@@ -200,17 +198,15 @@ class Action:
         atoms, domain = self.atoms[position.symbol], position.type.domain
         inside = np.flatnonzero(domain.contains(elements) & (atoms.count > 0))
         indices = domain.index(elements[inside])
-        if atoms.count * _SPARSE <= position.symbol.atom_count:
+        if atoms.count * Breaking.current().sparse_symbol <= position.symbol.atom_count:
             held, offsets = self._index(position)
             firsts = np.searchsorted(held, indices)
             counts = np.searchsorted(held, indices, side="right") - firsts
             return inside[owners_of(counts)], offsets[spans(firsts, counts)]
-        step = stride(position)
-        with_first = (
-            np.arange(0, position.symbol.atom_count, step * domain.size)[:, None] + np.arange(step)
-        ).ravel()
+        step, total = stride(position), position.symbol.atom_count
+        with_first = (np.arange(0, total, step * domain.size)[:, None] + np.arange(step)).ravel()
         owners, offsets = np.repeat(inside, len(with_first)), (indices[:, None] * step + with_first).ravel()
-        if atoms.count == position.symbol.atom_count:
+        if atoms.count == total:
             return owners, offsets
         is_undecided = atoms.undecided.contains(offsets)
         return owners[is_undecided], offsets[is_undecided]
@@ -225,9 +221,7 @@ class Action:
 
     def reach(self, generator: Generator) -> int:
         """About how many atoms a generator moves, without listing them."""
-        return sum(
-            int(_share(generator, symbol) * atoms.count) for symbol, atoms in self.atoms.symbols.items()
-        )
+        return sum(int(_share(generator, s) * atoms.count) for s, atoms in self.atoms.symbols.items())
 
     def _touched(self, generator: Generator, atoms: SymbolAtoms) -> Indices:
         """The offsets, ascending, of the undecided atoms that the generator might move."""

@@ -1,7 +1,7 @@
 """Regular orders on the atoms, and the rows of subdomains in step with them.
 
 Adjacent swaps break a subdomain completely only if the order lists every row's atoms in the same way, and the
-rows in the same sequence at every position. A `Layout` that has been through `align` does.
+rows in the same sequence at every position. A layout that has been through `align` does.
 An element's *turn* at a position is its place in the order of the elements there.
 """
 
@@ -14,28 +14,25 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position
-from ldsymc.support.arrays import Indices, join_arrays, stable_order
+from ldsymc.support.arrays import Indices, inverse, join_arrays, stable_order
 from ldsymc.symmetry.groups.action import indices_at
 from ldsymc.symmetry.groups.group import Subdomain
-from ldsymc.symmetry.groups.plan import Layout
+from ldsymc.symmetry.groups.plan import AtomLayout
 from ldsymc.tuning.breaking import Breaking
 
 
-def input_layout(atoms: AtomTable) -> Layout:
+def input_layout(atoms: AtomTable) -> AtomLayout:
     """The order in which the atoms are numbered."""
-    return Layout({symbol: tuple(range(len(symbol.columns))) for symbol in atoms.symbols})
+    return AtomLayout({symbol: tuple(range(len(symbol.columns))) for symbol in atoms.symbols})
 
 
-def element_ranks(layout: Layout, position: Position) -> Indices:
+def element_ranks(layout: AtomLayout, position: Position) -> Indices:
     """The turn of each element of the position's type."""
-    domain = position.type.domain
-    ranks = np.arange(domain.size)
-    if position in layout.elements:
-        ranks[domain.index(layout.elements[position])] = np.arange(domain.size)
-    return ranks
+    domain, elements = position.type.domain, layout.elements.get(position)
+    return np.arange(domain.size) if elements is None else inverse(domain.index(elements))
 
 
-def atom_order(layout: Layout, atoms: AtomTable) -> Literals:
+def atom_order(layout: AtomLayout, atoms: AtomTable) -> Literals:
     pieces = []
     for symbol, columns in layout.columns.items():
         offsets = atoms[symbol].undecided.codes
@@ -52,7 +49,7 @@ def atom_order(layout: Layout, atoms: AtomTable) -> Literals:
     return join_arrays(pieces, np.int32)
 
 
-def align(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Layout, tuple[Subdomain, ...]]:
+def align(layout: AtomLayout, subdomains: Sequence[Subdomain]) -> tuple[AtomLayout, tuple[Subdomain, ...]]:
     """Sort each subdomain's rows by the slowest position that it has, and make its other positions agree.
 
     A subdomain's elements only trade turns among themselves, and as little as they can.
@@ -66,7 +63,7 @@ def align(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Layout, tupl
     return turns.layout(), tuple(turns.sort_rows(subdomain) for subdomain in subdomains)
 
 
-def sort_rows(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Subdomain, ...]:
+def sort_rows(layout: AtomLayout, subdomains: Sequence[Subdomain]) -> tuple[Subdomain, ...]:
     """The subdomains with their rows in the sequence in which the layout reaches them."""
     turns = _Turns(layout)
     return tuple(turns.sort_rows(subdomain) for subdomain in subdomains)
@@ -75,7 +72,7 @@ def sort_rows(layout: Layout, subdomains: Sequence[Subdomain]) -> tuple[Subdomai
 class _Turns:
     """The element orders of a layout, while they are being changed."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: AtomLayout) -> None:
         self._columns = layout.columns
         self._ranks = {position: element_ranks(layout, position) for position in layout.elements}
         self._slowness = {position: -number for number, position in enumerate(layout.positions)}
@@ -106,6 +103,6 @@ class _Turns:
                 self._ranks[position] = np.arange(position.type.domain.size)
             self._ranks[position][indices] = ascending
 
-    def layout(self) -> Layout:
+    def layout(self) -> AtomLayout:
         changed = {p: ranks for p, ranks in self._ranks.items() if (np.diff(ranks) < 0).any()}
-        return Layout(self._columns, {p: p.type.domain.at(np.argsort(ranks)) for p, ranks in changed.items()})
+        return AtomLayout(self._columns, {p: p.type.domain.at(inverse(r)) for p, r in changed.items()})

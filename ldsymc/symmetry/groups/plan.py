@@ -10,7 +10,7 @@ from ldsymc.symmetry.groups.group import Generator, Subdomain
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class AtomLayout:
     """A regular order on the atoms: symbol by symbol, and a symbol's tuples lexicographically."""
 
     columns: Mapping[Symbol, tuple[int, ...]] = field(default_factory=dict)
@@ -46,7 +46,7 @@ class Plan:
     generators: tuple[Generator, ...]
     units: Literals
     """Literals that are true in the first model of every orbit."""
-    layout: Layout = field(default_factory=Layout)
+    layout: AtomLayout = field(default_factory=AtomLayout)
     """The rule that `order` follows, for targets that keep the first-order level."""
     cut: int | None = None
     """The comparison for a generator gives up after this many pairs of atoms. A subdomain's never does."""

@@ -17,7 +17,7 @@ from ldsymc.support.arrays import Indices, inverse, join_arrays, unique_rows
 from ldsymc.symmetry.groups.action import Action, moved_elements, moved_tuples
 from ldsymc.symmetry.groups.group import Flip, Generator, Move
 from ldsymc.symmetry.groups.layout import element_ranks
-from ldsymc.symmetry.groups.plan import Layout
+from ldsymc.symmetry.groups.plan import AtomLayout
 
 Marked = TypeVar("Marked", Position, Symbol)
 
@@ -41,9 +41,7 @@ def _images(generator: Generator, position: Position, codes: Codes) -> Codes:
 
 def _moving_elements(generators: Sequence[Generator], action: Action) -> dict[Position, Domain]:
     """At each position, the elements that move: all of them, if its column or symbol is exchanged."""
-    listed: dict[Position, list[Codes]] = {
-        p: [] for symbol in action.atoms.symbols for p in _positions(symbol)
-    }
+    listed: dict[Position, list[Codes]] = {p: [] for s in action.atoms.symbols for p in _positions(s)}
     for generator in generators:
         for move in generator.moves:
             for position in move.positions:
@@ -63,7 +61,11 @@ class Points:
     """
 
     def __init__(
-        self, generators: Sequence[Generator], layout: Layout, action: Action, symbols: Sequence[Symbol] = ()
+        self,
+        generators: Sequence[Generator],
+        layout: AtomLayout,
+        action: Action,
+        symbols: Sequence[Symbol] = (),
     ) -> None:
         self._layout, self._action = layout, action
         self._elements = _moving_elements(generators, action)
@@ -79,9 +81,7 @@ class Points:
         self._markers = {marked: self.count + i for i, marked in enumerate([*positions, *layout.columns])}
         self._marked = list(self._markers)
         self.count += len(self._markers)
-        exchanged = (
-            [symbol for generator in generators for symbol in generator.symbols] if self._flips else []
-        )
+        exchanged = [symbol for generator in generators for symbol in generator.symbols if self._flips]
         self._with_atoms = [s for s in action.atoms.symbols if s in (*symbols, *self._flips, *exchanged)]
         self.first_atom = self.count
         self.count += sum(action.atoms[symbol].count for symbol in self._with_atoms)
@@ -130,9 +130,8 @@ class Points:
             for position, target in zip(_positions(symbol), targets, strict=True):
                 codes = self._elements[position].codes
                 turns = permutation[self._numbers[position]] - self._first[target]
-                images = self._elements[target].at(
-                    inverse(self._numbers[target] - self._first[target])[turns]
-                )
+                indices = inverse(self._numbers[target] - self._first[target])[turns]
+                images = self._elements[target].at(indices)
                 if (moving := codes != images).any():
                     key = codes[moving].tobytes() + images[moving].tobytes()
                     others = moves[key].positions if key in moves else ()
@@ -156,9 +155,8 @@ class Points:
         for symbol, columns in self._flips.items():
             atoms = self._action.atoms[symbol]
             offsets = atoms.undecided.codes
-            astray = offsets[
-                self._action.images(generator, symbol, offsets) != wanted[atoms.literals(offsets)]
-            ]
+            images = self._action.images(generator, symbol, offsets)
+            astray = offsets[images != wanted[atoms.literals(offsets)]]
             if len(astray):
                 moved = moved_tuples(Generator(generator.moves), symbol, atoms.tuples(astray))[1]
                 pairs = np.column_stack([moved[column] for column in columns])

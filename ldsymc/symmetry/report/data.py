@@ -33,11 +33,7 @@ def describe(analysis: Analysis, group: Group, plan: Plan, order: int | None) ->
         "variables": variables,
         "graph_vertices": group.graph_vertices,
         "subdomains": [
-            {
-                "size": s.size,
-                "complete": completeness.of_subdomain(s),
-                "layers": _layers(s, universe),
-            }
+            {"size": s.size, "complete": completeness.of_subdomain(s), "layers": _layers(s, universe)}
             for s in plan.subdomains
         ],
         "generators": [_generator(generator, universe) for generator in group.generators],
@@ -52,9 +48,8 @@ def digits(number: int) -> str:
         if bits <= _JSON_BITS:
             return decimal.Decimal(part)
         low = bits // 2
-        return convert(part >> low, bits - low) * decimal.Decimal(2) ** low + convert(
-            part & ~(-1 << low), low
-        )
+        high = convert(part >> low, bits - low)
+        return high * decimal.Decimal(2) ** low + convert(part & ~(-1 << low), low)
 
     with decimal.localcontext(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX):
         return str(convert(number, number.bit_length()))

@@ -39,12 +39,8 @@ def _node(name: str, label: object, shape: str) -> str:
 
 
 def _cluster(name: str, title: str, body: Iterator[str]) -> list[str]:
-    return [
-        f"  subgraph cluster_{name} {{",
-        f"    label={_quoted(title)}",
-        *(f"    {b}" for b in body),
-        "  }",
-    ]
+    lines = [f"label={_quoted(title)}", *body]
+    return [f"  subgraph cluster_{name} {{", *(f"    {line}" for line in lines), "  }"]
 
 
 def _source(cause: Cause) -> str:

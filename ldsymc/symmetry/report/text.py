@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from math import factorial, log10, prod
 from typing import Any, TypeVar
 
+from ldsymc.support.wording import counted
 from ldsymc.symmetry.report.data import digits
 
 T = TypeVar("T")
@@ -19,31 +20,23 @@ def explain(report: dict[str, Any], order: int | None) -> str:
     subdomains, generators = report["subdomains"], report["generators"]
     lines = [f"Group order: {_order(order, subdomains)}"]
     if subdomains or generators:
-        verdict = (
-            "complete: one model of each class is left" if report["complete"] else "not known to be complete"
-        )
-        lines.append(f"Breaking: {verdict}")
-        lines.append(
-            f"Cost: {_count(report['clauses'], 'clause')}, {_count(report['variables'], 'variable')}"
-        )
+        complete = "complete: one model of each class is left"
+        cost = f"{counted(report['clauses'], 'clause')}, {counted(report['variables'], 'variable')}"
+        lines.append(f"Breaking: {complete if report['complete'] else 'not known to be complete'}")
+        lines.append(f"Cost: {cost}")
     else:
         lines.append("No symmetry was found, so there is nothing to break.")
     if report["out_of_budget"]:
         lines.append("Detection ran out of its budget, so there may be more symmetry than this.")
     lines += _section("Interchangeable subdomains", subdomains, _subdomain)
     lines += _section("Generators", generators, _generator)
-    lines += _section(
-        "What keeps elements apart", [c for c in report["classes"] if c["obstacles"]], _obstacles
-    )
+    hindered = [member for member in report["classes"] if member["obstacles"]]
+    lines += _section("What keeps elements apart", hindered, _obstacles)
     return "".join(_printable(line) + "\n" for line in lines)
 
 
 def _printable(line: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _order(order: int | None, subdomains: Sequence[dict[str, Any]]) -> str:
@@ -83,7 +76,7 @@ def _subdomain(subdomain: dict[str, Any]) -> list[str]:
     first, *others = (f"{{{_some(layer['rows'], ', ', row)}}} {_at(layer)}" for layer in subdomain["layers"])
     is_plain = not others and len(subdomain["layers"][0]["rows"][0]) == 1
     verdict = "broken completely" if subdomain["complete"] else "broken in part"
-    summary = f"{_count(subdomain['size'], 'element' if is_plain else 'block')}, {verdict}"
+    summary = f"{counted(subdomain['size'], 'element' if is_plain else 'block')}, {verdict}"
     return [f"{first} ({summary})", *(f"  together with {layer}" for layer in others)]
 
 

@@ -61,10 +61,7 @@ def _unweighted(block: Clauses | AtMostOne) -> _Piece:
 
 def _linear(blocks: Sequence[Linear]) -> _Piece:
     """Constraints with the same bounds get the same kind."""
-    bounds = [
-        join_arrays([b.lower for b in blocks], np.int64),
-        join_arrays([b.upper for b in blocks], np.int64),
-    ]
+    bounds = [np.concatenate([b.lower for b in blocks]), np.concatenate([b.upper for b in blocks])]
     counts, literals, weights = [], [], []
     for block in blocks:
         has_condition = block.conditions != TOP
@@ -110,10 +107,8 @@ class _Constraints:
 
     def refine(self, colours: Hashes) -> Hashes:
         """Each node's colour, joined with those of its constraints and its negation."""
-        around = sums_by(
-            self.nodes, np.repeat(self.hashes(colours), self.counts) * self.factors, len(colours)
-        )
-        own = scramble(colours + around)
+        seen = np.repeat(self.hashes(colours), self.counts) * self.factors
+        own = scramble(colours + sums_by(self.nodes, seen, len(colours)))
         return scramble(own * np.uint64(3) + own.reshape(-1, 2)[:, ::-1].ravel())
 
     def take(self, chosen: Indices) -> "_Constraints":
@@ -245,10 +240,8 @@ class ConstraintSet:
             return False
         constraints = self._constraints
         order = np.argsort(constraints.hashes(self._identities[images]))
-        moved = constraints.with_entries(
-            images[constraints.nodes] << constraints.weight_bits | constraints.weights
-        )
-        return moved.take(order).equals(constraints)
+        moved = images[constraints.nodes] << constraints.weight_bits | constraints.weights
+        return constraints.with_entries(moved).take(order).equals(constraints)
 
 
 def _ways_to_match(node: int, before: Hashes, after: Hashes) -> Iterator[tuple[Hashes, Hashes]]:
