@@ -278,6 +278,5 @@ def _operation(operator: Operator, operands: tuple[Term, ...], inner: list[Inter
             return _spanning([min(0, 2 * last.low + 1) if first.low < 0 else 0, max(0, last.magnitude - 1)])
     if last.low >= 0 or operator is Operator.NATURAL_POWER:
         return _powers(first, max(0, last.high))
-    return (
-        hull([_powers(first, max(1, last.high)), Interval(0, 1)]) if is_integral(operands[0]) else EVERYTHING
-    )
+    powers = _powers(first, max(1, last.high))
+    return hull([powers, Interval(0, 1)]) if is_integral(operands[0]) else EVERYTHING

@@ -28,12 +28,8 @@ _SATURATION = 1 << 29
 
 class Atoms:
     def __init__(self, grounder: Grounder) -> None:
-        self._grounder = grounder
-        self._database, self._skeletons, self._emitter = (
-            grounder.database,
-            grounder.skeletons,
-            grounder.emitter,
-        )
+        self._grounder, self._database = grounder, grounder.database
+        self._skeletons, self._emitter = grounder.skeletons, grounder.emitter
         self._choice_terms, self._tallies = grounder.choice_terms, grounder.tallies
 
     def literal(self, atom: Atom | Member | Compare, rows: Rows, polarity: Polarity) -> Literals:

@@ -25,12 +25,8 @@ if TYPE_CHECKING:
 
 class ChoiceTerms:
     def __init__(self, grounder: Grounder) -> None:
-        self._grounder = grounder
-        self._database, self._skeletons, self._emitter = (
-            grounder.database,
-            grounder.skeletons,
-            grounder.emitter,
-        )
+        self._grounder, self._database = grounder, grounder.database
+        self._skeletons, self._emitter = grounder.skeletons, grounder.emitter
 
     def choice(self, term: Term, rows: Rows, within: Domain | None = None) -> Choice:
         if self._skeletons.is_known(term):

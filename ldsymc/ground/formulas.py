@@ -129,10 +129,7 @@ class Grounder:
             self.require(large[0], rows, [*unless, *others])
             return
         spread = [part for part in parts if isinstance(part, Exists) and not _repeats(part, rows)]
-        columns = [
-            *unless,
-            *(self.literal(part, rows, Polarity.POSITIVE) for part in parts if part not in spread),
-        ]
+        columns = unless + [self.literal(p, rows, Polarity.POSITIVE) for p in parts if p not in spread]
         if spread:
             bags = [self._witnesses(part, rows, Polarity.POSITIVE) for part in spread]
             self.emitter.add_bags(Bags.union(bags, rows.count), *columns)
@@ -168,10 +165,7 @@ class Grounder:
             case Exists():
                 return self.emitter.any_of(self._witnesses(formula, rows, polarity), polarity)
             case Iff(left, right):
-                lefts, rights = (
-                    self.literal(left, rows, Polarity.BOTH),
-                    self.literal(right, rows, Polarity.BOTH),
-                )
+                lefts, rights = (self.literal(side, rows, Polarity.BOTH) for side in (left, right))
                 return self.emitter.choose(lefts, rights, -rights, polarity)
         assert isinstance(formula, Atom | Member | Compare), formula
         return self._atoms.literal(formula, rows, polarity)

@@ -96,11 +96,8 @@ class Skeletons:
     def as_open_atom(self, formula: Formula) -> tuple[Symbol, tuple[Term, ...]] | None:
         """The formula as one atom of the table, if that is all it is."""
         for symbol, terms in as_tuple(formula):
-            if (
-                not self._database.is_input(symbol)
-                and symbol.role is not Role.LEVEL
-                and all(map(self.is_known, terms))
-            ):
+            has_atoms = not self._database.is_input(symbol) and symbol.role is not Role.LEVEL
+            if has_atoms and all(map(self.is_known, terms)):
                 return symbol, terms
         return None
 
@@ -188,9 +185,8 @@ class Skeletons:
         if isinstance(atom, Atom):
             return Route.TABLE
         if isinstance(atom, Member):
-            return (
-                Route.SUM if atom.type.domain.is_interval and not self.is_choice(atom.term) else Route.TABLE
-            )
+            is_bounds = atom.type.domain.is_interval and not self.is_choice(atom.term)
+            return Route.SUM if is_bounds else Route.TABLE
         if level_type(atom):
             return Route.LEVELS
         if any(isinstance(node, Aggregate) for node in walk(atom)) and self._compares_tallies(atom):
@@ -199,19 +195,15 @@ class Skeletons:
         is_binary = len(unknowns) <= 2 and all(f and self.is_choice(term) for term, f in unknowns.items())
         is_choice = self.is_choice(atom.left) and self.is_choice(atom.right)
         if atom.comparison is Comparison.EQUAL:
-            return (
-                Route.TABLE if is_choice or (is_binary and all(map(self.is_plain, unknowns))) else Route.SUM
-            )
+            is_table = is_choice or (is_binary and all(map(self.is_plain, unknowns)))
+            return Route.TABLE if is_table else Route.SUM
         short = self._tuning.tabulated_inequality
         if is_choice and len(leaves := self._unknowns(atom)) == 1 and self.width(leaves[0]) <= short:
             return Route.TABLE
         if is_binary:
             return Route.LADDERS
-        return (
-            Route.SUM
-            if any(isinstance(side, Arithmetic) for side in children(atom)) or not is_choice
-            else Route.TABLE
-        )
+        has_arithmetic = any(isinstance(side, Arithmetic) for side in children(atom))
+        return Route.SUM if has_arithmetic or not is_choice else Route.TABLE
 
     def as_relation(self, atom: Atom | Member | Compare) -> Atom | Member | Compare:
         """`f(g(x)) = 3` as an atom of the graph of `f`, which spares grounding its other values."""
@@ -235,7 +227,8 @@ class Skeletons:
         if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > self._tuning.tabulated_pairs:
             is_deep = isinstance(root, Compare) and all(map(self.is_plain, self.difference(root).unknowns))
         leaves: dict[tuple[Term, Domain | None], Leaf] = {}
-        columns = iter(_column_domains(root))
+        columns = iter(root.symbol.domains if isinstance(root, Atom | Apply) else [])
+        columns = iter([root.type.domain]) if isinstance(root, Member) else columns
 
         def cut(term: Node, within: Domain | None = None) -> Node:
             assert isinstance(term, Term)
@@ -244,13 +237,11 @@ class Skeletons:
             if is_deep and self._is_transparent(term):
                 return map_children(term, cut)
             within = None if self.is_choice(term) else within
-            return leaves.setdefault(
-                (term, within), Leaf(Variable("leaf", _ANYTHING), term, within)
-            ).placeholder
+            leaf = Leaf(Variable("leaf", _ANYTHING), term, within)
+            return leaves.setdefault((term, within), leaf).placeholder
 
-        return Skeleton(
-            map_children(root, lambda child: cut(child, next(columns, None))), tuple(leaves.values())
-        )
+        known = map_children(root, lambda child: cut(child, next(columns, None)))
+        return Skeleton(known, tuple(leaves.values()))
 
 
 def halves(comparison: Compare) -> And | Or | None:
@@ -263,9 +254,3 @@ def halves(comparison: Compare) -> And | Or | None:
         case Compare(order, other, Arithmetic(Operator.ABS, (term,))):
             return Or((Compare(order, other, term), Compare(order, other, negative(term))))
     return None
-
-
-def _column_domains(root: Node) -> list[Domain]:
-    if isinstance(root, Atom | Apply):
-        return root.symbol.domains
-    return [root.type.domain] if isinstance(root, Member) else []

@@ -25,12 +25,8 @@ if TYPE_CHECKING:
 
 class SumTerms:
     def __init__(self, grounder: Grounder) -> None:
-        self._grounder = grounder
-        self._skeletons, self._emitter, self._calculator = (
-            grounder.skeletons,
-            grounder.emitter,
-            grounder.calculator,
-        )
+        self._grounder, self._skeletons = grounder, grounder.skeletons
+        self._emitter, self._calculator = grounder.emitter, grounder.calculator
 
     def number(self, term: Term, rows: Rows, limit: int | None = None) -> Sum:
         """With a `limit`, a product aggregate beyond it in magnitude may come out as the limit itself."""

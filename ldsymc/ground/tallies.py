@@ -27,12 +27,8 @@ class Tallies:
     """Takes the aggregates that `Skeletons.is_tally` accepts, and passes choices on."""
 
     def __init__(self, grounder: Grounder) -> None:
-        self._grounder = grounder
-        self._skeletons, self._emitter, self._choice_terms = (
-            grounder.skeletons,
-            grounder.emitter,
-            grounder.choice_terms,
-        )
+        self._grounder, self._skeletons = grounder, grounder.skeletons
+        self._emitter, self._choice_terms = grounder.emitter, grounder.choice_terms
 
     def steps(self, term: Term, rows: Rows) -> Choice:
         """The term's ladder: a slot's literal says that the term has that value or a larger one."""

@@ -1,6 +1,7 @@
 """Encodings of the blocks that a backend does not take. All keep the models, projected on their literals."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -74,14 +75,8 @@ def _encode_linear(emitter: Emitter, block: Linear) -> None:
     is_unary = (width <= tuning.counter_width) | is_small
     if not is_unary.all():
         _binary(emitter, _select(block, np.flatnonzero(~is_unary)))
-    at_least = Linear(
-        -block.literals,
-        block.weights,
-        block.starts,
-        totals - block.upper,
-        totals - block.lower,
-        block.conditions,
-    )
+    lower, upper = totals - block.upper, totals - block.lower
+    at_least = replace(block, literals=-block.literals, lower=lower, upper=upper)
     for side in block, at_least:
         chosen = np.flatnonzero(is_unary & (side.upper < totals))
         for batch in batches(nodes[chosen].astype(np.int64), 4 * CHUNK):

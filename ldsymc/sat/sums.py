@@ -166,16 +166,11 @@ def require_between(
         said: Mask = ~is_needed | is_none | is_not_all | is_one
         return said
 
-    lower_is_said, upper_is_said = (
-        say_simply(-total.literals, most - lower),
-        say_simply(total.literals, upper),
-    )
+    lower_is_said = say_simply(-total.literals, most - lower)
+    upper_is_said = say_simply(total.literals, upper)
     rest = is_live & ~(lower_is_said & upper_is_said)
     if rest.any():
         lower, upper = np.where(lower_is_said, 0, lower), np.where(upper_is_said, most, upper)
         entries, starts = rest[owners], starts_of(counts_of(owners, size)[rest])
-        emitter.emit(
-            Linear(
-                total.literals[entries], weights[entries], starts, lower[rest], upper[rest], conditions[rest]
-            )
-        )
+        bounds = lower[rest], upper[rest], conditions[rest]
+        emitter.emit(Linear(total.literals[entries], weights[entries], starts, *bounds))

@@ -19,7 +19,6 @@ from ldsymc.ir.formulas import (
     Arithmetic,
     Atom,
     Compare,
-    Comparison,
     Conditional,
     Exists,
     Forall,
@@ -39,6 +38,7 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.structure import Structure
 from ldsymc.ir.traversal import children, walk
 from ldsymc.ir.vocabulary import INT, Role
+from ldsymc.relational.guards import as_tuple
 
 Finding = tuple[Term, str]
 
@@ -103,11 +103,8 @@ def _tested_term(node: Node) -> Term | None:
     """`f(x) = y` and `T(f(x))` mean the same everywhere, and are the way to ask whether `f(x)` is defined."""
     if isinstance(node, Member) and isinstance(node.term, Apply):
         return node.term
-    if isinstance(node, Compare) and node.comparison is Comparison.EQUAL:
-        for term, other in ((node.left, node.right), (node.right, node.left)):
-            if isinstance(term, Apply) and isinstance(other, Variable | Value):
-                return term
-    return None
+    tuples = as_tuple(node) if isinstance(node, Compare) else ()
+    return next((Apply(f, ts[:-1]) for f, ts in tuples if isinstance(ts[-1], Variable | Value)), None)
 
 
 def _defined_terms(formula: Formula) -> list[Term]:

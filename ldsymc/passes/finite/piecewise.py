@@ -36,8 +36,6 @@ def bound_from_pieces(function: Symbol, pieces: Iterable[Piece], database: Datab
         for _, rows in database.bindings(variables, guard):
             keys, fits = pack_terms(arguments, application.arguments, rows, database)
             cells = keys[fits]
-            lows[cells], highs[cells] = (
-                np.maximum(lows[cells], domain.low),
-                np.minimum(highs[cells], domain.high),
-            )
+            lows[cells] = np.maximum(lows[cells], domain.low)
+            highs[cells] = np.minimum(highs[cells], domain.high)
     return Domain(int(lows.min()), int(highs.max()))
