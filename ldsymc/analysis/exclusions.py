@@ -32,7 +32,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import replaced
-from ldsymc.ir.traversal import free_variables, symbols_in
+from ldsymc.ir.traversal import free_variables, mentioning
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database
@@ -57,6 +57,8 @@ class Exclusions:
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits) -> None:
         self._problem, self._atoms = problem, atoms
         self._database = Database(problem.structure, limits)
+        self._about = mentioning([sentence.formula for sentence in problem.sentences])
+        self._clauses: dict[int, list[GuardedClause]] = {}
 
     def groups(self, position: Position, values: Sequence[int]) -> Groups:
         """The exclusions among the atoms that have one of these values."""
@@ -87,9 +89,11 @@ class Exclusions:
         return join_arrays(found, np.int64), join_arrays(amounts, np.int64)
 
     def _clauses_about(self, symbol: Symbol) -> Iterator[GuardedClause]:
-        for sentence in self._problem.sentences:
-            if symbol in symbols_in(sentence.formula):
-                yield from guarded_clauses(sentence.formula, self._database.is_known, "multiply")
+        for number in self._about.get(symbol, ()):
+            if number not in self._clauses:
+                formula = self._problem.sentences[number].formula
+                self._clauses[number] = guarded_clauses(formula, self._database.is_known, "multiply")
+            yield from self._clauses[number]
 
     def _groups(self, clause: GuardedClause, position: Position, values: Sequence[int]) -> Iterator[Groups]:
         symbol = position.symbol
