@@ -50,7 +50,7 @@ class Declaration:
         return self.value is not None and len(self.head) + len(self.value) < mzn.WIDTH - 4
 
 
-class Layout(Enum):
+class Storage(Enum):
     ARRAY = auto()
     SETS = auto()
     ROWS = auto()
@@ -158,22 +158,22 @@ class Declarations:
 
     # Symbols
 
-    def layout(self, symbol: Symbol) -> Layout:
+    def layout(self, symbol: Symbol) -> Storage:
         if not self.is_input(symbol) or not symbol.arguments:
-            return Layout.ARRAY
+            return Storage.ARRAY
         indices = self.numbering.columns(symbol)[:-1]
         cells, tuning = prod(type_.domain.size for type_ in indices), Writing.current()
         if (
             len(indices) > MAX_DIMENSIONS
             or cells > tuning.array_cells_per_tuple * len(self._tuples[symbol]) + tuning.free_array_cells
         ):
-            return Layout.ROWS
-        return Layout.SETS if symbol.result is None else Layout.ARRAY
+            return Storage.ROWS
+        return Storage.SETS if symbol.result is None else Storage.ARRAY
 
     def indices(self, symbol: Symbol) -> tuple[Type, ...]:
         """The types of the first arguments, which have to lie in them for the look-up to be defined."""
-        count = len(symbol.arguments) - (self.layout(symbol) is Layout.SETS)
-        return () if self.layout(symbol) is Layout.ROWS else self.numbering.columns(symbol)[:count]
+        count = len(symbol.arguments) - (self.layout(symbol) is Storage.SETS)
+        return () if self.layout(symbol) is Storage.ROWS else self.numbering.columns(symbol)[:count]
 
     def item(self, symbol: Symbol, arguments: Sequence[Code], name: str | None = None) -> Code:
         """The item of the symbol's array, or of another with the same shape."""
@@ -192,16 +192,16 @@ class Declarations:
     def holds(self, symbol: Symbol, arguments: Sequence[Code]) -> Code:
         """Whether a predicate is true, or a function has a value, on arguments within the `indices`."""
         match self.layout(symbol):
-            case Layout.SETS:
+            case Storage.SETS:
                 return mzn.relation(arguments[-1], "in", self.item(symbol, arguments[:-1]))
-            case Layout.ROWS:
+            case Storage.ROWS:
                 return mzn.iterated("exists", *self._matching(symbol, arguments))
         if symbol.result is None:
             return self.item(symbol, arguments)
         return self.item(symbol, arguments, self._defined(symbol)) if self._has_gaps(symbol) else mzn.TRUE
 
     def value(self, symbol: Symbol, arguments: Sequence[Code]) -> Code:
-        if self.layout(symbol) is Layout.ARRAY:
+        if self.layout(symbol) is Storage.ARRAY:
             return self.item(symbol, arguments)
         rows, matches = self._matching(symbol, arguments)
         row = mzn.iterated("sum", rows, mzn.if_then_else(matches, word(self._row), word("0")))
@@ -260,7 +260,7 @@ class Declarations:
         if not columns:
             self.inputs.append(Declaration("bool", name, "true" if len(tuples) else "false"))
             return
-        if self.layout(symbol) is Layout.ROWS:
+        if self.layout(symbol) is Storage.ROWS:
             self._declare_rows(symbol)
             return
         indices, values = columns[:-1], self._values_of(symbol, -1)

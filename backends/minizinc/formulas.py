@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.declarations import Declarations, Layout
+from ldsymc_backends.minizinc.declarations import Declarations, Storage
 from ldsymc_backends.minizinc.distinct import distinct
 from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
@@ -200,7 +200,7 @@ class Translator:
             case Atom(symbol, arguments) | Apply(symbol, arguments):
                 pairs = zip(arguments, self.declarations.indices(symbol), strict=False)
                 is_outside = any(self.is_known(a) and not t.domain.includes(self.reach(a)) for a, t in pairs)
-                return is_outside or self.declarations.layout(symbol) is Layout.ROWS
+                return is_outside or self.declarations.layout(symbol) is Storage.ROWS
             case Arithmetic(operator, (_, divisor)) if operator in (*_DIVISIONS, Operator.EXACT_QUOTIENT):
                 return self.is_known(divisor) and 0 in self.reach(divisor)
         return False

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ldsymc_backends.minizinc import syntax as mzn
-from ldsymc_backends.minizinc.declarations import Layout
+from ldsymc_backends.minizinc.declarations import Storage
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 
 from ldsymc.ir.formulas import Atom, Formula, Node, Variable
@@ -141,7 +141,7 @@ class Loop:
             or not all(a in new or self._is_bound(a) for a in atom.arguments)
         ):
             return False
-        if declarations.layout(symbol) is Layout.ROWS:
+        if declarations.layout(symbol) is Storage.ROWS:
             rows, name = declarations.row_list(symbol), self._name("t")
             self._generators.append(_Generator(name, word(rows.rows)))
             values = dict(enumerate(word(f"{column}[{name}]") for column in rows.columns))

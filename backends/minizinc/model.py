@@ -37,9 +37,9 @@ class MiniZincModel:
         self.inputs = self.declarations.take_inputs()
         self.breaking = None
         if compilation.breaks_symmetry:
-            from ldsymc_backends.minizinc.symmetry import Breaking
+            from ldsymc_backends.minizinc.symmetry import BreakingWriter
 
-            self.breaking = Breaking(compilation.plan, compilation.atoms, translator)
+            self.breaking = BreakingWriter(compilation.plan, compilation.atoms, translator)
         self.breaking_data = self.declarations.take_inputs()
         self.output = mzn.array([*Output(translator, compilation.source).lines()]) if prints else None
         self.output_data = self.declarations.take_inputs()

@@ -51,7 +51,7 @@ class _Place:
         )
 
 
-class Breaking:
+class BreakingWriter:
     def __init__(self, plan: Plan, atoms: AtomTable, translator: Translator) -> None:
         self._plan, self._atoms, self._translator = plan, atoms, translator
         self._declarations, self._names = translator.declarations, translator.declarations.names

@@ -38,7 +38,7 @@ from ldsymc.limits import Limits
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 from ldsymc.relational.rows import Rows
-from ldsymc.support.arrays import Indices, Mask, group, join_arrays, row_keys
+from ldsymc.support.arrays import Indices, Mask, distinct_keys, join_arrays, row_keys
 from ldsymc.tuning.analysis import Effort
 
 Terms: TypeAlias = tuple[Term, ...]
@@ -46,7 +46,7 @@ Formulas: TypeAlias = tuple[Formula, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class AtMostOneGroups:
     """At-most-one groups: the atom at `offsets[i]` is in number `owners[i]`."""
 
     owners: Indices
@@ -60,7 +60,7 @@ class Exclusions:
         self._about = mentioning([sentence.formula for sentence in problem.sentences])
         self._clauses: dict[int, list[GuardedClause]] = {}
 
-    def groups(self, position: Position, values: Sequence[int]) -> Groups:
+    def groups(self, position: Position, values: Sequence[int]) -> AtMostOneGroups:
         """The exclusions among the atoms that have one of these values."""
         owners, offsets, count = [], [], 0
         for clause in self._clauses_about(position.symbol):
@@ -68,7 +68,7 @@ class Exclusions:
                 owners.append(found.owners + count)
                 offsets.append(found.offsets)
                 count += int(found.owners.max(initial=-1)) + 1
-        return Groups(join_arrays(owners, np.int64), join_arrays(offsets, np.int64))
+        return AtMostOneGroups(join_arrays(owners, np.int64), join_arrays(offsets, np.int64))
 
     def covered(self, position: Position, value: int) -> tuple[Indices, Indices]:
         """Where some value must hold, as for each `x` in `!x: ?v: P(x, v)`, and a guess at how many must.
@@ -95,7 +95,9 @@ class Exclusions:
                 self._clauses[number] = guarded_clauses(formula, self._database.is_known, "multiply")
             yield from self._clauses[number]
 
-    def _groups(self, clause: GuardedClause, position: Position, values: Sequence[int]) -> Iterator[Groups]:
+    def _groups(
+        self, clause: GuardedClause, position: Position, values: Sequence[int]
+    ) -> Iterator[AtMostOneGroups]:
         symbol = position.symbol
         is_result = position.column == len(symbol.arguments)
         clause = self._counting_to_one(clause) or clause
@@ -135,15 +137,15 @@ class Exclusions:
 
     def _pairs(
         self, variables: Sequence[Variable], guards: Sequence[Formula], symbol: Symbol, *pair: Terms
-    ) -> Groups:
+    ) -> AtMostOneGroups:
         rows = self._rows(variables, guards)
         ends, exist = zip(*(self._offsets(symbol, terms, rows) for terms in pair), strict=True)
         offsets = np.column_stack(ends)[exist[0] & exist[1]].ravel()
-        return Groups(np.arange(len(offsets)) // 2, offsets)
+        return AtMostOneGroups(np.arange(len(offsets)) // 2, offsets)
 
     def _distinct(
         self, clause: GuardedClause, distinct: Distinct, position: Position, values: Sequence[int]
-    ) -> Iterator[Groups]:
+    ) -> Iterator[AtMostOneGroups]:
         """Recognises one atom as the only open conjunct, and one application as the only open key."""
         is_known, symbol = self._database.is_known, position.symbol
         known, open_parts = partition(conjuncts(nnf(distinct.condition)), is_known)
@@ -163,7 +165,7 @@ class Exclusions:
 
     def _by_key(
         self, rows: Rows, keys: Terms, variables: Sequence[Variable], symbol: Symbol, terms: Terms
-    ) -> Groups:
+    ) -> AtMostOneGroups:
         """An at-most-one group for each tuple of keys, with one atom for each binding of the variables.
 
         Rows that differ only in the witnesses of a `Distinct` may hold together, so just the first is kept.
@@ -171,9 +173,9 @@ class Exclusions:
         offsets, exists = self._offsets(symbol, terms, rows)
         columns, defined = self._database.columns(keys, rows)
         usable = np.flatnonzero(exists & defined)
-        owners = group(row_keys([column[usable] for column in columns], len(usable)))[1]
-        kept = group(row_keys([owners, *(rows[v][usable] for v in variables)], len(usable)))[0]
-        return Groups(owners[kept], offsets[usable[kept]])
+        owners = distinct_keys(row_keys([column[usable] for column in columns], len(usable)))[1]
+        kept = distinct_keys(row_keys([owners, *(rows[v][usable] for v in variables)], len(usable)))[0]
+        return AtMostOneGroups(owners[kept], offsets[usable[kept]])
 
     def _demands(self, clause: GuardedClause) -> Iterator[tuple[Formulas, Terms, Formula, Term]]:
         """Where the guards hold, about `amount` bindings of the witnesses satisfy the body, at least one."""

@@ -17,7 +17,7 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Rows
 from ldsymc.sat.choices import Choice, ladder, merge_cases
 from ldsymc.sat.clauses import Bags
-from ldsymc.support.arrays import Indices, Mask, group, owners_of, pack, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, Mask, distinct_keys, owners_of, pack, ranks_of, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -151,12 +151,12 @@ class ChoiceTerms:
 
     def _with_supports(self, found: Combinations, values: Codes, size: int) -> Choice:
         """`z = x op y`, propagating each way: `x=a & y=b => z=c`, and `z=c & x=a => y=b1 | y=b2 | ...`."""
-        firsts, numbers = group(row_keys([found.owners, values], len(values)))
+        firsts, numbers = distinct_keys(row_keys([found.owners, values], len(values)))
         results = self._emitter.fresh(len(firsts))
         literals = found.literals()
         self._emitter.add(*found.denials(), results[numbers])
         for slots, own, other in zip(found.slots.values(), literals, literals[::-1], strict=True):
-            leads, pairs = group(row_keys([numbers, slots], len(values)))
+            leads, pairs = distinct_keys(row_keys([numbers, slots], len(values)))
             self._emitter.add_bags(Bags(numbers[leads], own[leads], len(results)), -results)
             self._emitter.add_bags(Bags(pairs, other, len(leads)), -results[numbers[leads]], -own[leads])
         self._emitter.at_most_one(Bags(found.owners[firsts], results, size))

@@ -12,7 +12,7 @@ from ldsymc.ir.literals import BOTTOM, TOP
 from ldsymc.relational import Rows
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
-from ldsymc.support.arrays import any_by, counts_of, group, is_first, row_keys, stable_order
+from ldsymc.support.arrays import any_by, counts_of, distinct_keys, is_first, row_keys, stable_order
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -38,7 +38,9 @@ def require_distinct(grounder: Grounder, distinct: Distinct, rows: Rows) -> None
         kept = literals != BOTTOM
         owners, literals, keys = owners[kept], literals[kept], [column[kept] for column in keys]
 
-    _, identities = group(row_keys([parents, *(bindings[v] for v in distinct.variables)], bindings.count))
+    _, identities = distinct_keys(
+        row_keys([parents, *(bindings[v] for v in distinct.variables)], bindings.count)
+    )
     identities = identities[owners]
     amo_keys = row_keys([parents[owners], *keys], len(owners))
     order = stable_order(row_keys([amo_keys, identities], len(owners)))

@@ -6,10 +6,8 @@ each in order of declaration with its tuples ascending. A function has one atom 
 
 from collections.abc import Sequence
 from math import prod
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
@@ -20,11 +18,6 @@ from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.support import arrays
 from ldsymc.support.arrays import Indices, Mask
-
-
-def unpack(symbol: Symbol, offsets: NDArray[Any]) -> Codes:
-    """The tuples at these places in the array of shape `symbol.shape`. Offsets may be Python's integers."""
-    return arrays.unpack(symbol.domains, offsets)
 
 
 class SymbolAtoms:
@@ -58,7 +51,7 @@ class SymbolAtoms:
 
     def tuples(self, offsets: Indices) -> Codes:
         """The inverse of `offsets`, with shape (atoms, columns)."""
-        return unpack(self.symbol, offsets)
+        return arrays.unpack(self.symbol.domains, offsets)
 
     def literals(self, offsets: Indices) -> Literals:
         """The variable of each atom, or `TOP` or `BOTTOM` where the structure decides it."""

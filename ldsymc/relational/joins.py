@@ -24,7 +24,7 @@ from ldsymc.limits import Limits
 from ldsymc.relational.guards import as_tuple, guard, without_abs
 from ldsymc.relational.rows import Rows
 from ldsymc.relational.steps import Match, Scan, mentions
-from ldsymc.support.arrays import CHUNK, Indices, chunked_spans, group, join_arrays, row_keys
+from ldsymc.support.arrays import CHUNK, Indices, chunked_spans, distinct_keys, join_arrays, row_keys
 from ldsymc.tuning.encodings import Encodings
 
 if TYPE_CHECKING:
@@ -186,5 +186,5 @@ def _is_selective(formula: Formula, variables: tuple[Variable, ...]) -> bool:
 def _without_repeats(batches: Sequence[Batch], variables: tuple[Variable, ...]) -> Batch:
     parents = join_arrays([batch.parents for batch in batches], np.int64)
     rows = Rows.join([batch.rows for batch in batches], variables)
-    firsts, _ = group(row_keys([parents, *rows.columns.values()], rows.count))
+    firsts, _ = distinct_keys(row_keys([parents, *rows.columns.values()], rows.count))
     return Batch(parents[firsts], rows.take(firsts))

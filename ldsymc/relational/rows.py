@@ -8,7 +8,7 @@ import numpy as np
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Variable
-from ldsymc.support.arrays import Indices, group, join_arrays, row_keys
+from ldsymc.support.arrays import Indices, distinct_keys, join_arrays, row_keys
 
 
 class Rows:
@@ -42,7 +42,7 @@ class Rows:
         narrow = self.only(variables)
         if self.count < 2 or not variables:
             return narrow.slice(0, 1), np.zeros(self.count, np.int64)
-        firsts, numbers = group(row_keys(list(narrow.columns.values()), self.count))
+        firsts, numbers = distinct_keys(row_keys(list(narrow.columns.values()), self.count))
         return narrow.take(firsts), numbers
 
     def matrix(self, variables: Sequence[Variable]) -> Codes:

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ldsymc.ir.atoms import unpack
 from ldsymc.ir.elements import MAX_INTEGER, Codes
 from ldsymc.ir.formulas import Term
 from ldsymc.ir.structure import Relation
@@ -18,7 +17,7 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.index import Index
 from ldsymc.support import arrays
-from ldsymc.support.arrays import Indices, Mask, is_first
+from ldsymc.support.arrays import Indices, Mask, is_first, unpack
 from ldsymc.tuning.encodings import Encodings
 
 Keys: TypeAlias = NDArray[Any]
@@ -115,9 +114,9 @@ class TupleSet:
         return runs[0] if len(runs) == 1 else np.sort(arrays.join_arrays(runs, _key_type(self.symbol)))
 
     def tuples(self) -> Relation:
-        return unpack(self.symbol, self.keys())
+        return unpack(self.symbol.domains, self.keys())
 
     def take_latest(self) -> Relation:
         """The tuples added since the last call."""
         latest, self._latest = self._latest, []
-        return unpack(self.symbol, self._merged(latest))
+        return unpack(self.symbol.domains, self._merged(latest))

@@ -11,7 +11,7 @@ from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import BOTTOM, Literals
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
-from ldsymc.support.arrays import Indices, Mask, counts_of, group, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, Mask, counts_of, distinct_keys, ranks_of, row_keys
 
 
 class Choice(NamedTuple):
@@ -90,7 +90,7 @@ class Choice(NamedTuple):
 
 def merge_cases(emitter: Emitter, owners: Indices, values: Codes, literals: Literals, size: int) -> Choice:
     """From cases in any order. Those with the same owner and value share a gate."""
-    firsts, numbers = group(row_keys([owners, values], len(owners)))
+    firsts, numbers = distinct_keys(row_keys([owners, values], len(owners)))
     merged = emitter.any_of(Bags(numbers, literals, len(firsts)))
     return Choice.of_cases(owners[firsts], values[firsts], merged, size)
 

@@ -18,7 +18,7 @@ from ldsymc.support.arrays import (
     Indices,
     Mask,
     counts_of,
-    group,
+    distinct_keys,
     owners_of,
     row_keys,
     spans,
@@ -124,7 +124,7 @@ class Sum(NamedTuple):
         _checked_sums(self.owners, self.weights, self.size)
         is_negated, variables = self.literals < 0, np.abs(self.literals)
         constant = self.constant + sums_by(self.owners[is_negated], self.weights[is_negated], self.size)
-        firsts, numbers = group(row_keys([self.owners, variables.astype(np.int64)], len(variables)))
+        firsts, numbers = distinct_keys(row_keys([self.owners, variables.astype(np.int64)], len(variables)))
         weights = sums_by(numbers, np.where(is_negated, -self.weights, self.weights), len(firsts))
         firsts, weights = firsts[weights != 0], weights[weights != 0]
         owners, literals = self.owners[firsts], variables[firsts] * np.sign(weights).astype(np.int32)

@@ -114,7 +114,7 @@ def inverse(permutation: Indices) -> Indices:
     return result
 
 
-def group(keys: Indices) -> tuple[Indices, Indices]:
+def distinct_keys(keys: Indices) -> tuple[Indices, Indices]:
     """The first entry of each distinct key, by ascending key, and each entry's number in that list."""
     order = stable_order(keys)
     first = is_first(keys[order])
@@ -130,7 +130,7 @@ def row_keys(columns: Sequence[NDArray[np.int64]], count: int) -> Indices:
         low = int(column.min())
         width = int(column.max()) - low + 1
         if space * width >= 2**62:
-            keys, column = group(keys)[1], group(column)[1]
+            keys, column = distinct_keys(keys)[1], distinct_keys(column)[1]
             space, width, low = count, count, 0
         keys = keys * width + (column - low)
         space *= width
@@ -139,7 +139,7 @@ def row_keys(columns: Sequence[NDArray[np.int64]], count: int) -> Indices:
 
 def row_ranks(columns: Sequence[Indices]) -> Indices:
     """Numbers the distinct rows from 0, in ascending order. There must be a column."""
-    return group(row_keys(columns, len(columns[0])))[1]
+    return distinct_keys(row_keys(columns, len(columns[0])))[1]
 
 
 def lists_by(owners: Indices, values: Indices, segments: int) -> list[list[int]]:
@@ -150,13 +150,13 @@ def lists_by(owners: Indices, values: Indices, segments: int) -> list[list[int]]
 
 def rows_among(rows: Indices, others: Indices) -> Mask:
     """Which rows of one matrix are rows of another."""
-    firsts, numbers = group(row_keys(list(np.concatenate([rows, others]).T), len(rows) + len(others)))
+    firsts, numbers = distinct_keys(row_keys(list(np.concatenate([rows, others]).T), len(rows) + len(others)))
     return any_by(numbers[len(rows) :], len(firsts))[numbers[: len(rows)]]
 
 
 def unique_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """The distinct rows of a matrix, ascending."""
-    return rows[group(row_keys(list(rows.T), len(rows)))[0]]
+    return rows[distinct_keys(row_keys(list(rows.T), len(rows)))[0]]
 
 
 class Axis(Protocol):

@@ -1,4 +1,4 @@
-"""Symmetries applied to sets of true atoms, straight from the docstrings of `ldsymc.symmetry.group`."""
+"""Symmetries applied to sets of true atoms, as the docstrings say in `ldsymc.symmetry.groups.group`."""
 
 import numpy as np
 

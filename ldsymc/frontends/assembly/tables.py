@@ -13,7 +13,7 @@ from ldsymc.ir.elements import SYMBOLIC, Codes, Universe
 from ldsymc.ir.structure import Relation, Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.support.arrays import Mask, any_by, group, row_keys, unpack
+from ldsymc.support.arrays import Mask, any_by, distinct_keys, row_keys, unpack
 from ldsymc.support.wording import suggestion
 
 
@@ -105,7 +105,7 @@ def _three_valued(symbol: Symbol, rows: Mapping[Truth, Relation], universe: Univ
 def _among(rows: Relation, others: Relation) -> Mask:
     """Which of `rows` are in `others`."""
     both = np.concatenate([rows, others])
-    numbers = group(row_keys(list(both.T), len(both)))[1]
+    numbers = distinct_keys(row_keys(list(both.T), len(both)))[1]
     return any_by(numbers[len(rows) :], len(both))[numbers[: len(rows)]]
 
 

@@ -10,7 +10,7 @@ from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.tuples import RawTuples, parse_integer
 from ldsymc.frontends.text.sources import Source
 from ldsymc.ir.elements import Codes
-from ldsymc.support.arrays import group, row_keys
+from ldsymc.support.arrays import distinct_keys, row_keys
 from ldsymc.support.wording import counted
 
 _BLANK = r"[^\S\n]"
@@ -50,7 +50,7 @@ def read_graph(source: Source) -> DimacsGraph:
         message = f"the p line announces {counted(edge_count, 'edge')}, but the file has {len(ends):,}"
         notices.append(Notice(message, place, "check that the file is complete"))
     undirected = [np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])]
-    firsts = np.sort(group(row_keys(undirected, len(ends)))[0])
+    firsts = np.sort(distinct_keys(row_keys(undirected, len(ends)))[0])
     kept = firsts[~is_loop[firsts]]
     edges = RawTuples(ends[kept], place=place, locate=lambda row: locate(kept[row]))
     return DimacsGraph(RawTuples.interval(1, vertex_count, place), edges, notices)

@@ -37,6 +37,7 @@ from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import INT, Role, Symbol, Type
 from ldsymc.limits import Limits
 
+# These decide which subterms get hidden symbols, and so the atom numbers: they are not open to tuning.
 _DEEPEST = 30
 _SMALL = 8
 """A shared subterm of up to this many nodes is copied."""

@@ -12,7 +12,6 @@ import numpy as np
 
 from ldsymc.analysis.implied_guards import ImpliedGuards
 from ldsymc.errors import blaming
-from ldsymc.ir.atoms import unpack
 from ldsymc.ir.build import conjunction, conjuncts, equal, negation
 from ldsymc.ir.formulas import And, Apply, Formula, Implies, Node, Or, Term, Variable, WeightedSet
 from ldsymc.ir.normal import nnf
@@ -24,7 +23,7 @@ from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.passes.definitions.kleene import defined_atom
 from ldsymc.relational import Database
 from ldsymc.relational.tuple_sets import Keys, distinct, pack_terms
-from ldsymc.support.arrays import Indices, counts_of
+from ldsymc.support.arrays import Indices, counts_of, unpack
 from ldsymc.support.components import strong_components
 
 
@@ -74,7 +73,7 @@ def find_loops(definition: Definition, database: Database, implied: ImpliedGuard
 
 def _members(symbol: Symbol, keys: Keys, numbers: Indices) -> Relation:
     is_own = (keys >= 0) & (keys < symbol.atom_count)
-    return np.column_stack([unpack(symbol, keys[is_own]), numbers[is_own]])
+    return np.column_stack([unpack(symbol.domains, keys[is_own]), numbers[is_own]])
 
 
 def _occurrences(

@@ -11,8 +11,8 @@ from operator import is_not
 
 from ldsymc.analysis.clauses import guarded_clauses, partition
 from ldsymc.analysis.conflicts import Conflict
-from ldsymc.analysis.pairing import Reading, best_reading
 from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.twins import Reading, best_reading
 from ldsymc.ir.build import conjunction, conjuncts, exists, forall
 from ldsymc.ir.formulas import (
     FALSE,

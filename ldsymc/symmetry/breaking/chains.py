@@ -11,7 +11,7 @@ import numpy as np
 
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position
-from ldsymc.support.arrays import Indices, batches, group, join_arrays, owners_of, stable_order
+from ldsymc.support.arrays import Indices, batches, distinct_keys, join_arrays, owners_of, stable_order
 from ldsymc.symmetry.groups.action import Action, Swaps
 from ldsymc.symmetry.groups.group import Generator, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
@@ -78,5 +78,5 @@ def subdomain_chains(subdomains: tuple[Subdomain, ...], ranks: Indices, action: 
         for part in batches(np.full(len(swaps), links), Breaking.current().links_at_a_time):
             owners, one, other = action.swapped(swaps[part])
             left = np.where(ranks[one] < ranks[other], one, other)
-            kept = group(owners * len(ranks) + ranks[left])[0]
+            kept = distinct_keys(owners * len(ranks) + ranks[left])[0]
             yield Chains(owners[kept], left[kept], (one + other - left)[kept])

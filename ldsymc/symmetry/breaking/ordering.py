@@ -12,14 +12,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldsymc.analysis.exclusions import Exclusions, Groups
+from ldsymc.analysis.exclusions import AtMostOneGroups, Exclusions
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.limits import Limits
-from ldsymc.support.arrays import Indices, Mask, any_by, counts_of, group, is_first, join_arrays, row_keys
+from ldsymc.support.arrays import (
+    Indices,
+    Mask,
+    any_by,
+    counts_of,
+    distinct_keys,
+    is_first,
+    join_arrays,
+    row_keys,
+)
 from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
 from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
@@ -70,13 +79,13 @@ class _Cells:
         cells = offsets + steps * stride(position)
         return self._cells.index(cells), self._cells.contains(cells)
 
-    def _find_at_most_one(self, groups: Groups) -> Mask:
+    def _find_at_most_one(self, groups: AtMostOneGroups) -> Mask:
         """The cells with at most one value. If two values exclude each other, then by symmetry all do."""
         if self.values.is_result:
             return np.ones(self._cells.size, bool)
         cells, is_ours = self._cells_of(groups.offsets)
         cells, owners, offsets = cells[is_ours], groups.owners[is_ours], groups.offsets[is_ours]
-        distinct = group(row_keys([owners, cells, offsets], len(cells)))[0]
+        distinct = distinct_keys(row_keys([owners, cells, offsets], len(cells)))[0]
         owners, cells = owners[distinct], cells[distinct]
         return any_by(cells[~is_first(owners) & ~is_first(cells)], self._cells.size)
 
@@ -114,7 +123,7 @@ class _Cells:
             spread[position] = Domain.of(indices[: self.clique]).size
             if self.clique > 1 and domain.size <= Breaking.current().listed_elements:
                 every = np.concatenate([indices, np.arange(domain.size)])
-                elements[position] = domain.at(np.argsort(group(every)[0]))
+                elements[position] = domain.at(np.argsort(distinct_keys(every)[0]))
         return tuple(p.column for p in [*sorted(others, key=spread.__getitem__), value]), elements
 
     def units(self, ranks: Indices) -> Literals:

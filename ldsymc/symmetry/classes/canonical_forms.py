@@ -12,7 +12,7 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.vocabulary import Position
 from ldsymc.support.arrays import (
     Indices,
-    group,
+    distinct_keys,
     inverse,
     owners_of,
     ranks_of,
@@ -55,7 +55,7 @@ class RowForms:
                     found = place[np.searchsorted(place[:, 0], codes).clip(max=len(place) - 1)]
                     self._rows[span, column] = np.where(found[:, 0] == codes, found[:, 1], -1)
                     patterns[span, column] = np.where(found[:, 0] == codes, found[:, 2], codes)
-        self._patterns = group(row_keys(list(patterns.T), atoms.shown))[1]
+        self._patterns = distinct_keys(row_keys(list(patterns.T), atoms.shown))[1]
 
     def of(self, true: Indices) -> bytes:
         rows, width = self._rows[true], self._rows.shape[1]
@@ -66,7 +66,7 @@ class RowForms:
         colours = np.concatenate([self._row_colours, path_colours])
         path = first + np.arange(len(steps))
         edges = np.concatenate([[rows[rows >= 0], path], [path[steps > 0] - 1, path[steps > 0]]], axis=1)
-        order = ColouredGraph(group(colours)[1], edges.T, self._nauty_vertices).canonical_labelling()
+        order = ColouredGraph(distinct_keys(colours)[1], edges.T, self._nauty_vertices).canonical_labelling()
         ends = np.sort(inverse(order)[edges], axis=0)
         graph = colours[order], np.sort(ends[0] * len(colours) + ends[1])
         return np.concatenate([np.array([len(fixed), len(colours)]), fixed, *graph]).tobytes()

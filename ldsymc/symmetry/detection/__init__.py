@@ -8,7 +8,7 @@ from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.guesses.guessing import with_guesses
-from ldsymc.symmetry.detection.local_analysis import Analysis, product
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis, product
 from ldsymc.symmetry.groups.group import Generator, Group, Mode
 
 
@@ -18,7 +18,7 @@ def detect(
     """The symmetries that the mode asks for. `invariant` decides exactly if a guess is one."""
     if mode is Mode.NONE or not atoms.count:
         return Group()
-    analysis = Analysis(prepared, atoms, mode, limits)
+    analysis = LocalAnalysis(prepared, atoms, mode, limits)
     parts = analysis.symmetries(Budget.of(prepared))
     group = with_guesses(parts, analysis, invariant, limits) if mode is Mode.AUTO else product(parts)
     if mode is Mode.ISOMORPHISM and group.out_of_budget:

@@ -11,14 +11,14 @@ from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import local_symmetries
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.connections import Decomposer
-from ldsymc.symmetry.detection.decomposition.guards import GuardDecomposer
+from ldsymc.symmetry.detection.decomposition.guarded_quantifiers import GuardDecomposer
 from ldsymc.symmetry.detection.decomposition.positions import Fact, Facts, PositionClass, position_classes
 from ldsymc.symmetry.detection.decomposition.tabulation import TabulatingDecomposer
 from ldsymc.symmetry.groups.action import adjacent_swaps
 from ldsymc.symmetry.groups.group import Group, Mode
 
 
-class Analysis:
+class LocalAnalysis:
     """A problem's classes of argument positions, and the facts that a permutation has to preserve."""
 
     def __init__(self, problem: Problem, atoms: AtomTable, mode: Mode, limits: Limits) -> None:

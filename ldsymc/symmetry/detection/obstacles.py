@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldsymc.errors import Place
-from ldsymc.support.arrays import Indices, group
+from ldsymc.support.arrays import Indices, distinct_keys
 from ldsymc.symmetry.detection.automorphisms.interchangeable import interchangeable_sets
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers
 from ldsymc.symmetry.detection.decomposition.connections import Cause
 from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass, undecided_elements
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.tuning.detection import Detection
 
 
@@ -24,7 +24,7 @@ class Obstacle:
     place: Place | None = None
 
 
-def obstacles(analysis: Analysis, member: PositionClass) -> list[Obstacle]:
+def obstacles(analysis: LocalAnalysis, member: PositionClass) -> list[Obstacle]:
     """Why not all elements are interchangeable at the positions of a class."""
     domains = [undecided_elements(position, analysis.atoms) for position in member.positions]
     size = max(domain.size for domain in domains)
@@ -54,10 +54,10 @@ def _in_tables(layers: Layers, facts: Sequence[Fact]) -> Iterator[Obstacle]:
         sources.setdefault(Cause(fact.cause.symbols) if fact.cause.symbols else fact.cause, []).append(fact)
     without_any, with_all = sets([]), sets(facts)
     for cause, own in list(sources.items())[: Detection.current().obstacle_tables]:
-        if len(group(sets(own))[0]) == len(group(without_any)[0]):
+        if len(distinct_keys(sets(own))[0]) == len(distinct_keys(without_any)[0]):
             continue
         names = _literal(" and ".join(symbol.name for symbol in cause.symbols))
-        firsts, numbers = group(sets([fact for fact in facts if fact not in own]))
+        firsts, numbers = distinct_keys(sets([fact for fact in facts if fact not in own]))
         apart = np.flatnonzero(with_all != with_all[firsts[numbers]])
         if not names:
             yield Obstacle(_literal(cause.operation) or "told apart by a condition", (), cause.place)

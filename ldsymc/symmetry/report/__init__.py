@@ -7,7 +7,7 @@ from typing import Any
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Group, Mode
 from ldsymc.symmetry.groups.plan import Plan
 from ldsymc.symmetry.report.data import describe
@@ -17,7 +17,7 @@ from ldsymc.symmetry.report.text import explain
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    _analysis: Analysis
+    _analysis: LocalAnalysis
     _group: Group
     _plan: Plan
 
@@ -41,4 +41,4 @@ class Report:
 def make_report(
     prepared: Problem, atoms: AtomTable, group: Group, plan: Plan, mode: Mode, limits: Limits
 ) -> Report:
-    return Report(Analysis(prepared, atoms, mode, limits), group, plan)
+    return Report(LocalAnalysis(prepared, atoms, mode, limits), group, plan)

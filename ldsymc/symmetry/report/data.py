@@ -12,7 +12,7 @@ from ldsymc.sat.variables import Variables
 from ldsymc.symmetry.breaking.completeness import Completeness
 from ldsymc.symmetry.breaking.lex_leader import break_symmetry
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.detection.obstacles import obstacles
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
@@ -21,7 +21,7 @@ _JSON_BITS = 14_000
 """Python refuses to print or read an integer of more than 4,300 digits."""
 
 
-def describe(analysis: Analysis, group: Group, plan: Plan, order: int | None) -> dict[str, Any]:
+def describe(analysis: LocalAnalysis, group: Group, plan: Plan, order: int | None) -> dict[str, Any]:
     atoms, universe = analysis.atoms, analysis.problem.universe
     clauses, variables = _cost(plan, atoms)
     completeness = Completeness(plan, atoms)
@@ -126,7 +126,7 @@ def _cycles(move: Move) -> list[list[int]]:
     return cycles
 
 
-def _position_class(analysis: Analysis, member: PositionClass) -> dict[str, Any]:
+def _position_class(analysis: LocalAnalysis, member: PositionClass) -> dict[str, Any]:
     universe = analysis.problem.universe
     reasons = [
         obstacle.reason.format(*(element_name(universe, code) for code in obstacle.elements))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers, element_count
 from ldsymc.symmetry.detection.decomposition.connections import Cause
 from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClass
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.report.data import element_name, position_name, type_names
 
 _VERTICES = 500
@@ -17,7 +17,7 @@ _STYLE = ("  rankdir=LR", "  nodesep=0.05", "  ranksep=1.5", "  node [height=0.2
 """Tuples have wide labels, so they stand below one another."""
 
 
-def draw(analysis: Analysis) -> str:
+def draw(analysis: LocalAnalysis) -> str:
     lines = []
     for number, member in enumerate(analysis.classes):
         lines += _cluster(f"class{number}", ", ".join(type_names(member)), _positions(member, f"c{number}"))
@@ -62,7 +62,7 @@ def _positions(member: PositionClass, prefix: str) -> Iterator[str]:
 
 
 def _graph(
-    analysis: Analysis, classes: Sequence[PositionClass], facts: Sequence[Fact], prefix: str
+    analysis: LocalAnalysis, classes: Sequence[PositionClass], facts: Sequence[Fact], prefix: str
 ) -> Iterator[str]:
     universe, atoms = analysis.problem.universe, analysis.atoms
     elements = element_count(classes, atoms)

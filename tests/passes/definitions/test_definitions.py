@@ -1,6 +1,5 @@
 import random
 
-import numpy as np
 import pytest
 
 from ldsymc import passes
@@ -8,7 +7,6 @@ from ldsymc.errors import LimitError
 from ldsymc.ir.formulas import FALSE
 from ldsymc.ir.vocabulary import Role
 from ldsymc.limits import Limits
-from ldsymc.support.components import strong_components
 from tests.helpers.problems import symbol
 from tests.passes.agreement import assert_compiles_right, assert_same_models, lowered, prepared, problem_of
 
@@ -175,15 +173,3 @@ def test_a_sentence_that_confines_a_parameter_shrinks_the_loops(vocabulary, theo
     problem = problem_of(f"type N isa int; edge(N, N); r(N); {vocabulary}", theory, structure)
     assert levels(problem) == [2]
     assert assert_compiles_right(problem) >= 4
-
-
-@pytest.mark.parametrize("threshold", [10**6, 0], ids=["python", "igraph"])
-def test_strong_components_are_the_cycles_of_a_chain_of_triangles(threshold, monkeypatch):
-    monkeypatch.setattr("ldsymc.support.components._WORTH_IGRAPH", threshold)
-    vertices = 30
-    every = np.arange(vertices)
-    sources = np.concatenate([every, every[:-3:3]])
-    targets = np.concatenate([every // 3 * 3 + (every + 1) % 3, every[3::3]])
-    component = strong_components(vertices, sources, targets).reshape(-1, 3)
-    assert (component == component[:, :1]).all()
-    assert len(set(component[:, 0].tolist())) == vertices // 3

@@ -6,7 +6,7 @@ from ldsymc.ir.evaluator import Evaluator
 from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import Layers
 from ldsymc.symmetry.detection.automorphisms.permutation_graph import domain_permutation_graph
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Mode
 from tests.helpers import brute_force, orbits
 from tests.helpers.compiled import compiled_models
@@ -49,7 +49,7 @@ def colourings():
 
 
 def classes(compiled):
-    return Analysis(compiled.prepared, compiled.atoms, Mode.PAPER, Limits()).classes
+    return LocalAnalysis(compiled.prepared, compiled.atoms, Mode.PAPER, Limits()).classes
 
 
 def names(member):
@@ -117,7 +117,7 @@ def test_the_interchangeable_subdomains(colouring):
 
 
 def test_the_domain_permutation_graph_rotates_the_cycle_and_permutes_the_rest(colouring):
-    classes, facts = Analysis(colouring.prepared, colouring.atoms, Mode.PAPER, Limits()).parts[0]
+    classes, facts = LocalAnalysis(colouring.prepared, colouring.atoms, Mode.PAPER, Limits()).parts[0]
     graph = domain_permutation_graph(Layers(classes, facts, colouring.atoms).structure(facts))
     assert graph.size == 7 + 4 + 4  # elements, tuples, and elements at the second position
     assert graph.order() == 4 * 6

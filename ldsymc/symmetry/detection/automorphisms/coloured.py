@@ -13,7 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldsymc.support.arrays import CHUNK, Indices, Mask, group, inverse, join_arrays, row_keys, row_ranks
+from ldsymc.support.arrays import (
+    CHUNK,
+    Indices,
+    Mask,
+    distinct_keys,
+    inverse,
+    join_arrays,
+    row_keys,
+    row_ranks,
+)
 from ldsymc.support.hashing import Hashes, as_keys, salt, scramble
 from ldsymc.tuning.detection import Detection
 
@@ -59,7 +68,7 @@ def is_uniform(tuples: LabelledTuples, parts: Indices) -> Mask:
     """
     columns = tuples.columns
     in_parts = [parts[column] for column in columns]
-    firsts, kinds = group(row_keys([tuples.labels, *in_parts, *repeats(tuples)], len(tuples.labels)))
+    firsts, kinds = distinct_keys(row_keys([tuples.labels, *in_parts, *repeats(tuples)], len(tuples.labels)))
     sizes, images = np.bincount(parts), np.ones(len(firsts))
     earlier: list[tuple[Indices, Mask]] = []
     for column in tuples.rows[firsts].T:
@@ -134,7 +143,9 @@ class Coloured:
         is_alone, pieces = self.is_alone, []
         for table in self.tables if not is_alone.all() else ():
             is_fixed = [is_alone[column] for column in table.columns]
-            firsts, patterns = group(row_keys([f.astype(np.int64) for f in is_fixed], len(table.labels)))
+            firsts, patterns = distinct_keys(
+                row_keys([f.astype(np.int64) for f in is_fixed], len(table.labels))
+            )
             for pattern, first in enumerate(firsts):
                 if is_alone[table.rows[first]].all():
                     continue

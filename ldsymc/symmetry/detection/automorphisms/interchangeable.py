@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices, group, join_arrays, row_keys, row_ranks, sums_by
+from ldsymc.support.arrays import Indices, distinct_keys, join_arrays, row_keys, row_ranks, sums_by
 from ldsymc.support.components import connected
 from ldsymc.support.hashing import Hashes, as_keys, salt, scramble
 from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples, is_uniform, repeats
@@ -41,15 +41,15 @@ def interchangeable_sets(structure: Coloured) -> Indices:
                 corrections.append(_view(table.take(shared), owners[-1], partners[-1]) - plain[own][shared])
 
     owner, partner = join_arrays(owners, np.int64), join_arrays(partners, np.int64)
-    firsts, pairs = group(np.minimum(owner, partner) * size + np.maximum(owner, partner))
+    firsts, pairs = distinct_keys(np.minimum(owner, partner) * size + np.maximum(owner, partner))
     correction = join_arrays(corrections, np.uint64)
     difference = sums_by(pairs, np.where(owner < partner, correction, -correction), len(firsts))
     low, high = np.minimum(owner, partner)[firsts], np.maximum(owner, partner)[firsts]
     swaps = views[low] - views[high] + difference == 0
 
-    leaders, alike = group(row_keys([colours, as_keys(views)], size))
+    leaders, alike = distinct_keys(row_keys([colours, as_keys(views)], size))
     roots = connected(size, np.append(low[swaps], leaders[alike]), np.append(high[swaps], np.arange(size)))
-    sets = group(roots)[1]
+    sets = distinct_keys(roots)[1]
     is_confirmed = all(is_uniform(table, sets).all() for table in structure.tables)
     return sets if is_confirmed else np.arange(size)
 
@@ -64,11 +64,13 @@ def _view(tuples: LabelledTuples, own: Indices, other: Indices | None = None) ->
 
 def collapse(structure: Coloured, sets: Indices) -> Coloured:
     """One vertex for each interchangeable set. Its automorphisms permute these sets as wholes."""
-    firsts = group(sets)[0]
+    firsts = distinct_keys(sets)[0]
     if len(firsts) == structure.size:
         return structure
     tables = []
     for table in structure.tables:
         merged = LabelledTuples(row_ranks([table.labels, *repeats(table)]), sets[table.rows])
-        tables.append(merged.take(group(row_keys([merged.labels, *merged.columns], len(merged.labels)))[0]))
+        tables.append(
+            merged.take(distinct_keys(row_keys([merged.labels, *merged.columns], len(merged.labels)))[0])
+        )
     return Coloured(row_ranks([structure.colours[firsts], np.bincount(sets)]), tuple(tables))

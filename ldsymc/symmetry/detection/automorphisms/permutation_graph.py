@@ -7,7 +7,7 @@ symmetric binary relation is drawn as plain edges between elements.
 
 import numpy as np
 
-from ldsymc.support.arrays import Indices, group, row_ranks
+from ldsymc.support.arrays import Indices, distinct_keys, row_ranks
 from ldsymc.support.graphs import ColouredGraph
 from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples
 from ldsymc.tuning.detection import Detection
@@ -36,7 +36,7 @@ def domain_permutation_graph(structure: Coloured) -> ColouredGraph:
             if place == 0:
                 edges.append(np.column_stack([tuples, column]))
                 continue
-            firsts, numbers = group(column)
+            firsts, numbers = distinct_keys(column)
             positions = add(_POSITION, np.full(len(firsts), place))
             edges.append(np.column_stack([positions, column[firsts]]))
             edges.append(np.column_stack([tuples, positions[numbers]]))

@@ -14,7 +14,7 @@ import numpy as np
 from ldsymc.support.arrays import (
     Indices,
     counts_of,
-    group,
+    distinct_keys,
     join_arrays,
     ranks_of,
     row_ranks,
@@ -136,7 +136,7 @@ def _components(structure: Coloured) -> Iterator[tuple[Indices, Coloured, bool]]
     right = [column for table in tables for column in table.columns[1:]]
     roots = connected(structure.size, join_arrays(left, np.int64), join_arrays(right, np.int64))
     free = np.flatnonzero(~structure.is_alone)
-    firsts, owners = group(roots[free])
+    firsts, owners = distinct_keys(roots[free])
     order = np.lexsort((structure.colours[free], owners))
     vertices, counts = free[order], counts_of(owners, len(firsts))
     owner_of, number_of = np.zeros((2, structure.size), np.int64)

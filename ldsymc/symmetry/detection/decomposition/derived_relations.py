@@ -31,7 +31,7 @@ from ldsymc.ir.traversal import children, free_variables
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
-from ldsymc.support.arrays import group, row_keys, sums_by, unique_rows
+from ldsymc.support.arrays import distinct_keys, row_keys, sums_by, unique_rows
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def answer(query: TableQuery, database: Database) -> Codes | None:
         return unique_rows(tuples)
     if np.abs(tuples[:, -1]).sum(dtype=float) >= 2**62:
         return None
-    firsts, numbers = group(row_keys(list(tuples[:, :-1].T), len(tuples)))
+    firsts, numbers = distinct_keys(row_keys(list(tuples[:, :-1].T), len(tuples)))
     totals = sums_by(numbers, tuples[:, -1], len(firsts))
     weighted: Codes = np.column_stack([tuples[firsts, :-1], totals])[totals != 0]
     return weighted
@@ -139,5 +139,5 @@ def _matches(database: Database, new: Sequence[Variable], symbol: Symbol, terms:
     rows = len(tuples)
     for column, term in enumerate(terms):
         if rows and isinstance(term, Variable) and term not in new:
-            rows = min(rows, int(np.bincount(group(tuples[:, column])[1]).max()))
+            rows = min(rows, int(np.bincount(distinct_keys(tuples[:, column])[1]).max()))
     return rows * _space([variable for variable in new if variable not in terms])

@@ -21,7 +21,7 @@ from ldsymc.support.arrays import (
     Mask,
     any_by,
     counts_of,
-    group,
+    distinct_keys,
     is_first,
     join_arrays,
     owners_of,
@@ -140,7 +140,7 @@ def _gather(blocks: Sequence[Block], cost: Cost | None) -> _Constraints:
     if cost is not None:
         pieces.append(_Piece(np.array([_COST]), np.array([len(cost.literals)]), cost.literals, cost.weights))
     literals = join_arrays([piece.literals for piece in pieces], np.int32).astype(np.int64)
-    weights = group(join_arrays([p.weights for p in pieces if p.weights is not None], np.int64))[1]
+    weights = distinct_keys(join_arrays([p.weights for p in pieces if p.weights is not None], np.int64))[1]
     weight_bits = int(weights.max(initial=0)).bit_length()
     entries = (2 * abs(literals) + (literals < 0)) << weight_bits
     entries[len(entries) - len(weights) :] |= weights  # the weighted pieces are the last

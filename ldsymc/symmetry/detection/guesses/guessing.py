@@ -10,14 +10,14 @@ from ldsymc.symmetry.detection.guesses.labelled_edges import edge_guesses, label
 from ldsymc.symmetry.detection.guesses.reflections import Guesser
 from ldsymc.symmetry.detection.guesses.restating import Theory
 from ldsymc.symmetry.detection.guesses.sampling import Samples
-from ldsymc.symmetry.detection.local_analysis import Analysis, product
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis, product
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group
 from ldsymc.tuning.detection import Detection
 
 
 def with_guesses(
-    parts: Sequence[Group], analysis: Analysis, invariant: Callable[[Generator], bool], limits: Limits
+    parts: Sequence[Group], analysis: LocalAnalysis, invariant: Callable[[Generator], bool], limits: Limits
 ) -> Group:
     """The local symmetries, and the guesses that hold. Grounding is the last resort."""
     budget = Budget.of(analysis.problem, Detection.current().work_per_atom * analysis.atoms.count)

@@ -17,7 +17,7 @@ from ldsymc.limits import Limits
 from ldsymc.support.arrays import rows_among
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
-from ldsymc.symmetry.detection.local_analysis import Analysis, product
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis, product
 from ldsymc.symmetry.groups.action import adjacent_swaps, moved_elements
 from ldsymc.symmetry.groups.group import Flip, Generator, Mode
 
@@ -31,7 +31,7 @@ def labelled_symbols(member: PositionClass) -> dict[Symbol, tuple[int, int]]:
 
 
 def edge_guesses(
-    analysis: Analysis, member: PositionClass, limits: Limits, budget: Budget
+    analysis: LocalAnalysis, member: PositionClass, limits: Limits, budget: Budget
 ) -> Iterator[Generator]:
     """Automorphisms of the class's undirected graph that turn some edge round. They need confirming."""
     labelled, facts = labelled_symbols(member), analysis.facts.on(member)
@@ -45,7 +45,7 @@ def edge_guesses(
             columns = labelled.get(symbol, (0, 1))
             if symbol.columns[columns[0]] is symbol.columns[columns[1]]:
                 structure[symbol] = _undirected(structure[symbol], columns)
-    relaxed = Analysis(replace(analysis.problem, structure=structure), analysis.atoms, Mode.AUTO, limits)
+    relaxed = LocalAnalysis(replace(analysis.problem, structure=structure), analysis.atoms, Mode.AUTO, limits)
     relaxed.classes = [other for other in relaxed.classes if other.positions == member.positions]
     group = product(relaxed.symmetries(budget))
     for generator in chain(adjacent_swaps(group.subdomains), group.generators):

@@ -19,7 +19,7 @@ from ldsymc.ir.formulas import Apply, Atom, Node
 from ldsymc.ir.traversal import walk
 from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.symmetry.detection.guesses.profiles import exchangeable, reversible
-from ldsymc.symmetry.detection.local_analysis import Analysis
+from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Generator, Group, Move
 from ldsymc.tuning.matching import Matching
 
@@ -27,7 +27,7 @@ from ldsymc.tuning.matching import Matching
 class Guesser:
     """Tries guesses with `holds`. A *reversal* is a bit mask of the positions whose types are reversed."""
 
-    def __init__(self, analysis: Analysis, local: Group, holds: Callable[[Generator], bool]) -> None:
+    def __init__(self, analysis: LocalAnalysis, local: Group, holds: Callable[[Generator], bool]) -> None:
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
         self._class_of = {position: member for member in analysis.classes for position in member.positions}
@@ -144,7 +144,7 @@ class Guesser:
             self._try_with_reversals(Generator(symbols=lone_pairs))
 
 
-def _alike_symbols(analysis: Analysis, symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
+def _alike_symbols(analysis: LocalAnalysis, symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
     """Sets of symbols with the same types and role, which occur equally often in equally long texts."""
     problem = analysis.problem
     texts: list[list[Node]] = [[sentence.formula] for sentence in problem.sentences]
@@ -167,7 +167,7 @@ def _alike_symbols(analysis: Analysis, symbols: Sequence[Symbol]) -> Iterator[li
         yield [first, *(s for s in others if all(map(same_elements, s.columns, first.columns)))]
 
 
-def _ordered_classes(analysis: Analysis, local: Group) -> list[list[Position]]:
+def _ordered_classes(analysis: LocalAnalysis, local: Group) -> list[list[Position]]:
     """The positions of each class that order or arithmetic acts on, and that it is worth reversing."""
     largest: Counter[Position] = Counter()
     for subdomain in local.subdomains:

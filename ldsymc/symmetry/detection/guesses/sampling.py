@@ -24,7 +24,7 @@ from ldsymc.ir.traversal import by_symbols, mentioning, symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
-from ldsymc.support.arrays import Indices, group
+from ldsymc.support.arrays import Indices, distinct_keys
 from ldsymc.support.hashing import scramble
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, work_of
@@ -178,6 +178,6 @@ def _random_table(atoms: SymbolAtoms, number: int) -> Table:
         cells = prod(symbol.shape[:-1])
         offsets = np.arange(cells) * symbol.shape[-1] + random(cells, symbol.shape[-1])
     else:
-        firsts, owners = group(atoms.undecided.codes // symbol.shape[-1])
+        firsts, owners = distinct_keys(atoms.undecided.codes // symbol.shape[-1])
         offsets = atoms.undecided.at(firsts + random(len(firsts), 2**31) % np.bincount(owners))
     return Table(atoms.tuples(Domain.of(np.concatenate([atoms.true.codes, offsets])).codes))
