@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import answers, compiling, conformance
+from benchmarks.families import suite as families
 from benchmarks.measuring import Result, Results
 
 
@@ -22,6 +23,7 @@ class Suite(NamedTuple):
 SUITES = {
     "answers": Suite(answers.jobs, answers.report, answers.contradictions, workers=2),
     "race": Suite(answers.race_jobs, answers.report, answers.contradictions, workers=1),
+    "families": Suite(families.jobs, families.report, families.contradictions, workers=1),
     "compile": Suite(compiling.jobs, compiling.report, None, workers=1),
     "corpus": Suite(conformance.jobs, conformance.report, conformance.contradictions, workers=2),
 }

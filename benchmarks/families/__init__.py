@@ -1,0 +1,1 @@
+"""Designs, schedules and costs: natural models without tricks, against what one would write for CP-SAT."""
