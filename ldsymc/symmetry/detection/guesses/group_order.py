@@ -10,8 +10,7 @@ from math import factorial, prod
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.support.arrays import Indices
-from ldsymc.support.arrays import group as distinct
+from ldsymc.support.arrays import Indices, distinct_keys
 from ldsymc.symmetry.detection.guesses.restating import changed_symbols
 from ldsymc.symmetry.detection.local_analysis import product
 from ldsymc.symmetry.groups.action import Action, few_generators
@@ -39,7 +38,7 @@ def order_with_guesses(parts: Sequence[Group], guesses: Sequence[Generator], ato
         merged = np.arange(points.count)
         for subdomain in whole:
             merged[_points(subdomain, points)] = _points(subdomain, points)[:, :1]
-        firsts, numbers = distinct(merged)
+        firsts, numbers = distinct_keys(merged)
         factor, degree = prod(factorial(subdomain.size) for subdomain in whole), len(firsts)
         permutations = (numbers[points.permutation(generator)[firsts]] for generator in generators)
     if apart is None or degree * len(generators) > work // 10:
