@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import TypeAlias
 
 from ldsymc.errors import Place
@@ -180,13 +181,31 @@ class Exists:
 
 
 @dataclass(frozen=True)
-class Distinct:
+class Global:
+    """A constraint that some solvers take whole. Each subclass is a *kind*, and binds variables of its own.
+
+    Only `passes.lower` makes one, and only where it must hold: under the outer `Forall`, `And` and `Implies`
+    (on its right, with a left side that the input decides) of a sentence. A backend names the kinds that it
+    knows to `passes.globals.taking`, and gets the `decomposition` of all others.
+    """
+
+    implied: bool = field(default=False, kw_only=True)
+    """It follows from the other sentences, and is there for the solvers that gain from it."""
+
+    @cached_property
+    def decomposition(self) -> Formula:
+        """The same constraint in plain logic. That of a circuit has a `LEVEL` symbol of its own."""
+        from ldsymc.ir.decompositions import decompose
+
+        return decompose(self)
+
+
+@dataclass(frozen=True)
+class Distinct(Global):
     """All-different and at-most-one in one form: no two bindings of `variables` share a tuple of keys.
 
     A binding has a tuple of keys if, for some binding of the `witnesses`, the condition holds and the keys
     are defined and take those values. With no keys, at most one binding satisfies the condition.
-    Only `passes.recognise` makes it, and only under the outer `Forall`, `And` and `Implies` (on its right,
-    with a left side that the input decides) of a sentence.
     """
 
     variables: tuple[Variable, ...]
@@ -195,7 +214,84 @@ class Distinct:
     keys: tuple[Term, ...]
 
 
-Formula: TypeAlias = Atom | Member | Compare | Not | And | Or | Implies | Iff | Forall | Exists | Distinct
+@dataclass(frozen=True)
+class Tasks(Global):
+    """What the scheduling kinds share: a *task* for each binding that satisfies the condition.
+
+    Its terms have values wherever the known conjuncts of the condition hold. The other sentences ensure
+    that a task has `start + duration = end` and a duration of at least 0.
+    """
+
+    variables: tuple[Variable, ...]
+    condition: Formula
+    start: Term
+    duration: Term
+    end: Term
+
+
+@dataclass(frozen=True)
+class NoOverlap(Tasks):
+    """Of any two tasks, one ends no later than the other starts. That holds for a duration of 0 too."""
+
+
+@dataclass(frozen=True)
+class Cumulative(Tasks):
+    """At each integer `t`, the demands of the tasks with `start =< t < end` add up to at most the capacity.
+
+    No task has a negative demand. The capacity has a value, and does not depend on the task.
+    """
+
+    demand: Term
+    capacity: Term
+
+
+@dataclass(frozen=True)
+class Arcs(Global):
+    """What the routing kinds share: a graph on the two or more elements of the type of `tail` and `head`."""
+
+    tail: Variable
+    head: Variable
+    arc: Formula
+
+
+@dataclass(frozen=True)
+class Circuit(Arcs):
+    """Each node has one arc out and one in. Self-loops skip nodes; the other arcs form at most one cycle."""
+
+    @property
+    def _parts(self) -> tuple[Formula, ...]:
+        return self.arc.parts if isinstance(self.arc, And) else (self.arc,)
+
+    @property
+    def _no_loop(self) -> Formula:
+        return Not(Compare(Comparison.EQUAL, self.tail, self.head))
+
+    @property
+    def skips(self) -> bool:
+        """False if `arc` has the conjunct `tail ~= head`."""
+        return self._no_loop not in self._parts
+
+    @property
+    def successor(self) -> Term | None:
+        """`Next(tail)`, if apart from that conjunct `arc` is `Next(tail) = head`."""
+        match [part for part in self._parts if part != self._no_loop]:
+            case [Compare(Comparison.EQUAL, Apply(_, arguments) as term, head)] if head is self.head:
+                if all(isinstance(each, Variable | Value) and each is not head for each in arguments):
+                    return term
+        return None
+
+
+@dataclass(frozen=True)
+class Routes(Arcs):
+    """Each node but the depot has one arc out and one in, and every cycle passes the depot.
+
+    The input decides which node is the depot, and that there is no self-loop.
+    """
+
+    depot: Term
+
+
+Formula: TypeAlias = Atom | Member | Compare | Not | And | Or | Implies | Iff | Forall | Exists | Global
 Node: TypeAlias = Term | Formula | WeightedSet
 
 TRUE = And(())

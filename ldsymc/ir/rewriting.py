@@ -18,6 +18,7 @@ from ldsymc.ir.formulas import (
     Fold,
     Forall,
     Formula,
+    Global,
     Implies,
     Node,
     Operator,
@@ -115,6 +116,18 @@ def implication(condition: Formula, consequence: Formula) -> Formula:
     return consequence if TRUE in (condition, consequence) else Implies(condition, consequence)
 
 
+def globals_in(formula: Formula) -> Iterator[Global]:
+    """The global constraints of a sentence or of a part of it, from the few places where they can stand."""
+    match formula:
+        case Global():
+            yield formula
+        case And(parts):
+            for part in parts:
+                yield from globals_in(part)
+        case Forall(_, body) | Implies(_, body):
+            yield from globals_in(body)
+
+
 def is_extreme(node: Node) -> bool:
     return isinstance(node, Aggregate) and node.fold in (Fold.MIN, Fold.MAX)
 
@@ -130,13 +143,16 @@ def relates_variables(node: Node) -> bool:
     return isinstance(node, Compare) and len(free_variables(node)) > 1 and not symbols_in(node)
 
 
-def may_hide_distinct(node: Node) -> bool:
+def may_hide_global(node: Node) -> bool:
     """True of some node in each sentence where `recognise` can find anything."""
     if isinstance(node, And):
         return len(node.parts) >= comb(Effort.current().smallest_clique, 2)
     if isinstance(node, WeightedSet):
         return any(isinstance(part, Compare) for part in conjuncts(node.condition))
     return relates_variables(node)
+
+
+may_hide_distinct = may_hide_global
 
 
 def can_be_fractional(node: Node) -> bool:

@@ -8,19 +8,27 @@ from ldsymc.ir.formulas import (
     Aggregate,
     And,
     Apply,
+    Arcs,
     Arithmetic,
     Atom,
+    Circuit,
     Compare,
     Conditional,
+    Cumulative,
     Distinct,
     Exists,
     Forall,
+    Formula,
+    Global,
     Iff,
     Implies,
     Member,
     Node,
+    NoOverlap,
     Not,
     Or,
+    Routes,
+    Tasks,
     Term,
     Value,
     Variable,
@@ -49,6 +57,10 @@ _CHILD_FIELDS: dict[type, tuple[str, ...]] = {
     Forall: ("body",),
     Exists: ("body",),
     Distinct: ("condition", "keys"),
+    NoOverlap: ("condition", "start", "duration", "end"),
+    Cumulative: ("condition", "start", "duration", "end", "demand", "capacity"),
+    Circuit: ("arc",),
+    Routes: ("arc", "depot"),
 }
 
 
@@ -82,7 +94,14 @@ def bound_variables(node: Node) -> tuple[Variable, ...]:
     """The variables that this very node binds."""
     if isinstance(node, Distinct):
         return node.variables + node.witnesses
-    return node.variables if isinstance(node, Forall | Exists | WeightedSet) else ()
+    if isinstance(node, Arcs):
+        return node.tail, node.head
+    return node.variables if isinstance(node, Forall | Exists | WeightedSet | Tasks) else ()
+
+
+def condition_of(node: WeightedSet | Global) -> Formula:
+    """What a binding of the node's variables satisfies if it is a member, a task or an arc."""
+    return cast(Formula, children(node)[0])
 
 
 def free_variables(node: Node) -> tuple[Variable, ...]:

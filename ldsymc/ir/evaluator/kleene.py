@@ -20,11 +20,11 @@ from ldsymc.ir.formulas import (
     Compare,
     Comparison,
     Conditional,
-    Distinct,
     Exists,
     Fold,
     Forall,
     Formula,
+    Global,
     Iff,
     Implies,
     Member,
@@ -78,8 +78,8 @@ class ThreeValuedBodies:
                 atom = graphs.out_of_atom(formula)
                 atoms = [self._atom(part, certainly) for part in (*graphs.atoms, atom)]
                 return exists(graphs.values, conjunction(atoms))
-            case Distinct():
-                raise AssertionError("a rule body has no Distinct")
+            case Global():
+                raise AssertionError("a rule body has no global constraint")
         assert_never(formula)
 
     def _is_unknown(self, formula: Formula) -> Formula:

@@ -27,10 +27,10 @@ from ldsymc.ir.formulas import (
     Atom,
     Compare,
     Conditional,
-    Distinct,
     Exists,
     Forall,
     Formula,
+    Global,
     Iff,
     Implies,
     Member,
@@ -104,8 +104,8 @@ class Meaning:
             case Forall(variables, body):
                 has_counterexample = BindingSearch(self, variables, Not(body)).succeeds
                 return self._remembered(formula, lambda binding: not has_counterexample(binding))
-            case Distinct():
-                return self._distinct(formula)
+            case Global():
+                return self.formula(formula.decomposition)
         assert_never(formula)
 
     def _term(self, term: Term) -> Valuation:
@@ -168,22 +168,6 @@ class Meaning:
             return [number for number in found.values() if number is not None]
 
         return weights
-
-    def _distinct(self, formula: Distinct) -> Test:
-        variables = formula.variables + formula.witnesses
-        members = BindingSearch(self, variables, formula.condition, wanted=variables)
-        member, keys = self.row(formula.variables), self.row(formula.keys)
-
-        def holds(binding: Binding) -> bool:
-            owners: dict[Row, Row] = {}
-
-            def clashes() -> bool:
-                key, owner = keys(binding), member(binding)
-                return None not in key and owners.setdefault(key, owner) != owner
-
-            return not members.each(binding, clashes)
-
-        return holds
 
     def _remembered(self, node: Node, compute: Callable[[Binding], T]) -> Callable[[Binding], T]:
         """A quantifier or aggregate with few free variables is computed once for each of their values."""
