@@ -33,13 +33,31 @@ class Grounded(NamedTuple):
     literals: int
 
 
+class Numbered(NamedTuple):
+    """The atoms and the auxiliary variables so far are this many."""
+
+    variables: int
+
+
 class Improved(NamedTuple):
     """A model with a better objective value than any before it has passed the evaluator."""
 
     objective: int
 
 
-Event: TypeAlias = Working | Began | Ended | Grounded | Improved | Notice
+class Bounded(NamedTuple):
+    """It is proved that no model has a better objective value than this."""
+
+    bound: int
+
+
+class Won(NamedTuple):
+    """The member of a portfolio that ended the search, in words for the user."""
+
+    member: str
+
+
+Event: TypeAlias = Working | Began | Ended | Grounded | Numbered | Improved | Bounded | Won | Notice
 Observer: TypeAlias = Callable[[Event], None]
 
 
