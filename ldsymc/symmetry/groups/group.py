@@ -1,11 +1,16 @@
 """What detection finds: symmetries as permutations of elements at argument positions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import TypeAlias
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.vocabulary import Position, Symbol
+
+KeyColumns: TypeAlias = Mapping[Symbol, tuple[int, ...]]
 
 
 class Mode(Enum):
@@ -90,11 +95,34 @@ class Generator:
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    """The group that the subdomains and generators generate together.
+class Negation:
+    """True and false swapped in the undecided atoms of some predicates, all at once."""
 
-    Every member maps undecided atoms to undecided atoms, output atoms to output atoms, and models to models
-    of the same objective value.
+    spared: Mapping[Symbol, Codes]
+    """Each predicate, with the tuples that keep their value, such as the diagonal of a loopless graph."""
+
+
+@dataclass(frozen=True, eq=False)
+class Keyed:
+    """A group of which each key has a copy of its own, which acts only on the atoms with that key.
+
+    In `GroupOf(Golfer, Week) : Group` the key is the week, and every week can rename its groups.
+    """
+
+    columns: KeyColumns
+    """Where the key stands in each symbol that the group changes. The group moves nothing there."""
+    keys: Codes
+    """Shape (keys, columns of a key), sorted."""
+    group: Group
+    """It has no keyed part itself. On atoms with other keys it need not be a symmetry, nor a permutation."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The group that the subdomains, generators, negations and keyed groups generate together.
+
+    Every member maps undecided atoms to undecided atoms or their negations, output atoms to output atoms,
+    and models to models of the same objective value.
     """
 
     subdomains: tuple[Subdomain, ...] = ()
@@ -105,3 +133,9 @@ class Group:
     """The total size of the graphs whose automorphisms were searched for."""
     order: Callable[[], int | None] = lambda: 1
     """Counts the permutations of the atoms in the group, which can take a while. `None` if it is too hard."""
+    negations: tuple[Negation, ...] = ()
+    keyed: tuple[Keyed, ...] = ()
+
+    @property
+    def is_trivial(self) -> bool:
+        return not (self.subdomains or self.generators or self.negations or self.keyed)

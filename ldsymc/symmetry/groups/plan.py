@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position, Symbol
-from ldsymc.symmetry.groups.group import Generator, Subdomain
+from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,3 +50,12 @@ class Plan:
     """The rule that `order` follows, for targets that keep the first-order level."""
     cut: int | None = None
     """The comparison for a generator gives up after this many pairs of atoms. A subdomain's never does."""
+    keyed: tuple[Keyed, ...] = ()
+    """Each key is compared alone, on whole chains: adjacent rows of the subdomains, and the generators.
+
+    Negations are not listed anywhere in a plan, since all that they say is among the `units`.
+    """
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.subdomains or self.generators or self.keyed or len(self.units))
