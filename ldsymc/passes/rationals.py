@@ -4,7 +4,7 @@ Needs a finite problem after `extremes`. Returns one without `DIVIDE` and `POWER
 term is defined exactly where both of its parts are, so whatever replaces it must mention both.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import reduce
 from math import gcd, lcm, prod
@@ -19,10 +19,13 @@ from ldsymc.ir.formulas import (
     Aggregate,
     Apply,
     Arithmetic,
+    Atom,
     Compare,
     Comparison,
     Conditional,
     Fold,
+    Member,
+    Node,
     Operator,
     Term,
     Value,
@@ -30,7 +33,16 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.problem import Problem, Rule
-from ldsymc.ir.rewriting import N, as_operand, can_be_fractional, map_problem, map_rule, reads
+from ldsymc.ir.rewriting import (
+    N,
+    as_operand,
+    can_be_fractional,
+    compares_extreme,
+    map_problem,
+    map_rule,
+    nodes_of,
+    reads,
+)
 from ldsymc.ir.traversal import free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
@@ -59,6 +71,39 @@ def remove_rationals(problem: Problem, limits: Limits) -> Problem:
 
     plain = _Rationals(intervals, database, ())
     return map_problem(problem, plain.integral, rule, objective)
+
+
+def bounded_despite_fractions(
+    problem: Problem, limits: Limits, bound: Callable[[Problem, Limits], Problem]
+) -> Problem:
+    """`bound` of the problem, or if that fails, of the problem with its denominators multiplied out.
+
+    Bounds are integers, so they take 0.25 for 0..1, and `c * 0.25 < 1.5` says nothing of `c` until it is
+    `c < 6`. This comes second because the bounds that are found without it fix the numbers of stored atoms.
+    """
+    try:
+        return bound(problem, limits)
+    except InputError:
+        if not any(map(can_be_fractional, nodes_of(problem))):
+            raise
+    intervals, database = Intervals(problem), Database(problem.structure, limits)
+
+    def cleared(node: N, recursive: Collection[Symbol] = ()) -> N:
+        if isinstance(node, Atom | Member | Compare) and not any(map(_needs_earlier_passes, walk(node))):
+            return cast(N, _Rationals(intervals, database, recursive).integral(node))
+        return map_children(node, lambda child: cleared(child, recursive))
+
+    def rule(rule: Rule, recursive: Collection[Symbol]) -> Rule:
+        return map_rule(rule, lambda node: cleared(node, recursive))
+
+    return bound(map_problem(problem, cleared, rule, cleared), limits)
+
+
+def _needs_earlier_passes(node: Node) -> bool:
+    """A compared extreme may be infinite, and the denominators of weights are found by listing them."""
+    if isinstance(node, WeightedSet):
+        return not all(v.type.domain.is_finite for v in (*node.variables, *free_variables(node)))
+    return compares_extreme(node)
 
 
 class _Fraction(NamedTuple):
