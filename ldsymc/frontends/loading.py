@@ -1,6 +1,7 @@
 """Tells the kinds of input apart and hands each to its reader, which is imported only if it is needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ldsymc.errors import InputError, LimitError, UsageError
 from ldsymc.frontends.choices import Choices
@@ -26,9 +27,10 @@ def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem
     if not specifications:
         raise InputError("there is no specification: no file has a vocabulary and a theory")
     try:
-        return _read(specifications, data, choices, limits)
+        problem = _read(specifications, data, choices, limits)
     except RecursionError:
         raise LimitError("the input is nested too deeply for Python's stack") from None
+    return replace(problem, notices=(*(n for source in sources for n in source.notices), *problem.notices))
 
 
 def _read(sources: Sequence[Source], data: Sequence[Source], choices: Choices, limits: Limits) -> Problem:

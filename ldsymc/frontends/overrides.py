@@ -33,7 +33,7 @@ def supply(assembly: Assembly, data_files: Sequence[Source], choices: Choices) -
     )
     for declaration, truth, value in graphs_first:  # the readers of other files look at the listed types
         if path := _graph_path(value):
-            tuples = _graph(Source.read(path), declaration, assembly, chosen)
+            tuples = _graph(Source.read_text(path), declaration, assembly, chosen)
         else:
             tuples = _tuples(value, declaration, assembly)
         assembly.give(declaration, tuples, truth)

@@ -11,7 +11,7 @@ from math import gcd, lcm, prod
 from typing import NamedTuple, cast
 
 from ldsymc.analysis.ranges import Intervals
-from ldsymc.errors import InputError, LimitError
+from ldsymc.errors import InputError, LimitError, blaming
 from ldsymc.ir.build import at_most, conjunction, equal, negative, plus, times
 from ldsymc.ir.elements import MAX_INTEGER
 from ldsymc.ir.formulas import (
@@ -71,6 +71,18 @@ def remove_rationals(problem: Problem, limits: Limits) -> Problem:
 
     plain = _Rationals(intervals, database, ())
     return map_problem(problem, plain.integral, rule, objective)
+
+
+def with_integral_objective(problem: Problem, limits: Limits) -> Problem:
+    """A finite problem whose objective counts in the largest unit that makes it whole, such as cents."""
+    objective = problem.objective
+    assert objective
+    rationals = _Rationals(Intervals(problem), Database(problem.structure, limits), ())
+    with blaming(objective.place):
+        denominator = rationals.fraction(objective.term).denominator
+        factor = rationals.multiple(denominator, WeightedSet((), TRUE, objective.term))
+    scaled = replace(objective, term=times(Value(factor), objective.term), denominator=factor)
+    return replace(problem, objective=scaled)
 
 
 def bounded_despite_fractions(
@@ -266,7 +278,7 @@ class _Rationals:
         shared = weights[0].denominator
         if all(w.denominator == shared for w in weights) and self._can_leave(shared, sets):
             return _Fraction(folded(weight.numerator for weight in weights), shared)
-        common = _constant(lcm(*map(self._multiple, (weight.denominator for weight in weights), sets)))
+        common = _constant(lcm(*map(self.multiple, (weight.denominator for weight in weights), sets)))
         scaled = (_product(above, _exact_quotient(common, below)) for above, below in weights)
         return _Fraction(folded(scaled), common)
 
@@ -280,7 +292,7 @@ class _Rationals:
             not is_bound and self._intervals.is_total(denominator) and not reads(denominator, self._recursive)
         )
 
-    def _multiple(self, denominator: Term, members: WeightedSet) -> int:
+    def multiple(self, denominator: Term, members: WeightedSet) -> int:
         """A common multiple of all the values that the denominator of a weight can take."""
         values: Iterable[int]
         if self._database.is_known(denominator) and not reads(denominator, self._recursive):
@@ -293,7 +305,7 @@ class _Rationals:
         else:
             constant, factors = _factored([denominator])
             if constant != 1 or len(factors) > 1:
-                return constant * prod(self._multiple(factor, members) for factor in factors)
+                return constant * prod(self.multiple(factor, members) for factor in factors)
             domain = self._intervals.domain(denominator)
             values = domain.codes.tolist() if domain.size < _MOST_DENOMINATORS else [MAX_INTEGER + 1]
         return reduce(lambda multiple, value: _constant(lcm(multiple, value or 1)).code, values, 1)

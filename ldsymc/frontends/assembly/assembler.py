@@ -5,6 +5,7 @@ elements have codes, so it builds its formulas last, from the `Interpretation`.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -31,6 +32,13 @@ from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import INT, NAT, Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.support.wording import counted
+
+
+@dataclass(frozen=True)
+class Unlisted(Notice):
+    """A type is empty because nothing lists its elements, which makes all that is said of them true."""
+
+    type_name: str = ""
 
 
 class Assembly:
@@ -90,7 +98,8 @@ class Assembly:
         for type_ in self.types:
             if not elements.members(type_) and type_ not in listed and type_.constructors is None:
                 hint = f"list them in the structure, or pass -D {type_.name}=N or --size N"
-                self.notices.append(Notice(f"the type {type_.name} has no elements", type_.place, hint))
+                message = f"the type {type_.name} has no elements"
+                self.notices.append(Unlisted(message, type_.place, hint, type_.name))
         if size is not None and not elements.sized:
             hint = "-D TYPE=N replaces the elements of a type"
             self.notices.append(Notice("--size has no effect, since every type has its elements", None, hint))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldsymc.errors import InputError, Notice, UsageError
-from ldsymc.frontends.text.sources import Source, is_file
+from ldsymc.frontends.text.sources import STRAY_BYTE, Source, is_file, read_bytes
 from ldsymc.support.wording import suggestion
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " ", "none": "\n"}
@@ -77,28 +77,32 @@ def read_file(path: str, options: Options, notices: list[Notice]) -> Source:
         raise InputError(f"{path} is a workbook, not text", hint="save the sheet as CSV")
     if options.encoding:
         return _decoded(path, options.encoding)
-    source = Source.read(path)
-    if not source.text.isascii() and is_file(path):
+    source = Source.read_text(path)
+    notices += source.notices
+    if not source.text.isascii() and not source.notices and is_file(path):
         _check_code_page(Path(path).read_bytes(), source, notices)
     return source
 
 
 def _decoded(path: str, encoding: str) -> Source:
     try:
-        return Source(path, Path(path).read_bytes().decode(encoding))
+        return Source(path, read_bytes(path).decode(encoding))
     except LookupError:
         raise UsageError(f"there is no text encoding {encoding}") from None
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        before = Source(path, error.object[: error.start].decode(encoding, "replace"))
+        raise InputError(
+            f"{path} is not in the encoding {encoding}", before.place(len(before.text))
+        ) from None
+    except ValueError:
         raise InputError(f"{path} is not in the encoding {encoding}") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
 
 
 def _check_code_page(content: bytes, source: Source, notices: list[Notice]) -> None:
     if content.startswith(_UNICODE_MARKS) or b"\0" in content:
         return
     undecoded = content.decode(errors="surrogateescape")
-    if not re.search("[\udc80-\udcff]", undecoded):
+    if not re.search(STRAY_BYTE, undecoded):
         return
     if foreign := re.search(r"[^\x00-\x7f]{3}", source.text):  # Western words have accents here and there
         raise InputError(

@@ -102,8 +102,9 @@ class Lexer(Tokens):
         if found is None:
             hint = "it is looked for beside this file, and then in the working directory"
             raise InputError(f"cannot find the file {path} to include", token.place, hint)
-        source = Source.read(found, token.place)
+        source = Source.read_text(found, token.place)
         if _identity(source) not in self._seen:
+            self.notices += source.notices
             self._suspended.append(self.next)
             self._enter(source)
         elif any(_identity(open_.source) == _identity(source) for open_ in (*self._suspended, token)):
