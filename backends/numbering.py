@@ -17,12 +17,13 @@ from ldsymc.ir.formulas import (
     Apply,
     Atom,
     Compare,
-    Distinct,
+    Global,
     Member,
     Node,
+    Term,
 )
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import bound_variables, walk
+from ldsymc.ir.traversal import bound_variables, children, walk
 from ldsymc.ir.vocabulary import Symbol, Type
 
 
@@ -128,8 +129,9 @@ class Numbering:
                     yield [*self._branches(term), *([type_.domain] if type_.domain.is_finite else [])]
                 case Compare(_, left, right):
                     yield [*self._branches(left), *self._branches(right)]
-                case Distinct(keys=keys):
-                    yield from (list(self._branches(key)) for key in keys)
+                case Global():
+                    terms = (child for child in children(node) if isinstance(child, Term))
+                    yield from (list(self._branches(term)) for term in terms)
 
     def _join(self, domains: list[Domain]) -> None:
         if not any(map(has_names, domains)):

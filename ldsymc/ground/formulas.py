@@ -11,7 +11,7 @@ import numpy as np
 
 from ldsymc.ground.atoms import Atoms
 from ldsymc.ground.choice_terms import ChoiceTerms
-from ldsymc.ground.distinct import require_distinct
+from ldsymc.ground.globals import require_global
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.memo import Memo
 from ldsymc.ground.scopes import Scopes, has_iff
@@ -25,10 +25,10 @@ from ldsymc.ir.formulas import (
     And,
     Atom,
     Compare,
-    Distinct,
     Exists,
     Forall,
     Formula,
+    Global,
     Iff,
     Member,
     Not,
@@ -92,9 +92,9 @@ class Grounder:
                 else:
                     self.require(right, rows, [*unless, -lefts])
                     self.require(nnf(right, False), rows, [*unless, lefts])
-            case Distinct():
-                assert not unless, "passes.recognise puts Distinct only where it must hold"
-                require_distinct(self, formula, rows)
+            case Global():
+                assert not unless, "a global constraint stands only where it must hold"
+                require_global(self, formula, rows)
             case Atom() | Member() | Compare():
                 self._atoms.require(formula, True, rows, unless)
             case Not(Atom() | Member() | Compare() as atom):

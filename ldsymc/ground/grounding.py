@@ -7,6 +7,7 @@ import numpy as np
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.errors import blaming
 from ldsymc.ground.formulas import Grounder
+from ldsymc.ground.globals import with_encoded_globals
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
@@ -42,6 +43,7 @@ def ground(
     is compared stays in a linear constraint.
     """
     assert not problem.definitions, "passes.lower removes definitions"
+    problem = with_encoded_globals(problem)
     database, emitter = Database(problem.structure, limits), Emitter(variables, emit)
     skeletons = Skeletons(database, Intervals(problem), keeps_sums)
     sizes, scopes = Sizes(database, skeletons), Scopes(skeletons)

@@ -12,10 +12,10 @@ from ldsymc.ir.formulas import (
     Arithmetic,
     Compare,
     Comparison,
-    Distinct,
     Exists,
     Forall,
     Formula,
+    Global,
     Iff,
     Not,
     Operator,
@@ -63,7 +63,7 @@ class Scopes:
             directions = (nnf(body.left, False), body.right), (body.left, nnf(body.right, False))
             return conjunction(self._forall(variables, disjunction(parts)) for parts in directions)
         parts = disjuncts(body)
-        if any(isinstance(node, Distinct) for node in walk(body)):
+        if any(isinstance(node, Global) for node in walk(body)):
             return Forall(variables, body)
         for variable in variables:
             inside = [part for part in parts if variable in free_variables(part)]

@@ -13,16 +13,16 @@ from ldsymc.ir.formulas import (
     Atom,
     Compare,
     Comparison,
-    Distinct,
     Exists,
     Forall,
     Formula,
+    Global,
     Member,
     Node,
     WeightedSet,
 )
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.traversal import bound_variables, children, free_variables
+from ldsymc.ir.traversal import bound_variables, children, condition_of, free_variables
 from ldsymc.ir.vocabulary import Type
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import binding_space, sample
@@ -110,5 +110,5 @@ def _condition(node: Node) -> Formula:
     """What the bindings satisfy for which a node's body is grounded."""
     if isinstance(node, Forall):
         return nnf(node.body, False)
-    assert isinstance(node, Exists | WeightedSet | Distinct)
-    return node.body if isinstance(node, Exists) else node.condition
+    assert isinstance(node, Exists | WeightedSet | Global)
+    return node.body if isinstance(node, Exists) else condition_of(node)

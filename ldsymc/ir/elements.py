@@ -1,7 +1,8 @@
 """Domain elements, and the 64-bit codes that stand for them everywhere after the frontends.
 
 An integer is its own code. Strings and constructed elements are numbered from `SYMBOLIC` upwards in the
-language's order, so `<` on codes is `<` on elements and no pass needs to know what an element is.
+language's order, so `<` on codes is `<` on elements and no pass needs to know what an element is. Fractions
+have such codes too, but in no order: the frontends compare their numerators.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ldsymc.ir.ratios import Ratio
 from ldsymc.support.arrays import Indices, Mask
 from ldsymc.support.overflow import LARGEST
 
@@ -34,7 +36,7 @@ class Constructed:
         return f"{self.name}({', '.join(map(str, self.arguments))})" if self.arguments else self.name
 
 
-Element: TypeAlias = int | str | Constructed
+Element: TypeAlias = int | str | Constructed | Ratio
 
 
 def _rank(element: Element) -> tuple[object, ...]:
@@ -49,6 +51,13 @@ class Universe:
     def __init__(self, elements: Iterable[Element] = ()) -> None:
         self.symbolic = tuple(sorted({e for e in elements if not isinstance(e, int)}, key=_rank))
         self._codes = {element: SYMBOLIC + i for i, element in enumerate(self.symbolic)}
+
+    def extended(self, ratios: Iterable[Ratio]) -> Universe:
+        """With codes for these too, and the same codes for all else."""
+        larger = Universe()
+        larger.symbolic = tuple(dict.fromkeys([*self.symbolic, *ratios]))
+        larger._codes = {element: SYMBOLIC + i for i, element in enumerate(larger.symbolic)}
+        return larger
 
     def __contains__(self, element: Element) -> bool:
         return isinstance(element, int) or element in self._codes

@@ -8,7 +8,7 @@ from math import prod
 from typing import NamedTuple
 
 from ldsymc.errors import Place
-from ldsymc.ir.elements import MAX_INTEGER, Domain
+from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,12 @@ class Type:
     name: str
     domain: Domain = field(repr=False)
     supertypes: tuple[Type, ...] = field(default=(), repr=False)
+    order: Codes | None = field(default=None, repr=False)
+    """The codes as the user listed them, unless that is ascending. Only for display: `<` compares codes."""
+
+    @property
+    def as_listed(self) -> Codes:
+        return self.domain.codes if self.order is None else self.order
 
 
 INT = Type("int", Domain(-MAX_INTEGER, MAX_INTEGER))

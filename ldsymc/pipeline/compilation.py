@@ -90,7 +90,7 @@ class Compilation:
 
     @cached_property
     def plan(self) -> Plan:
-        if not (self.group.subdomains or self.group.generators):
+        if self.group.is_trivial:
             nothing = np.empty(0, np.int32)
             return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
         with stage("ordering atoms", self.observe):
@@ -106,7 +106,7 @@ class Compilation:
 
     @property
     def breaks_symmetry(self) -> bool:
-        return bool(self.plan.subdomains or self.plan.generators or len(self.plan.units))
+        return not self.plan.is_empty
 
     def at_objective(self, value: int) -> Compilation:
         """The problem of finding the models with this objective value, under the same atoms and plan."""
