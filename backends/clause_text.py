@@ -13,6 +13,11 @@ from ldsymc.backend import Block, Clauses, Cost, Instance
 from ldsymc.support.byte_matrices import CHUNK
 from ldsymc.support.resources import temporary_space
 
+COMPACT = {
+    "compact": "give a function with many values the bits of its value as atoms; `decode` needs it too"
+}
+"""The option that these writers share."""
+
 _SPOOLED_IN_MEMORY = 1 << 26
 _COPIED_AT_ONCE = 1 << 20
 

@@ -12,7 +12,7 @@ from typing import BinaryIO, ClassVar
 
 import numpy as np
 from ldsymc_backends.answers import OptimisingBackend, last_open_model, numbers, read_answer
-from ldsymc_backends.clause_text import Spool, objective_comment, write_legend
+from ldsymc_backends.clause_text import COMPACT, Spool, objective_comment, write_legend
 
 from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Linear, Program
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
@@ -27,12 +27,18 @@ _FALSE = b"+1 x1 >= 2 ;\n"
 class Opb(OptimisingBackend):
     suffixes = (".opb",)
     native = (AtMostOne, Linear)
-    options: ClassVar[Mapping[str, str]] = {"2024": "the header of the 2024 competition, which clasp refuses"}
+    options: ClassVar[Mapping[str, str]] = {
+        "2024": "the header of the 2024 competition, which clasp refuses",
+        **COMPACT,
+    }
     programs: ClassVar[Mapping[str, Program]] = {
         "clasp": Program(("clasp", "--quiet=0"), "apt install clasp"),
         "minisat+": Program(("minisat+",), "apt install minisat+"),
         "sat4j": Program(("java", "-jar", _SAT4J), "apt install sat4j"),
     }
+
+    def _is_compact(self, solving: bool) -> bool:
+        return solving or "compact" in self.chosen
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
         with _ConstraintSpool() as constraints:

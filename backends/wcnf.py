@@ -13,7 +13,7 @@ from ldsymc_backends.answers import (
     numbers,
     read_answer,
 )
-from ldsymc_backends.clause_text import ClauseSpool, objective_comment, write_legend
+from ldsymc_backends.clause_text import COMPACT, ClauseSpool, objective_comment, write_legend
 
 from ldsymc.backend import Answer, Assignment, Cost, Goal, Instance, Program
 from ldsymc.support.arrays import Indices
@@ -24,10 +24,13 @@ _BITS = re.compile("[01]*")
 
 class Wcnf(OptimisingBackend):
     suffixes = (".wcnf",)
-    options: ClassVar[Mapping[str, str]] = {"old": "the format before 2022, with a `p wcnf` line"}
+    options: ClassVar[Mapping[str, str]] = {"old": "the format before 2022, with a `p wcnf` line", **COMPACT}
     programs: ClassVar[Mapping[str, Program]] = {
         "clasp": Program(("clasp", "--quiet=0"), "apt install clasp")
     }
+
+    def _is_compact(self, solving: bool) -> bool:
+        return solving or "compact" in self.chosen
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
         with ClauseSpool() as hard:

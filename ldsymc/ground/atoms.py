@@ -80,7 +80,7 @@ class Atoms:
         columns = [*(column[risky.owners] for column in unless), *risky.denials()]
         if not is_known:
             assert isinstance(root, Atom)
-            literals = self._choice_terms.atom_literals(root.symbol, root.arguments, risky.rows(rows))
+            literals = self._grounder.cells.atom_literals(root.symbol, root.arguments, risky.rows(rows))
             columns.append(literals if positive else -literals)
         self._emitter.add(*columns)
 

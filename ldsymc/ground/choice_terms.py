@@ -13,11 +13,11 @@ from ldsymc.ground.skeletons import Leaf
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, Term, Variable
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
-from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Rows
+from ldsymc.sat.adders import decoded
 from ldsymc.sat.choices import Choice, ladder, merge_cases
 from ldsymc.sat.clauses import Bags
-from ldsymc.support.arrays import Indices, Mask, distinct_keys, owners_of, pack, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, distinct_keys, owners_of, ranks_of, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -33,7 +33,7 @@ class ChoiceTerms:
             values, defined = self._database.values(term, rows)
             return Choice(values[:, None], from_truth(defined)[:, None])
         if isinstance(term, Apply) and self._skeletons.is_plain(term):
-            return self._graph(term, rows)
+            return self._grounder.cells.choice(term, rows)
         return self._grounder.memo.get(
             ("choice", within),
             term,
@@ -63,7 +63,9 @@ class ChoiceTerms:
             and self._skeletons.is_choice(term)
         ):
             return self._emitter.both([self.defined(operand, rows) for operand in term.operands])
-        if isinstance(term, Apply) and not term.symbol.partial:
+        if self._skeletons.is_wide(term) and within is None:
+            return self._grounder.sum_terms.number(term, rows).defined
+        if isinstance(term, Apply) and not term.symbol.partial and within is None:
             arguments = list(zip(term.arguments, term.symbol.arguments, strict=True))
             if all(self._skeletons.is_known(a) or self._stays_in(a, type_.domain) for a, type_ in arguments):
                 inside = [self._defined_in(argument, type_.domain, rows) for argument, type_ in arguments]
@@ -94,32 +96,8 @@ class ChoiceTerms:
 
         return self._grounder.memo.get("steps", term, rows, compute, Choice.take, Choice.stack)
 
-    def atom_literals(self, symbol: Symbol, terms: tuple[Term, ...], rows: Rows) -> Literals:
-        """The literal of an open symbol's atom on known terms."""
-        offsets, inside = self._offsets(symbol, terms, rows)
-        literals = self._grounder.atoms[symbol].literals(offsets)
-        return literals if inside.all() else np.where(inside, literals, np.int32(BOTTOM))
-
-    def _offsets(self, symbol: Symbol, terms: tuple[Term, ...], rows: Rows) -> tuple[Indices, Mask]:
-        """The offsets of these terms among the symbol's first columns, and where they fit its types."""
-        columns, inside = self._database.columns(terms, rows)
-        for term, codes, type_ in zip(terms, columns, symbol.columns, strict=False):
-            if not (isinstance(term, Variable) and term.type is type_):
-                inside &= type_.domain.contains(codes)
-        offsets = pack(symbol.domains[: len(terms)], columns, rows.count)
-        return (offsets if inside.all() else offsets * inside), inside
-
-    def _graph(self, term: Apply, rows: Rows) -> Choice:
-        values = term.symbol.columns[-1].domain.codes
-        offsets, inside = self._offsets(term.symbol, term.arguments, rows)
-        literals = self._grounder.atoms[term.symbol].literals(
-            offsets[:, None] * len(values) + np.arange(len(values))
-        )
-        literals[~inside] = BOTTOM
-        return Choice(values[None, :], literals)
-
     def _build(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
-        if not self._skeletons.is_choice(term):
+        if not self._skeletons.is_choice(term) or self._skeletons.is_wide(term):
             return self._enumerate(term, rows, within)
         match term:
             case Conditional(condition, then, otherwise):
@@ -167,7 +145,7 @@ class ChoiceTerms:
         root, leaves = self._skeletons.skeleton(term)
         choices = self.choices(leaves, rows)
         found = all_combinations(choices, rows.count, list(choices))
-        selected = self._graph(root, found.rows(rows))
+        selected = self.choice(root, found.rows(rows))
         results = self._emitter.fresh_matrix(rows.count, selected.width)
         denials = [denial[:, None] for denial in found.denials()]
         self._emitter.add(*denials, -selected.literals, results[found.owners])
@@ -206,7 +184,6 @@ class ChoiceTerms:
             )
         owners = owners_of(counts)
         values = domain.at(firsts[owners] + ranks_of(counts))
-        bits = self._grounder.calculator.bits(number)[owners]
-        signs = ((values - number.low[owners])[:, None] >> np.arange(bits.shape[1]) & 1) * 2 - 1
-        literals = self._emitter.both([number.defined[owners], *(bits * signs.astype(np.int32)).T])
+        bits = self._grounder.calculator.bits(number)
+        literals = decoded(self._emitter, bits, number.defined, owners, values - number.low[owners])
         return Choice.of_cases(owners, values, literals, rows.count)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldsymc.ground.atoms import Atoms
+from ldsymc.ground.cells import Cells
 from ldsymc.ground.choice_terms import ChoiceTerms
 from ldsymc.ground.globals import require_global
 from ldsymc.ground.levels import Levels
@@ -19,7 +20,6 @@ from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ground.sum_terms import SumTerms
 from ldsymc.ground.tallies import Tallies
-from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, disjuncts
 from ldsymc.ir.formulas import (
     And,
@@ -48,9 +48,10 @@ from ldsymc.tuning.encodings import Encodings
 
 class Grounder:
     def __init__(
-        self, database: Database, skeletons: Skeletons, atoms: AtomTable, emitter: Emitter, levels: Levels
+        self, database: Database, skeletons: Skeletons, cells: Cells, emitter: Emitter, levels: Levels
     ) -> None:
-        self.database, self.atoms, self.emitter, self.levels = database, atoms, emitter, levels
+        self.database, self.cells, self.emitter, self.levels = database, cells, emitter, levels
+        self.atoms = cells.atoms
         self.skeletons, self.memo, self.calculator = skeletons, Memo(), Calculator(emitter)
         self.choice_terms = ChoiceTerms(self)
         self.tallies, self.sum_terms = Tallies(self), SumTerms(self)
@@ -148,7 +149,7 @@ class Grounder:
         if isinstance(formula, Not | And | Forall):
             return -self.literal(nnf(formula, False), rows, polarity.flipped)
         if atom := self.skeletons.as_open_atom(formula):
-            return self.choice_terms.atom_literals(*atom, rows)
+            return self.cells.atom_literals(*atom, rows)
         return self.memo.get(
             polarity, formula, rows, lambda new: self._gate(formula, new, polarity), np.take, np.concatenate
         )

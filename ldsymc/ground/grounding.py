@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.cell_bounds import CellBounds, NarrowedIntervals
 from ldsymc.errors import blaming
+from ldsymc.ground.cells import Cells
 from ldsymc.ground.formulas import Grounder
 from ldsymc.ground.globals import with_encoded_globals
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
-from ldsymc.ir.atoms import AtomTable, SymbolAtoms
-from ldsymc.ir.formulas import Node
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.formulas import TRUE, Node
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.ir.traversal import symbols_in
@@ -22,10 +21,8 @@ from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import Cost
-from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emit, Emitter
 from ldsymc.sat.variables import Variables
-from ldsymc.support.arrays import CHUNK
 
 
 def ground(
@@ -36,16 +33,18 @@ def ground(
     limits: Limits,
     on_sentence: Callable[[Sentence], None] | None = None,
     keeps_sums: bool = False,
+    bounds: CellBounds | None = None,
 ) -> Cost | None:
     """Emits constraints whose models, projected on the atoms, are the models of a lowered problem.
 
     A sentence that is too large is refused before anything is emitted. With `keeps_sums`, every sum that
-    is compared stays in a linear constraint.
+    is compared stays in a linear constraint. The `bounds` are stated, and used to simplify the rest.
     """
     assert not problem.definitions, "passes.lower removes definitions"
     problem = with_encoded_globals(problem)
     database, emitter = Database(problem.structure, limits), Emitter(variables, emit)
-    skeletons = Skeletons(database, Intervals(problem), keeps_sums)
+    bounds = bounds or CellBounds()
+    skeletons = Skeletons(database, NarrowedIntervals(problem, bounds), keeps_sums, atoms.wide)
     sizes, scopes = Sizes(database, skeletons), Scopes(skeletons)
     formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
@@ -55,35 +54,25 @@ def ground(
         with blaming(problem.objective.place):
             _measure(problem.objective.term, sizes, limits)
 
-    grounder = Grounder(
-        database, skeletons, atoms, emitter, Levels(database, emitter, sizes.level_comparisons)
+    cells, levels = (
+        Cells(database, atoms, bounds, emitter),
+        Levels(database, emitter, sizes.level_comparisons),
     )
-    for symbol, symbol_atoms in atoms.symbols.items():
-        if symbol.result is not None:
-            _require_function(emitter, symbol_atoms)
+    grounder = Grounder(database, skeletons, cells, emitter, levels)
+    cells.require_functions()
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         if on_sentence:
             on_sentence(sentence)
         with blaming(sentence.place):
             grounder.require(formula, Rows(), [])
+    if problem.objective and on_sentence:
+        on_sentence(Sentence(TRUE, text="the objective"))
     return _cost(grounder, problem.objective) if problem.objective else None
 
 
 def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
     if sizes.bound(node) > limits.size or any(symbol.role is Role.LEVEL for symbol in symbols_in(node)):
         check_size(sizes.estimate(node, Rows(), 1), limits)
-
-
-def _require_function(emitter: Emitter, atoms: SymbolAtoms) -> None:
-    *arguments, values = atoms.symbol.shape
-    cells, step = int(np.prod(arguments)), max(1, 4 * CHUNK // max(values, 1))
-    for first in range(0, cells, step):
-        count = min(step, cells - first)
-        literals = atoms.literals(np.arange(first * values, (first + count) * values))
-        bags = Bags.of_matrix(literals.reshape(count, values))
-        if not atoms.symbol.partial:
-            emitter.add_bags(bags)
-        emitter.at_most_one(bags)
 
 
 def _cost(grounder: Grounder, objective: Objective) -> Cost:

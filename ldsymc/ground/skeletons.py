@@ -9,6 +9,7 @@ weighted literals, and an aggregate of small values can also be a *tally*, which
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from enum import Enum, auto
 from math import prod
 from typing import Generic, NamedTuple, TypeVar
@@ -83,21 +84,34 @@ class Difference(NamedTuple):
 
 
 class Skeletons:
-    def __init__(self, database: Database, ranges: Intervals, keeps_sums: bool) -> None:
+    def __init__(
+        self, database: Database, ranges: Intervals, keeps_sums: bool, wide: Collection[Symbol] = ()
+    ) -> None:
         """With `keeps_sums` there are no tallies, for backends that do better with linear constraints."""
+        self._wide = wide
+        self._tables: dict[Symbol, list[Domain]] = {}
         self._database, self.ranges, self._keeps_sums = database, ranges, keeps_sums
         self.is_known = database.is_known
         self._tuning = Encodings.current()
 
     def is_plain(self, term: Node) -> bool:
         """Is this an open function on known arguments, whose values are atoms?"""
-        return isinstance(term, Apply) and not self.is_known(term) and all(map(self.is_known, term.arguments))
+        is_listed = isinstance(term, Apply) and not self.is_known(term) and not self.is_wide(term)
+        return is_listed and all(map(self.is_known, children(term)))
+
+    def is_wide(self, term: Node) -> bool:
+        """Is this an application of a function whose atoms are bits?"""
+        return isinstance(term, Apply) and term.symbol in self._wide
+
+    def _has_atoms(self, symbol: Symbol) -> bool:
+        return (
+            not self._database.is_input(symbol) and symbol.role is not Role.LEVEL and symbol not in self._wide
+        )
 
     def as_open_atom(self, formula: Formula) -> tuple[Symbol, tuple[Term, ...]] | None:
         """The formula as one atom of the table, if that is all it is."""
         for symbol, terms in as_tuple(formula):
-            has_atoms = not self._database.is_input(symbol) and symbol.role is not Role.LEVEL
-            if has_atoms and all(map(self.is_known, terms)):
+            if self._has_atoms(symbol) and all(map(self.is_known, terms)):
                 return symbol, terms
         return None
 
@@ -130,14 +144,15 @@ class Skeletons:
                     return False
                 most = self._tuning.tabulated_pairs if len(unknowns) == 2 else self._tuning.tabulated_tuples
                 return len(unknowns) == 1 or self.width(term) <= most
-        return True
+        return not self.is_wide(term) or self.width(term) <= self._tuning.decoded_values
 
     def span(self, term: Term) -> range | None:
         """A short range around the values of a number, an open function, or an aggregate of such terms."""
         if isinstance(term, Aggregate):
             fits = term.fold is not Fold.PRODUCT and all(self.span(each.weight) for each in term.sets)
         else:
-            fits = isinstance(term, Value) or (isinstance(term, Apply) and not self._is_transparent(term))
+            is_open = isinstance(term, Apply) and not self._is_transparent(term)
+            fits = isinstance(term, Value) or (is_open and self.is_choice(term))
         if not fits:
             return None
         low, high = self.ranges.bounds(term)
@@ -208,7 +223,7 @@ class Skeletons:
     def as_relation(self, atom: Atom | Member | Compare) -> Atom | Member | Compare:
         """`f(g(x)) = 3` as an atom of the graph of `f`, which spares grounding its other values."""
         for symbol, terms in as_tuple(atom) if isinstance(atom, Compare) else ():
-            if not self._database.is_input(symbol) and self.is_known(terms[-1]):
+            if self._has_atoms(symbol) and self.is_known(terms[-1]):
                 return Atom(symbol, terms)
         return atom
 
@@ -220,6 +235,14 @@ class Skeletons:
         is_shared = self.is_known(value) and not set(free_variables(value)) <= set(free_variables(term))
         return is_shared and self.is_choice(term) and len(self._unknowns(atom)) == 2
 
+    def _columns(self, symbol: Symbol) -> list[Domain]:
+        """The elements that a true atom can have in each column. A sparse table has fewer than its types."""
+        if symbol not in self._tables:
+            self._tables[symbol] = symbol.domains
+            if self._database.is_input(symbol) and max(symbol.shape, default=0) > self._tuning.listed_values:
+                self._tables[symbol] = list(map(Domain.of, self._database.structure[symbol].true.T))
+        return self._tables[symbol]
+
     def skeleton(self, root: Root) -> Skeleton[Root]:
         """The leaves are the outermost unknowns if there are at most two, or else the root's operands."""
         unknowns = self._unknowns(root)
@@ -227,7 +250,7 @@ class Skeletons:
         if is_deep and len(unknowns) == 2 and prod(map(self.width, unknowns)) > self._tuning.tabulated_pairs:
             is_deep = isinstance(root, Compare) and all(map(self.is_plain, self.difference(root).unknowns))
         leaves: dict[tuple[Term, Domain | None], Leaf] = {}
-        columns = iter(root.symbol.domains if isinstance(root, Atom | Apply) else [])
+        columns = iter(self._columns(root.symbol) if isinstance(root, Atom | Apply) else [])
         columns = iter([root.type.domain]) if isinstance(root, Member) else columns
 
         def cut(term: Node, within: Domain | None = None) -> Node:

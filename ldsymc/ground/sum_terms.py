@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
+from ldsymc.ground.combinations import all_combinations
 from ldsymc.ir.elements import Codes
-from ldsymc.ir.formulas import Aggregate, Arithmetic, Conditional, Fold, Operator, Term, Value
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, Operator, Term, Value
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.relational import Rows
 from ldsymc.sat.calculator import from_bits
@@ -56,6 +57,8 @@ class SumTerms:
         return term.operator in (Operator.ADD, Operator.NEGATE)
 
     def _build(self, term: Term, rows: Rows, limit: int | None) -> Sum:
+        if isinstance(term, Apply) and self._skeletons.is_wide(term):
+            return self._wide(term, rows)
         if self._skeletons.is_choice(term):
             return self._of_choice(term, rows)._replace(
                 defined=self._grounder.choice_terms.defined(term, rows)
@@ -71,6 +74,24 @@ class SumTerms:
             return self._aggregate(term, rows, limit)
         assert isinstance(term, Arithmetic)
         return self._arithmetic(term, rows)
+
+    def _wide(self, term: Apply, rows: Rows) -> Sum:
+        """On unknown arguments, copies the bits of the cell that they select."""
+        cells, choice_terms, emitter = self._grounder.cells, self._grounder.choice_terms, self._emitter
+        if all(map(self._skeletons.is_known, term.arguments)):
+            return cells.number(term, rows)
+        root, leaves = self._skeletons.skeleton(term)
+        choices = choice_terms.choices(leaves, rows)
+        found = all_combinations(choices, rows.count, list(choices))
+        selected, defined = cells.bits(root, found.rows(rows))
+        bits = emitter.fresh_matrix(rows.count, selected.shape[1])
+        denials = [denial[:, None] for denial in found.denials()]
+        emitter.add(*denials, -selected, bits[found.owners])
+        emitter.add(*denials, selected, -bits[found.owners])
+        if self._skeletons.ranges.is_total(term):
+            return cells.spelt(term.symbol, bits)
+        has_value = emitter.any_of(Bags(found.owners, emitter.both([*found.literals(), defined]), rows.count))
+        return cells.spelt(term.symbol, bits)._replace(defined=has_value)
 
     def _of_choice(self, term: Term, rows: Rows) -> Sum:
         choice = self._grounder.choice_terms.choice(term, rows)

@@ -1,15 +1,17 @@
 """The numbering of undecided atoms, which is all that encodings, symmetries and models have to agree on.
 
 Atoms are variables 1..k: the output vocabulary first, then the user's other symbols, then the hidden ones,
-each in order of declaration with its tuples ascending. A function has one atom per argument tuple and value.
+each in order of declaration with its tuples ascending. A function has one atom per argument tuple and value,
+unless it is *wide*: then a predicate that holds the bits of its values stands in its place.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 
 import numpy as np
 
-from ldsymc.errors import LimitError
+from ldsymc.errors import LimitError, SolverError
+from ldsymc.ir.bits import Bits
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.ir.problem import Problem
@@ -65,12 +67,23 @@ class SymbolAtoms:
         chosen = self.undecided.at(np.flatnonzero(assignment[self.first : self.first + self.count]))
         return Table(self.tuples(np.sort(np.concatenate([self.true.codes, chosen]))))
 
+    def true_variables(self, tuples: Relation) -> Literals:
+        """The inverse of `table`, for tuples within the symbol's types."""
+        literals = self.literals(Domain.of(self._offsets_of(tuples)).codes)
+        if BOTTOM in literals or np.count_nonzero(literals == TOP) < self.true.size:
+            name = self.symbol.name
+            raise SolverError(f"the solver's model contradicts what the structure says about {name}")
+        return literals[literals != TOP]
+
 
 class AtomTable:
     """All undecided atoms of a finite problem: `count` of them, of which the first `shown` are output."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
+    def __init__(self, problem: Problem, limits: Limits, wide: Iterable[Bits] = ()) -> None:
+        """The problem has the predicates of the `wide` functions in their place."""
         self._problem = problem
+        self.wide = {bits.function: bits for bits in wide}
+        self.bits_by_predicate = {bits.predicate: bits for bits in self.wide.values()}
         self.symbols: dict[Symbol, SymbolAtoms] = {}
         self.count = self.shown = 0
         output = set(problem.output)
@@ -98,7 +111,30 @@ class AtomTable:
     def __getitem__(self, symbol: Symbol) -> SymbolAtoms:
         return self.symbols[symbol]
 
+    @property
+    def open_symbols(self) -> list[Symbol]:
+        """The keys of `symbols`, with each wide function and not its predicate."""
+        return [bits.function if (bits := self.bits_by_predicate.get(s)) else s for s in self.symbols]
+
     def model(self, assignment: Mask) -> dict[Symbol, Table]:
         """The two-valued structure in which variable `v` has the value `assignment[v]`; index 0 is unused."""
         solved = {symbol: atoms.table(assignment) for symbol, atoms in self.symbols.items()}
+        for function, bits in self.wide.items():
+            solved[function] = Table(_within_types(function, bits.graph(solved[bits.predicate].true)))
         return {**self._problem.structure, **solved}
+
+    def assignment(self, tables: Mapping[Symbol, Table]) -> Mask:
+        """The inverse of `model`, for a solver's tables of the `open_symbols`. Rows may be in any order."""
+        values = np.zeros(self.count + 1, bool)
+        for symbol, atoms in zip(self.open_symbols, self.symbols.values(), strict=True):
+            tuples = _within_types(symbol, tables[symbol].true)
+            values[
+                atoms.true_variables(self.wide[symbol].ones(tuples) if symbol in self.wide else tuples)
+            ] = True
+        return values
+
+
+def _within_types(symbol: Symbol, tuples: Relation) -> Relation:
+    if not all(domain.contains(codes).all() for domain, codes in zip(symbol.domains, tuples.T, strict=True)):
+        raise SolverError(f"the solver's model gives {symbol.name} an element outside its types")
+    return tuples

@@ -6,7 +6,7 @@ without symmetry breaking does not even import them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldsymc import passes
+from ldsymc.analysis.cell_bounds import CellBounds, narrowed
 from ldsymc.errors import Notice
 from ldsymc.ground.grounding import ground
 from ldsymc.ir.atoms import AtomTable
@@ -22,10 +23,11 @@ from ldsymc.ir.build import equal, plus
 from ldsymc.ir.formulas import Value
 from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.limits import Limits
+from ldsymc.passes.finite.wide import Integers, with_wide_functions
 from ldsymc.sat.blocks import Block, Clauses, Cost, Linear
 from ldsymc.sat.encodings import encoder
 from ldsymc.sat.variables import Variables
-from ldsymc.support.events import Grounded, Observer, Working, ignore, stage
+from ldsymc.support.events import Grounded, Numbered, Observer, Working, ignore, stage
 from ldsymc.symmetry.groups.group import Group, Mode
 from ldsymc.symmetry.groups.plan import Plan
 
@@ -33,6 +35,8 @@ if TYPE_CHECKING:
     from ldsymc.ir.evaluator import Evaluator
 
 _QUOTED_WIDTH = 60
+_NOTHING = np.empty(0, np.int32)
+_NO_PLAN = Plan(order=_NOTHING, preferred=True, subdomains=(), generators=(), units=_NOTHING)
 
 
 @dataclass(frozen=True)
@@ -47,24 +51,43 @@ class Grounding:
 class Compilation:
     """One problem on its way to a solver, under one mode of symmetry breaking."""
 
-    def __init__(self, source: Problem, mode: Mode, limits: Limits, observe: Observer = ignore) -> None:
-        """`source` comes from `passes.make_finite`. Models are checked against it and printed from it."""
+    def __init__(
+        self, source: Problem, mode: Mode, limits: Limits, observe: Observer = ignore, compact: bool = False
+    ) -> None:
+        """`source` comes from `passes.make_finite`. Models are checked against it and printed from it.
+
+        With `compact`, the atoms need not be those that users store, so wide functions have bits.
+        """
         self.source, self.mode, self.limits, self.observe = source, mode, limits, observe
+        self.compact = compact
+
+    @cached_property
+    def _integers(self) -> Integers:
+        with stage("preparing", self.observe):
+            problem = self._with_notices_told(passes.prepare(self.source, self.limits), self.source)
+            if self.mode is Mode.ISOMORPHISM:  # an isomorphism may permute values, which bits cannot follow
+                return Integers(problem)
+            return with_wide_functions(problem, self.limits, self.compact)
 
     @cached_property
     def prepared(self) -> Problem:
-        with stage("preparing", self.observe):
-            return self._with_notices_told(passes.prepare(self.source, self.limits), self.source)
+        """The problem whose open symbols have the atoms: a wide function is the predicate of its bits."""
+        return self._integers.in_bits(self._integers.problem)
 
     @cached_property
     def atoms(self) -> AtomTable:
-        return AtomTable(self.prepared, self.limits)
+        return AtomTable(self.prepared, self.limits, self._integers.wide)
 
     @cached_property
     def lowered(self) -> Problem:
-        prepared = self.prepared
+        """What the backends translate. Here a wide function is a function."""
+        problem = self._integers.problem
         with stage("lowering", self.observe):
-            return self._with_notices_told(passes.lower(prepared, self.limits), prepared)
+            return self._with_notices_told(passes.lower(problem, self.limits), problem)
+
+    @cached_property
+    def bounds(self) -> CellBounds:
+        return narrowed(self._integers.problem, self.limits)
 
     def _with_notices_told(self, problem: Problem, earlier: Problem) -> Problem:
         for notice in problem.notices[len(earlier.notices) :]:
@@ -91,12 +114,12 @@ class Compilation:
     @cached_property
     def plan(self) -> Plan:
         if self.group.is_trivial:
-            nothing = np.empty(0, np.int32)
-            return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
+            return _NO_PLAN
         with stage("ordering atoms", self.observe):
             from ldsymc.symmetry.breaking.planning import make_plan
 
-            return make_plan(self.lowered, self.atoms, self.group, self.mode, self.limits)
+            lowered = self._integers.in_bits(self.lowered)
+            return make_plan(lowered, self.atoms, self.group, self.mode, self.limits)
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -116,21 +139,34 @@ class Compilation:
         reached = Sentence(
             equal(plus(objective.term, Value(0)), Value(value)), objective.place, objective.text
         )
-        fixed = copy(self)
-        fixed.plan, fixed.group, fixed.atoms = self.plan, self.group, self.atoms
-        fixed.lowered = replace(self.lowered, sentences=(*self.lowered.sentences, reached), objective=None)
-        return fixed
+        return self.restricted([reached], keeps_objective=False)
+
+    def restricted(self, sentences: Iterable[Sentence], keeps_objective: bool) -> Compilation:
+        """The same atoms and plan, with more sentences, which every symmetry has to preserve."""
+        lowered, shared = self.lowered, (self.plan, self.group, self.atoms, self.bounds)
+        fewer = copy(self)
+        fewer.plan, fewer.group, fewer.atoms, fewer.bounds = shared
+        objective = lowered.objective if keeps_objective else None
+        fewer.lowered = replace(lowered, sentences=(*lowered.sentences, *sentences), objective=objective)
+        return fewer
+
+    def unbroken(self) -> Compilation:
+        """The same atoms and constraints, without symmetry breaking."""
+        atoms = self.atoms
+        plain = copy(self)
+        plain.mode, plain.atoms, plain.group, plain.plan = Mode.NONE, atoms, Group(), _NO_PLAN
+        return plain
 
     def ground(self, emit: Callable[[Block], None], native: Collection[type[Block]] = ()) -> Grounding:
         """Push the problem and its breaking constraints into `emit`, as clauses and `native` blocks."""
         lowered, atoms, breaks_symmetry = self.lowered, self.atoms, self.breaks_symmetry
         variables = Variables(atoms.count)
-        tally = _Tally(emit, self.observe)
+        tally = _Tally(emit, self.observe, "each function has one value")
         encode = encoder(native, variables, tally.emit)
         with stage("grounding", self.observe):
-            guarded = passes.for_grounding(lowered, self.limits)
+            guarded, bounds = passes.for_grounding(lowered, self.limits), self.bounds
             cost = ground(
-                guarded, atoms, variables, encode, self.limits, tally.begin_sentence, Linear in native
+                guarded, atoms, variables, encode, self.limits, tally.begin_sentence, Linear in native, bounds
             )
         if breaks_symmetry:
             with stage("breaking symmetry", self.observe):
@@ -138,15 +174,19 @@ class Compilation:
 
                 tally.origin = "symmetry breaking"
                 break_symmetry(self.plan, atoms, variables, encode)
+        self.observe(Numbered(variables.count))
         return Grounding(variables.count, cost)
+
+    def counted(self, origin: str, emit: Callable[[Block], None]) -> Callable[[Block], None]:
+        """An `emit` for blocks that are added later, whose size the statistics list under this origin."""
+        return _Tally(emit, self.observe, origin).emit
 
 
 class _Tally:
     """Passes blocks on, and tells the observer whose they are."""
 
-    def __init__(self, emit: Callable[[Block], None], observe: Observer) -> None:
-        self._emit, self._observe = emit, observe
-        self.origin = "each function has one value"
+    def __init__(self, emit: Callable[[Block], None], observe: Observer, origin: str) -> None:
+        self._emit, self._observe, self.origin = emit, observe, origin
 
     def begin_sentence(self, sentence: Sentence) -> None:
         text = " ".join(sentence.text.split())

@@ -9,7 +9,7 @@ from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.sat.blocks import Weights
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
-from ldsymc.support.arrays import counts_of, ranks_of
+from ldsymc.support.arrays import Indices, counts_of, distinct_keys, ranks_of, row_keys
 
 
 def add_up(emitter: Emitter, bags: Bags, weights: Weights, width: int) -> Literals:
@@ -45,6 +45,23 @@ def _add_in_threes(emitter: Emitter, addends: Bags, places: Weights, carry: bool
 
 def bits_of(numbers: Weights, width: int) -> Literals:
     return from_truth(numbers[:, None] >> np.arange(width) & 1 == 1)
+
+
+def decoded(emitter: Emitter, bits: Literals, defined: Literals, rows: Indices, numbers: Weights) -> Literals:
+    """Is each of these rows defined, and do its bits spell this number? The halves' gates are shared."""
+
+    def spells(first: int, last: int, rows: Indices, numbers: Weights) -> Literals:
+        if first == last:
+            return defined[rows] if first < 0 else np.where(numbers >> first & 1, 1, -1) * bits[rows, first]
+        digits = numbers >> max(first, 0) & (1 << last + 1 - max(first, 0)) - 1
+        firsts, places = distinct_keys(row_keys([rows, digits], len(rows)))
+        middle = (first + last) // 2
+        halves = [
+            spells(*half, rows[firsts], numbers[firsts]) for half in ((first, middle), (middle + 1, last))
+        ]
+        return emitter.both([half.astype(np.int32) for half in halves])[places]
+
+    return spells(-1, bits.shape[1] - 1, rows, numbers)  # `defined` counts as bit -1
 
 
 def require_at_most(emitter: Emitter, bits: Literals, bounds: Literals, unless: Literals) -> None:

@@ -16,6 +16,15 @@ class Encodings(Thresholds):
     counter_mean_weight: int = 16
     """...unless the bound is more than this many times the number of literals."""
 
+    listed_values: int = 256
+    """In compact numbering, a function with more values than this has bits if it is used as a number..."""
+    values_per_cell: int = 4
+    """...unless it has at most this many values per cell, as a permutation does, which wants them listed."""
+    unlisted_values: int = 1 << 16
+    """With more values than this it has bits however it is used, though that hides their symmetry."""
+    decoded_values: int = 1 << 10
+    """Bits are decoded into a literal per value if the theory leaves at most this many values."""
+
     tabulated_pairs: int = 1 << 16
     """A table propagates better than binary arithmetic. Two unknowns get one up to this many entries..."""
     tabulated_tuples: int = 1 << 10
@@ -43,3 +52,17 @@ class Encodings(Thresholds):
     """The rows from which a join's size is estimated. Only its order of magnitude matters."""
     bitmap_atoms: int = 1 << 26
     """A set of a symbol's tuples has a byte per atom, which needs no search, up to this many atoms."""
+
+
+@dataclass(frozen=True)
+class Narrowing(Thresholds):
+    fewest_values: int = 17
+    """A function with fewer values is not narrowed: a solver's unit propagation does that for less."""
+    entries: int = 1 << 19
+    """The bindings of all inequalities that are propagated. Narrowing must cost less than grounding."""
+    bindings_per_entry: int = 1 << 10
+    """A sentence is not even joined if its types have this many times more bindings than that."""
+    propagation_work: int = 1 << 22
+    round_overhead: int = 1 << 11
+    """Bounds can creep, as in `x < y & y < x`. So rounds end when they have read this many addends in all,
+    where a round costs as much as reading the second number of them."""

@@ -1,0 +1,86 @@
+"""The representations and encodings of numbers against brute force, each forced on small problems."""
+
+from contextlib import ExitStack
+
+import pytest
+
+from ldsymc.limits import Limits
+from ldsymc.pipeline.compilation import Compilation
+from ldsymc.symmetry.groups.group import Mode
+from ldsymc.tuning.encodings import Encodings, Narrowing
+from tests.helpers import brute_force, orbits
+from tests.helpers.compiled import compiled_models
+from tests.properties import checks
+from tests.properties.catalogue import Property
+from tests.properties.drawing import LARGE
+
+NUMERIC = ("arithmetic", "aggregates", "other dialects", "unbounded", "objectives", "recursive aggregates")
+NARROWED = Narrowing(fewest_values=1)
+BITS = {"listed_values": 1, "unlisted_values": 1}
+TUNINGS = {
+    "narrowed": [NARROWED],
+    "bits": [Encodings(**BITS, decoded_values=0)],
+    "narrowed bits": [Encodings(**BITS, decoded_values=2), NARROWED],
+    "decoded bits": [Encodings(**BITS), NARROWED],
+}
+
+
+def compact(problem, mode=Mode.NONE):
+    return Compilation(problem, mode, Limits(), compact=True)
+
+
+def true_atoms(models, symbols):
+    return {brute_force.true_atoms(model, symbols) for model in models}
+
+
+def same_models(draft):
+    """The CNF has the models of brute force, each once, and the bounds hold in all of them."""
+    problem = draft.problem()
+    compiled, expected = compact(problem), brute_force.models(problem)
+    found = compiled_models(compiled)
+    assert true_atoms(found, problem.open_symbols) == true_atoms(expected, problem.open_symbols)
+    assert len(found) == len(expected), "a model has two assignments"
+
+
+def breaking_is_sound(draft):
+    """The group maps models to models, as sets of bits, and breaking keeps one of each orbit."""
+    problem = draft.problem()
+    compiled = compact(problem, Mode.AUTO)
+    atoms, prepared = compiled.atoms, compiled.prepared
+
+    def undecided(model):
+        return checks._undecided(prepared, atoms.model(atoms.assignment(model)), prepared.open_symbols)
+
+    values = {undecided(m): compiled.evaluator.objective_value(m) for m in brute_force.models(problem)}
+    for act in map(orbits.action, orbits.generators(compiled.group)):
+        assert {act(model): value for model, value in values.items()} == values, "this is no symmetry"
+    kept = set(map(undecided, compiled_models(compiled)))
+    assert kept <= values.keys(), "breaking adds a model"
+    assert all(orbit & kept for orbit in orbits.group_orbits(values, compiled.group)), "an orbit is lost"
+
+
+CHECKS = {
+    "models": Property(same_models),
+    "breaking": Property(breaking_is_sound),
+    "large": Property(checks.same_verdicts, LARGE),
+}
+
+
+def assert_holds(check, tuning, seeds, themes=NUMERIC):
+    with ExitStack() as stack:
+        for thresholds in TUNINGS[tuning]:
+            stack.enter_context(thresholds.applied())
+        for theme in (theme for theme in themes if (check, theme) != ("large", "unbounded")):
+            for seed in seeds:
+                if found := CHECKS[check].counterexample(theme, seed):
+                    raise AssertionError(f"seed {seed} of {theme} shrinks to\n{found[0]}") from found[1]
+
+
+@pytest.mark.parametrize("tuning", TUNINGS)
+def test_the_cnf_has_the_models_of_brute_force(tuning):
+    first = 300 + 10 * list(TUNINGS).index(tuning)
+    assert_holds("models", tuning, range(first, first + 5))
+
+
+def test_breaking_on_bits_keeps_a_model_of_every_orbit():
+    assert_holds("breaking", "narrowed bits", range(400, 405))
