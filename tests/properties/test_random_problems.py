@@ -78,7 +78,7 @@ def test_the_problems_draw_every_construct_and_many_are_satisfiable_and_symmetri
             if len(brute_force.models(problem)) > 1:
                 tally["choice"] += 1
                 tally["broken"] += compilation(problem, Mode.AUTO).breaks_symmetry
-    made_by_passes = {formulas.Distinct, formulas.Operator.NATURAL_POWER}
+    made_by_passes = {formulas.Global, formulas.Operator.NATURAL_POWER}
     assert {*formulas.Node.__args__, *formulas.Operator, *formulas.Fold} - drawn <= made_by_passes
     assert tally["choice"] > 90
     assert tally["broken"] > 45
