@@ -10,7 +10,7 @@ from typing import cast
 
 from ldsymc.analysis.clauses import guarded_clauses
 from ldsymc.ir.build import conjunction
-from ldsymc.ir.formulas import TRUE, Apply, Atom, Compare, Distinct, Formula, Node, Term, Variable
+from ldsymc.ir.formulas import TRUE, Apply, Atom, Compare, Formula, Global, Node, Term, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.rewriting import N, reads, replaced, with_fresh_variables
@@ -59,7 +59,7 @@ class ImpliedGuards:
                 bound = (*variables, stand_in) if isinstance(stand_in, Variable) else variables
                 if symbol in searched and _are_all_tuples(terms, bound, symbol.columns):
                     guard = nnf(replaced(violation, use, stand_in), False)
-                    can_join = not any(isinstance(node, Distinct) for node in walk(guard))
+                    can_join = not any(isinstance(node, Global) for node in walk(guard))
                     if can_join and self._database.is_known(guard):
                         self._guards.setdefault(symbol, []).append((cast(tuple[Variable, ...], terms), guard))
                         found = True

@@ -21,7 +21,7 @@ from ldsymc.ir.formulas import (
     Atom,
     Compare,
     Comparison,
-    Distinct,
+    Global,
     Iff,
     Member,
     Node,
@@ -133,7 +133,7 @@ def _label(node: Node) -> Hashable:
     match node:
         case Value(it) | Apply(it) | Atom(it) | Member(it) | Compare(it) | Arithmetic(it) | Aggregate(it):
             return it
-    return len(node.variables) if isinstance(node, Distinct) else None
+    return len(getattr(node, "witnesses", ())) if isinstance(node, Global) else None
 
 
 @lru_cache(maxsize=64)

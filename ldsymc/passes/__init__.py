@@ -5,7 +5,7 @@ A pass is imported and run only if the problem has what it removes.
 
 from ldsymc.ir.formulas import Aggregate
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import can_be_fractional, compares_extreme, may_hide_distinct, nodes_of, rules_of
+from ldsymc.ir.rewriting import can_be_fractional, compares_extreme, may_hide_global, nodes_of, rules_of
 from ldsymc.ir.traversal import bound_variables
 from ldsymc.limits import Limits
 
@@ -44,15 +44,15 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
 
 
 def lower(problem: Problem, limits: Limits) -> Problem:
-    """A prepared problem with the same atoms and models, without definitions and with `Distinct`."""
+    """A prepared problem with the same atoms and models, without definitions and with global constraints."""
     if problem.definitions:
         from ldsymc.passes.definitions.clark_completion import remove_definitions
 
         problem = _without_compared_extremes(remove_definitions(problem, limits))
-    if any(map(may_hide_distinct, nodes_of(problem))):
-        from ldsymc.passes.globals.distinct import recognise
+    if any(map(may_hide_global, nodes_of(problem))):
+        from ldsymc.passes.globals.recognition import recognise
 
-        problem = recognise(problem)
+        problem = recognise(problem, limits)
     return problem
 
 
