@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ldsymc.errors import Notice, Place
 from ldsymc.ir.elements import Universe
 from ldsymc.ir.formulas import Formula, Term, Variable
+from ldsymc.ir.ratios import Ratio, exact
 from ldsymc.ir.structure import Structure
 from ldsymc.ir.vocabulary import Symbol, Type
 
@@ -68,6 +69,12 @@ class Objective:
     maximize: bool = False
     place: Place | None = None
     text: str = ""
+    denominator: int = 1
+    """The term is what the user wrote times this, which makes it whole."""
+
+    def as_written(self, value: int) -> int | Ratio:
+        """The user's value, for a value of the term."""
+        return exact(Ratio(value, self.denominator))
 
 
 @dataclass(frozen=True, eq=False)

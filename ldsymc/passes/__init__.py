@@ -6,20 +6,30 @@ A pass is imported and run only if the problem has what it removes.
 from ldsymc.ir.formulas import Aggregate
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import can_be_fractional, compares_extreme, may_hide_global, nodes_of, rules_of
-from ldsymc.ir.traversal import bound_variables
+from ldsymc.ir.traversal import bound_variables, walk
 from ldsymc.limits import Limits
 
 
 def make_finite(problem: Problem, limits: Limits) -> Problem:
-    """The same models, with finite types for every variable and symbol."""
+    """The same models, with finite types for every variable and symbol, and an objective that is whole."""
+    problem = _bounded(problem, limits)
+    if problem.objective and any(map(can_be_fractional, walk(problem.objective.term))):
+        from ldsymc.passes.rationals import with_integral_objective
+
+        return with_integral_objective(problem, limits)
+    return problem
+
+
+def _bounded(problem: Problem, limits: Limits) -> Problem:
     types = [type_ for symbol in problem.symbols for type_ in symbol.columns]
     types += [variable.type for rule in rules_of(problem) for variable in rule.variables]
     types += [variable.type for node in nodes_of(problem) for variable in bound_variables(node)]
     if all(type_.domain.is_finite for type_ in types):
         return problem
     from ldsymc.passes.finite.finite_types import bound_everything
+    from ldsymc.passes.rationals import bounded_despite_fractions
 
-    return bound_everything(problem, limits)
+    return bounded_despite_fractions(problem, limits, bound_everything)
 
 
 def prepare(problem: Problem, limits: Limits) -> Problem:
