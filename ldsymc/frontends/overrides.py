@@ -108,7 +108,7 @@ def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> RawT
         return RawTuples.interval(1, size, place)
     if (
         is_constant
-        and not declaration.columns[0].isa(FLOAT)
+        and not (declaration.columns[0].isa(FLOAT) or assembly.is_real(declaration.columns[0]))
         and re.fullmatch(r"""[^{"'(]*[^\w{"'(][^"(]*""", text)
     ):
         return RawTuples.of(

@@ -59,18 +59,8 @@ def remove_rationals(problem: Problem, limits: Limits) -> Problem:
     def rule(rule: Rule, recursive: Collection[Symbol]) -> Rule:
         return map_rule(rule, _Rationals(intervals, database, recursive).integral)
 
-    def objective(term: Term) -> Term:
-        numerator, denominator = plain.fraction(term)
-        if denominator == _ONE:
-            return numerator
-        factor = denominator.code if isinstance(denominator, Value) else "its divisors"
-        raise InputError(
-            "the objective can be a fraction, and only integers can be optimised",
-            hint=f"multiply it by {factor}" if isinstance(factor, int) else f"write it without {factor}",
-        )
-
     plain = _Rationals(intervals, database, ())
-    return map_problem(problem, plain.integral, rule, objective)
+    return map_problem(problem, plain.integral, rule, plain.integral)
 
 
 def with_integral_objective(problem: Problem, limits: Limits) -> Problem:

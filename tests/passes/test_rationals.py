@@ -1,6 +1,6 @@
 import pytest
 
-from ldsymc.errors import InputError, LimitError
+from ldsymc.errors import LimitError
 from ldsymc.ir.evaluator import objective_value
 from ldsymc.ir.rewriting import can_be_fractional, nodes_of
 from tests.helpers import brute_force
@@ -56,9 +56,9 @@ def test_an_objective_whose_divisors_cancel_keeps_its_values():
     assert [objective_value(result, m) for m in models] == [objective_value(problem, m) for m in models]
 
 
-def test_a_fractional_objective_is_refused_with_its_factor():
-    with pytest.raises(InputError, match="multiply it by 4"):
-        prepared(problem_of(VOCABULARY, "", STRUCTURE, minimize="a / 4"))
+@pytest.mark.parametrize(("term", "denominator"), [("a / 4", 4), ("a * 0.5 + 1 / 3", 6), ("a / 2 * 4", 1)])
+def test_a_fractional_objective_counts_in_a_unit_that_makes_it_whole(term, denominator):
+    assert problem_of(VOCABULARY, "", STRUCTURE, minimize=term).objective.denominator == denominator
 
 
 def test_a_common_denominator_beyond_the_integers_is_refused_at_its_sentence():

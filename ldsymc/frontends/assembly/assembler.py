@@ -5,7 +5,8 @@ elements have codes, so it builds its formulas last, from the `Interpretation`.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -16,10 +17,12 @@ from ldsymc.frontends.assembly.declarations import (
     FLOAT,
     INTEGER,
     NATURAL,
+    REALS,
     STRING,
     Declaration,
     SymbolDeclaration,
     TypeDeclaration,
+    is_real,
 )
 from ldsymc.frontends.assembly.tables import Contradiction, Truth, checked_codes, make_table
 from ldsymc.frontends.assembly.tuples import RawTuples
@@ -28,6 +31,7 @@ from ldsymc.frontends.text.spelling import spell
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Codes, Constructed, Domain, Element, Universe
 from ldsymc.ir.formulas import FALSE, Apply, Term, Value
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
+from ldsymc.ir.ratios import Ratio
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import INT, NAT, Role, Symbol, Type
 from ldsymc.limits import Limits
@@ -60,6 +64,11 @@ class Assembly:
     def named(self, name: str) -> list[Declaration]:
         return [declaration for declaration in self.declarations if declaration.name == name]
 
+    def is_real(self, type_: TypeDeclaration) -> bool:
+        """Whether it is declared over the reals, or listed with a fraction."""
+        listing = self.given.get(type_, {}).get(Truth.EXACT)
+        return is_real(type_) or (listing is not None and Ratio in set(map(type, listing.names)))
+
     def give(self, declaration: Declaration, tuples: RawTuples, truth: Truth = Truth.EXACT) -> None:
         """A type keeps its last listing. A symbol takes one, or one for each of two tags."""
         name, width = declaration.name, len(declaration.columns)
@@ -83,13 +92,6 @@ class Assembly:
 
     def finish(self, size: int | None) -> "Interpretation":
         """`size` is for the types that are still without elements."""
-        for declaration in self.declarations:
-            if any(c.isa(FLOAT) and not c.isa(INTEGER) for c in declaration.columns):
-                raise InputError(
-                    f"{declaration.name} is over float, and float types cannot be compiled",
-                    declaration.place,
-                    "scale the values to integers",
-                )
         listed = {type_: self.given[type_][Truth.EXACT] for type_ in self.types if type_ in self.given}
         elements = TypeElements(self.types, listed, size, self.limits)
         for symbol in self.symbols:
@@ -117,15 +119,17 @@ class Interpretation:
             [
                 *assembly.mentioned,
                 *(name for type_ in assembly.types for name in elements.members(type_).names),
-                *(name for tuples in given for name in tuples.names if isinstance(name, str)),
+                *(name for tuples in given for name in tuples.names if isinstance(name, str | Ratio)),
             ]
         )
         self.types = self._built_in_types()
+        self._fractional = {type_ for type_ in assembly.types if elements.members(type_).has_fractions}
         for type_ in assembly.types:
             self._add_type(type_)
         self.symbols = {symbol: self._symbol(symbol) for symbol in assembly.symbols}
         self.structure: dict[Symbol, Table] = {}
         self._hidden: dict[tuple[str, tuple[Type, ...], Type | None], Symbol] = {}
+        self._copies: list[Symbol] = []
         self._contradictions: list[Sentence] = []
         for symbol in assembly.symbols:
             if symbol in assembly.given:
@@ -142,13 +146,24 @@ class Interpretation:
     def _add_type(self, declaration: TypeDeclaration) -> Type:
         if declaration not in self.types:
             parents = tuple(self._add_type(p) for p in declaration.supertypes if p not in BUILT_IN)
-            domain = self._elements.members(declaration).domain(self.universe)
-            self.types[declaration] = Type(declaration.name, domain, parents)
+            members = self._elements.members(declaration)
+            if members.has_fractions and (names := [n for n in members.names if not isinstance(n, Ratio)]):
+                message = f"{declaration.name} has both fractions and names, such as {spell(names[0])}"
+                raise InputError(message, declaration.place, "put quotes around a number that is a name")
+            domain, order = members.domain(self.universe), self._elements.order(declaration, self.universe)
+            self.types[declaration] = Type(declaration.name, domain, parents, order=order)
         return self.types[declaration]
 
+    def type(self, declaration: TypeDeclaration) -> Type:
+        """Like `types`, which has the reals only once they are asked for here."""
+        return self.types.setdefault(FLOAT, REALS) if declaration is FLOAT else self.types[declaration]
+
+    def is_real(self, declaration: TypeDeclaration) -> bool:
+        return declaration in self._fractional or is_real(declaration)
+
     def _symbol(self, declaration: SymbolDeclaration) -> Symbol:
-        arguments = tuple(self.types[argument] for argument in declaration.arguments)
-        result = self.types[declaration.result] if declaration.result else None
+        arguments = tuple(map(self.type, declaration.arguments))
+        result = self.type(declaration.result) if declaration.result else None
         return Symbol(declaration.name, arguments, result, declaration.partial, place=declaration.place)
 
     def _add_table(self, declaration: SymbolDeclaration) -> None:
@@ -181,6 +196,11 @@ class Interpretation:
 
     def in_order(self, declaration: TypeDeclaration) -> Codes:
         """A finite type's codes: ascending, but those of a constructed type as they are declared."""
+        if declaration in self._fractional:
+            codes = self.types[declaration].domain.codes.tolist()
+            return np.array(
+                sorted(codes, key=lambda code: cast(Ratio, self.universe.element(code))), np.int64
+            )
         if declaration.constructors is None:
             return self.types[declaration].domain.codes
         return np.array([*map(self.universe.code, self._elements.members(declaration).names)], np.int64)
@@ -193,6 +213,11 @@ class Interpretation:
             symbol = self._hidden[key] = Symbol(name, arguments, result, is_partial, Role.HIDDEN)
             self.structure[symbol] = Table(relation(rows, len(symbol.columns)))
         return self._hidden[key]
+
+    def hidden_copy(self, symbol: Symbol, name: str) -> Symbol:
+        """An open symbol of the same types, which the caller must make the theory determine."""
+        self._copies.append(replace(symbol, name=name, role=Role.HIDDEN))
+        return self._copies[-1]
 
     def constructor_rows(self, constructor: SymbolDeclaration) -> Codes:
         """The graph of a constructor: its arguments, and the element that it builds from them."""
@@ -225,10 +250,10 @@ class Interpretation:
         sentences, definitions = tuple(sentences), tuple(definitions)  # these may still add hidden symbols
         declared = self._assembly.symbols
         shown = set(declared if output is None else output)
-        return Problem(
+        problem = Problem(
             universe=self.universe,
             types=tuple(self.types[type_] for type_ in self._assembly.types),
-            symbols=(*(self.symbols[symbol] for symbol in declared), *self._hidden.values()),
+            symbols=(*(self.symbols[symbol] for symbol in declared), *self._hidden.values(), *self._copies),
             structure=self.structure,
             sentences=(*self._contradictions, *sentences),
             output=tuple(self.symbols[symbol] for symbol in declared if symbol in shown),
@@ -237,6 +262,11 @@ class Interpretation:
             vocabulary_name=vocabulary_name,
             notices=tuple(dict.fromkeys(self.notices)),
         )
+        if FLOAT not in self.types and not self._fractional:
+            return problem
+        from ldsymc.frontends.assembly.real_terms import without_reals
+
+        return without_reals(problem, self._assembly.limits)
 
 
 def _stray(domain: Domain, within: Domain) -> int:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ldsymc.errors import Place
+from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
+from ldsymc.ir.vocabulary import Type
 
 
 class TypeDeclaration:
@@ -80,9 +82,16 @@ def signature(name: str, arguments: Iterable[str], result: str | None) -> str:
 
 
 FLOAT = TypeDeclaration("float")
-"""The type of a quotient or a decimal literal. No symbol or variable can have it."""
 INTEGER = TypeDeclaration("int", supertypes=[FLOAT])
 NATURAL = TypeDeclaration("nat", supertypes=[INTEGER])
 STRING = TypeDeclaration("string")
 CHARACTER = TypeDeclaration("char", supertypes=[STRING])
 BUILT_IN = (FLOAT, INTEGER, NATURAL, STRING, CHARACTER)
+
+REALS = Type("float", Domain(-MAX_INTEGER, SYMBOLIC + MAX_INTEGER))
+"""Stands for `FLOAT` while formulas are built. `real_terms` puts finite types in its place."""
+
+
+def is_real(type_: TypeDeclaration) -> bool:
+    """Whether it is declared to hold numbers that need not be whole."""
+    return type_.isa(FLOAT) and not type_.isa(INTEGER)

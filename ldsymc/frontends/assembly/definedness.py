@@ -10,8 +10,9 @@ from functools import cached_property
 from math import prod
 
 from ldsymc.analysis.ranges import Intervals, is_integral
-from ldsymc.ir.build import conjuncts, disjuncts, negation
-from ldsymc.ir.elements import Domain
+from ldsymc.frontends.assembly.numbers import constant_value
+from ldsymc.ir.build import conjuncts, disjuncts, negation, plus
+from ldsymc.ir.elements import SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
     TRUE,
     And,
@@ -125,20 +126,38 @@ def _risk(term: Apply | Arithmetic, structure: Structure, ranges: Intervals, gua
 
     if isinstance(term, Arithmetic):
         divisors = term.operands[1:] if term.operator in _DIVISIONS else ()
-        may_be_zero = any(0 in _values(divisor, ranges) and not is_limited(divisor) for divisor in divisors)
+        may_be_zero = any(_may_be_zero(divisor, ranges) and not is_limited(divisor) for divisor in divisors)
         return "this may divide by zero" if may_be_zero else None
     symbol, table, reason = term.symbol, structure.get(term.symbol), None
     has_gaps = symbol.partial and not (table and len(table.true) == prod(symbol.shape[:-1]))
     if has_gaps and not (symbol.role is Role.HIDDEN and any(map(is_limited, term.arguments))):
         reason = f"{symbol.name} is partial and may have no value"
     for argument, type_ in zip(term.arguments, symbol.arguments, strict=True):
-        if not type_.domain.includes(_values(argument, ranges)) and not is_limited(argument):
+        is_fraction = (
+            isinstance(argument, Arithmetic) and type_.domain.high >= SYMBOLIC and not _unknowns(argument)
+        )
+        if not (is_fraction or type_.domain.includes(_values(argument, ranges)) or is_limited(argument)):
             reason = f"an argument of {symbol.name} may lie outside {type_.name}"
     return reason if reason and not any(term in guard.tested for guard in guards) else None
 
 
-def _unknowns(node: Node) -> list[Node]:
+def _unknowns(node: Node) -> list[Variable | Apply]:
     return [below for below in walk(node) if isinstance(below, Variable | Apply)]
+
+
+def _may_be_zero(term: Term, ranges: Intervals) -> bool:
+    """Bounds are integers, and those of 0.5 are 0..1, so a fraction is taken apart first."""
+    if (value := constant_value(term)) is not None:
+        return value == 0
+    if isinstance(term, Arithmetic) and not is_integral(term):
+        if term.operator is not Operator.ADD:
+            factors = term.operands if term.operator is Operator.MULTIPLY else term.operands[:1]
+            return term.operator in _DIVISIONS[1:] or any(_may_be_zero(each, ranges) for each in factors)
+        fractions = constant_value(plus(*(each for each in term.operands if not is_integral(each))))
+        is_whole = all(ranges.domain(each).high < SYMBOLIC for each in _unknowns(term))
+        if is_whole and fractions is not None and fractions.denominator != 1:
+            return False
+    return 0 in _values(term, ranges)
 
 
 def _values(term: Term, ranges: Intervals) -> Domain:

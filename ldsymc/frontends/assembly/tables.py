@@ -41,7 +41,7 @@ def checked_codes(name: str, columns: Sequence[Type], tuples: RawTuples, univers
             known = [e for i, e in enumerate(universe.symbolic[:10_000]) if SYMBOLIC + i in type_.domain]
             raise InputError(
                 f"{name} has {element}, which is not an element of {type_.name}",
-                tuples.place_of(int(strays[0])),
+                tuples.place_of(int(strays[0]), column),
                 suggestion(element, map(spell, known)) or _extent(type_, universe),
             )
     return codes

@@ -29,6 +29,8 @@ class RawTuples(NamedTuple):
     place: Place | None = None
     locate: Callable[[int], Place] | None = None
     """Finds a row in its file. Only an error calls it, so it may be slow."""
+    locate_cell: Callable[[int, int], Place] | None = None
+    """Finds a row's element in a given column, where the file has cells."""
 
     @staticmethod
     def of(rows: Iterable[Sequence[Element]], width: int, place: Place | None = None) -> RawTuples:
@@ -53,7 +55,9 @@ class RawTuples(NamedTuple):
     def row(self, index: int) -> list[Element]:
         return [self.element(code) for code in self.codes[index].tolist()]
 
-    def place_of(self, row: int) -> Place | None:
+    def place_of(self, row: int, column: int = 0) -> Place | None:
+        if self.locate_cell:
+            return self.locate_cell(row, column)
         return self.locate(row) if self.locate else self.place
 
     def listed(self, name: str, limits: Limits, cost: int = 1) -> RawTuples:

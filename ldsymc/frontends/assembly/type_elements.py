@@ -5,15 +5,24 @@ A type with neither gets, as in IDP, the elements of its subtypes and those at i
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from math import prod
+from typing import cast
 
 import numpy as np
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import BUILT_IN, STRING, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import (
+    BUILT_IN,
+    STRING,
+    SymbolDeclaration,
+    TypeDeclaration,
+    is_real,
+)
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, RawTuples, check_listing
-from ldsymc.ir.elements import SYMBOLIC, Constructed, Domain, Element, Universe
+from ldsymc.frontends.text.spelling import spell
+from ldsymc.ir.elements import SYMBOLIC, Codes, Constructed, Domain, Element, Universe
+from ldsymc.ir.ratios import Ratio
 from ldsymc.limits import Limits
 
 
@@ -26,7 +35,7 @@ def _constructor(type_: TypeDeclaration, name: str, arity: int) -> SymbolDeclara
 
 
 def _as_member(type_: TypeDeclaration, element: Element) -> Element:
-    if isinstance(element, int):
+    if isinstance(element, int | Ratio):
         return str(element) if type_.isa(STRING) else element
     name, arguments = (element, ()) if isinstance(element, str) else (element.name, element.arguments)
     if constructor := _constructor(type_, name, len(arguments)):
@@ -40,7 +49,17 @@ def read_as(tuples: RawTuples, columns: Sequence[TypeDeclaration], limits: Limit
         if type_.isa(STRING) or constructors_of(type_):
             tuples = tuples.listed(type_.name, limits, OBJECT_COST)
             tuples = tuples.converted(column, partial(_as_member, type_))
+        elif is_real(type_):
+            _check_numbers(tuples, column)
     return tuples
+
+
+def _check_numbers(tuples: RawTuples, column: int) -> None:
+    codes = tuples.codes[:, column]
+    for code in Domain.of(codes[codes >= SYMBOLIC]).codes.tolist():
+        if not isinstance(element := tuples.element(code), Ratio):
+            place = tuples.place_of(int(np.argmax(codes == code)), column)
+            raise InputError(f"{spell(element)} stands where a number belongs", place)
 
 
 class Members:
@@ -50,6 +69,8 @@ class Members:
         self._type, self._limits = type_, limits
         self.integers: list[Domain] = []
         self.names: dict[Element, None] = {}
+        self.sightings: list[list[Element]] = []
+        """The names of each column or subtype that has some, in the order in which they stand there."""
 
     def __bool__(self) -> bool:
         return bool(self.names) or any(domain.size for domain in self.integers)
@@ -58,18 +79,26 @@ class Members:
         codes = tuples.codes[:, column]
         self.integers += [Domain.of(codes[codes < SYMBOLIC]), *tuples.intervals]
         used = Domain.of(codes[codes >= SYMBOLIC] - SYMBOLIC).codes.tolist()
-        self.names.update(dict.fromkeys(map(tuples.names.__getitem__, used)))
+        self.sightings.append([tuples.names[index] for index in used])
+        self.names.update(dict.fromkeys(self.sightings[-1]))
+
+    @property
+    def has_fractions(self) -> bool:
+        return Ratio in set(map(type, self.names))
 
     def domain(self, universe: Universe) -> Domain:
         return self._union([*self.integers, Domain.of(map(universe.code, self.names))])
 
+    def integer_domain(self) -> Domain:
+        return self._union(self.integers)
+
     def size(self) -> int:
-        return self._union(self.integers).size + len(self.names)
+        return self.integer_domain().size + len(self.names)
 
     def elements(self) -> list[Element]:
         """Ascending, but constructed elements in the order of their declaration."""
         names = self.names if self._type.constructors else Universe(self.names).symbolic
-        return [*self._union(self.integers).codes.tolist(), *names]
+        return [*self.integer_domain().codes.tolist(), *names]
 
     def _union(self, domains: Iterable[Domain]) -> Domain:
         parts: list[Domain] = []
@@ -130,11 +159,44 @@ class TypeElements:
             self._is_complete[type_] = True
         return members
 
+    def as_listed(self, type_: TypeDeclaration) -> list[Element]:
+        """The elements in the order that the user gave them.
+
+        A type that nothing lists has its numbers ascending, and its names as in the column that has most.
+        """
+        members, listing = self.members(type_), self._listed.get(type_)
+        if type_.constructors is not None:
+            return [
+                Constructed(constructor.name, arguments)
+                for constructor in type_.constructors
+                if all(map(self.members, constructor.arguments))
+                for arguments in product(*map(self.as_listed, constructor.arguments))
+            ]
+        if listing and not listing.intervals:
+            return list(dict.fromkeys(map(listing.element, listing.codes[:, 0].tolist())))
+        if members.has_fractions:
+            return sorted(cast(list[Ratio], members.elements()))
+        names = chain.from_iterable(sorted(members.sightings, key=len, reverse=True))
+        return [*members.integer_domain().codes.tolist(), *dict.fromkeys(names)]
+
+    def order(self, type_: TypeDeclaration, universe: Universe) -> Codes | None:
+        """`Type.order`. A range of integers is never listed for it."""
+        members, listing = self.members(type_), self._listed.get(type_)
+        if members.names:
+            codes = np.array([*map(universe.code, self.as_listed(type_))], np.int64)
+        elif listing and not listing.intervals:
+            codes = listing.codes[np.sort(np.unique(listing.codes[:, 0], return_index=True)[1]), 0]
+        else:
+            return None
+        return codes if (codes[1:] < codes[:-1]).any() else None
+
     def _infer(self, type_: TypeDeclaration, members: Members) -> None:
         for subtype in self._members:
             if type_ in subtype.supertypes:
                 members.integers += self.members(subtype).integers
                 members.names.update(self.members(subtype).names)
+                if self.members(subtype).names:
+                    members.sightings.append([e for e in self.as_listed(subtype) if not isinstance(e, int)])
         if not members and self._size is not None:
             members.add_column(read_as(RawTuples.interval(1, self._size), [type_], self._limits), 0)
             self.sized.append(type_)

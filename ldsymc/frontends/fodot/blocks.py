@@ -22,6 +22,8 @@ from ldsymc.frontends.text.tokens import END, Token, Tokens
 from ldsymc.limits import Limits
 
 _DEFAULT_NAMES = {"vocabulary": "V", "theory": "T", "structure": "S"}
+_SEMANTICS = ("well-founded", "completion", "Kripke-Kleene", "co-induction", "stable")
+"""Not IDP-Z3's `recursive`, in which a later rule overrides an earlier one, and 0 is the value by default."""
 _BRACES = re.compile(
     r"""[{}]|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|(?://|#(?!\{))[^\n{}]*+(?:\{[^\n{}]*\}[^\n{}]*+)*+"""
 )
@@ -157,19 +159,19 @@ class FodotParser:
 
     def _definition(self) -> DefinitionSyntax:
         tokens, rules = self._tokens, []
-        opening = tokens.take()
+        opening, semantics = tokens.take(), _SEMANTICS[0]
         if tokens.accept("("):
             first = tokens.next
             while tokens.at("NAME", "-"):
                 tokens.take()
             semantics = tokens.text_from(first)
             tokens.expect(")")
-            if semantics != "well-founded":
-                hint = "only the well-founded semantics is supported, which is the default"
+            if semantics not in _SEMANTICS:
+                hint = "leave that out for the well-founded semantics, or write (completion)"
                 raise refusal(f"a definition under the {semantics} semantics", first, hint)
         while not tokens.accept("}"):
             rules.append(self._rule())
-        return DefinitionSyntax(rules, opening, tokens.text_from(opening))
+        return DefinitionSyntax(rules, opening, tokens.text_from(opening), semantics)
 
     def _rule(self) -> StatementSyntax:
         tokens, expressions = self._tokens, self._expressions

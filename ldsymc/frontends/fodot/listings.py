@@ -6,10 +6,12 @@ A large table of plain tuples is cut up by regular expressions, and not token by
 import re
 
 from ldsymc.errors import InputError, Place
-from ldsymc.frontends.assembly.tuples import RawTuples, encode_repeats, parse_integer
+from ldsymc.frontends.assembly.numbers import take_number
+from ldsymc.frontends.assembly.tuples import RawTuples, encode_repeats
 from ldsymc.frontends.fodot.syntax import NAME, ConstructorSyntax, ListingSyntax, name_of, refusal
 from ldsymc.frontends.text.tokens import Token, Tokens
 from ldsymc.ir.elements import Constructed, Domain, Element
+from ldsymc.ir.ratios import exact
 
 _ITEM = rf"(?:-?[0-9]{{1,18}}+|{NAME}|'[^'\n]*')"
 _ITEMS = re.compile(_ITEM)
@@ -107,7 +109,8 @@ class ListingParser:
     def _is_by_line(self) -> bool:
         """IDP-Z3 also takes a table with a tuple on each line, and no commas between the lines."""
         opening = self._tokens.last
-        line = rf"[ \t]*+{_ITEM}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_ITEM})*+[ \t]*+\n"
+        item = rf"(?:-?[0-9]++\.[0-9]++|{_ITEM})"
+        line = rf"[ \t]*+{item}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){item})*+[ \t]*+\n"
         return bool(re.compile(rf"[ \t]*+\n(?:{line}\s*+)++\}}").match(opening.source.text, opening.end))
 
     def _line(self) -> list[Element]:
@@ -131,15 +134,13 @@ class ListingParser:
     def _element(self) -> Element:
         tokens = self._tokens
         sign = tokens.accept("-", "+")
-        if tokens.at("DECIMAL"):
-            raise refusal("real numbers", tokens.next, "scale the values to integers")
         if tokens.at("DATE"):
             raise refusal("dates", tokens.next, "number the days in a type of integers")
         if tokens.at("`"):
             raise refusal("concepts (Concept, ` and $)", tokens.next)
-        if sign or tokens.at("NUMBER"):
-            digits = tokens.expect("NUMBER", "a number")
-            return parse_integer((sign.kind if sign else "") + digits.text, digits.place)
+        if sign or tokens.at("NUMBER", "DECIMAL"):
+            number = take_number(tokens, "NUMBER")
+            return exact(-number) if sign and sign.kind == "-" else number
         if not tokens.at("NAME", "QUOTED"):
             raise tokens.unexpected("an element", "FO-dot quotes with '" if tokens.next.text == '"' else None)
         name = name_of(tokens.take())

@@ -8,6 +8,7 @@ from ldsymc.frontends.assembly.definedness import unguarded_terms
 from ldsymc.frontends.choices import Choices
 from ldsymc.frontends.fodot.blocks import FodotParser
 from ldsymc.frontends.fodot.expressions import Context, PhraseParser
+from ldsymc.frontends.fodot.semantics import under_semantics
 from ldsymc.frontends.fodot.structures import ListingLoader
 from ldsymc.frontends.fodot.syntax import LEXICON, BlockSyntax, Phrase, StatementSyntax, name_of
 from ldsymc.frontends.fodot.translation import PhraseTranslator
@@ -48,9 +49,14 @@ def read_fodot(
     translator = _WarningTranslator(vocabulary, interpretation)
     for theory in theories:
         sentences += map(translator.sentence, theory.sentences)
-        for rules, first, text in theory.definitions:
-            if rules:
-                definitions.append(Definition(tuple(map(translator.rule, rules)), first.place, text))
+        for syntax in theory.definitions:
+            if syntax.rules:
+                written = Definition(
+                    tuple(map(translator.rule, syntax.rules)), syntax.first.place, syntax.text
+                )
+                definition, ties = under_semantics(written, syntax, interpretation)
+                definitions.append(definition)
+                sentences += ties
     objective = goal and translator.objective(goal, choices.maximize is not None)
     output = None
     if choices.output_vocabulary is not None:

@@ -40,7 +40,7 @@ class VariableScope:
             for token, type_ in zip(binder.variables, range_.columns, strict=True):
                 if token.text in inner:
                     raise InputError(f"the variable {token.text} is bound twice here", token.place)
-                variables.append(Variable(token.text, self._interpretation.types[type_], token.place))
+                variables.append(Variable(token.text, self._interpretation.type(type_), token.place))
                 inner[token.text] = Typed(variables[-1], type_)
             if isinstance(range_, SymbolDeclaration):
                 terms = [inner[token.text].term for token in binder.variables]
@@ -91,7 +91,7 @@ class VariableScope:
         )
 
     def is_numeric(self, type_: TypeDeclaration) -> bool:
-        if type_ in BUILT_IN:
+        if type_ in BUILT_IN or self._interpretation.is_real(type_):
             return True
         return type_.constructors is None and self._interpretation.types[type_].domain.high < SYMBOLIC
 

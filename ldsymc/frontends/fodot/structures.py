@@ -17,9 +17,10 @@ from ldsymc.frontends.assembly.type_elements import read_as
 from ldsymc.frontends.fodot.syntax import ListingSyntax
 from ldsymc.frontends.fodot.vocabulary import Namespace
 from ldsymc.ir.build import conjunction, equal, forall, negation
-from ldsymc.ir.elements import SYMBOLIC, Codes, Element
+from ldsymc.ir.elements import SYMBOLIC, Codes, Constructed, Element
 from ldsymc.ir.formulas import TRUE, Apply, Atom, Formula, Iff, Implies, Member, Term, Value, Variable
 from ldsymc.ir.problem import Sentence
+from ldsymc.ir.ratios import Ratio
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.support.arrays import any_by, pack, unpack
@@ -27,7 +28,7 @@ from ldsymc.support.arrays import any_by, pack, unpack
 
 def member(set_: Declaration, terms: Sequence[Term], interpretation: Interpretation) -> Formula:
     if isinstance(set_, TypeDeclaration):
-        return Member(interpretation.types[set_], terms[0])
+        return Member(interpretation.type(set_), terms[0])
     return Atom(interpretation.symbols[set_], tuple(terms))
 
 
@@ -62,7 +63,7 @@ class ListingLoader:
         tuples = listing.tuples
         if tuples is None or listing.is_mapping or listing.default is not None or not listing.is_complete:
             raise InputError(f"{type_.name} is a type, so it needs := and a set", listing.name.place)
-        if not all(isinstance(name, str) for name in tuples.names) and type_.constructors is None:
+        if any(isinstance(name, Constructed) for name in tuples.names) and type_.constructors is None:
             hint = "write `constructed from` before the constructors"
             raise InputError(f"{type_.name} is not a constructed type", listing.name.place, hint)
         self._assembly.give(type_, tuples)
@@ -79,7 +80,7 @@ class ListingLoader:
         is_exact = listing.is_complete and listing.default is None
         self._add(function, tuples, Truth.EXACT if is_exact else Truth.TRUE)
         if listing.default is not None:
-            self._assembly.mentioned += [listing.default] if isinstance(listing.default, str) else []
+            self._assembly.mentioned += [listing.default] if isinstance(listing.default, str | Ratio) else []
             self._defaults[function] = (listing, self._assembly.given[function])
 
     def _give_predicate(self, predicate: SymbolDeclaration, listing: ListingSyntax) -> None:

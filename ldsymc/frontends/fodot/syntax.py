@@ -13,6 +13,7 @@ from ldsymc.ir.elements import Element
 NAME = r"[^\W\d]\w*+(?:::[^\W\d]\w*+)?"
 BOOLEAN_NAMES = ("Bool", "𝔹")
 INTEGER_NAMES = ("Int", "ℤ")
+REAL_NAMES = ("Real", "ℝ")
 
 _SIGNS = {"∀": "!", "∃": "?", "∧": "&", "∨": "|", "¬": "~", "⇒": "=>", "⇐": "<=", "⇔": "<=>", "←": "<-"}
 _SIGNS |= {"→": "->", "≠": "~=", "≤": "=<", "≥": ">=", "⨯": "*", "×": "*", "−": "-", "∈": "in", "≜": ":="}
@@ -35,7 +36,7 @@ LEXICON = Lexicon(
     rf"{SPACE}+|//[^\n]*|/\*.*?\*/|\A#![^\n]*|\[(?!\[)[^\]]*\]",  # the last is an annotation
     {
         "DATE": r"#[0-9]{4}-[0-9]{2}-[0-9]{2}|#TODAY\b",
-        "DECIMAL": r"[0-9]+\.[0-9]+",
+        "DECIMAL": r"[0-9]+(?:\.[0-9]+)?e[-+]?[0-9]+|[0-9]+\.[0-9]+",
         "NUMBER": "[0-9]+",
         "QUOTED": r"'[^'\n]*'|<https?://[^<>\s]*>",
         OPERATOR: rf"(?:{'|'.join(_SPELT_SIGNS)})\b|{'|'.join(_SIGNS)}"
@@ -88,6 +89,7 @@ class DefinitionSyntax(NamedTuple):
     rules: list[StatementSyntax]
     first: Token
     text: str
+    semantics: str
 
 
 class ConstructorSyntax(NamedTuple):

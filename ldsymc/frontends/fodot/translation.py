@@ -15,6 +15,7 @@ from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.assembly.assembler import Interpretation
 from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.notation import as_element, as_formula, comparison
+from ldsymc.frontends.assembly.numbers import number_term, parse_decimal
 from ldsymc.frontends.assembly.tuples import checked_integer, parse_integer
 from ldsymc.frontends.fodot.scope import Typed, VariableScope
 from ldsymc.frontends.fodot.structures import in_domain
@@ -151,7 +152,9 @@ class PhraseTranslator:
         return self._typed(term, type_)
 
     def _typed(self, term: Term, type_: TypeDeclaration) -> Meaning:
-        return as_formula(term, self._found) if type_ is self._vocabulary.boolean else Typed(term, type_)
+        if type_ is self._vocabulary.boolean:
+            return as_formula(term, self._found)
+        return Typed(term, FLOAT if self._found.is_real(type_) else type_)
 
     def _term(self, expression: Phrase, wanted: TypeDeclaration) -> Term:
         if expression.kind == "name" and (variable := self._scope.variables.get(expression.token.text)):
@@ -184,9 +187,9 @@ class PhraseTranslator:
             return self._built_in(call)
         if isinstance(symbol, TypeDeclaration):
             tested = self._meaning(call.parts[0]) if len(call.parts) == 1 else None
-            if not isinstance(tested, Typed) or symbol not in found.types:
+            if not isinstance(tested, Typed) or (symbol not in found.types and symbol is not FLOAT):
                 raise InputError(f"the type {name} applies to one term", call.token.place)
-            return Member(found.types[symbol], tested.term)
+            return Member(found.type(symbol), tested.term)
         arguments = self._arguments(call, symbol.arguments)
         if symbol.result:
             return self._partial(found.apply(symbol, arguments), symbol.result)
@@ -374,10 +377,12 @@ def _number_type(operands: Sequence[Typed]) -> TypeDeclaration:
 
 
 def _literal(token: Token) -> Typed:
-    whole, point, decimals = token.text.partition(".")
+    if token.kind != "DECIMAL":
+        return Typed(Value(parse_integer(token.text, token.place)), INTEGER)
+    if "e" in token.text:
+        return Typed(number_term(parse_decimal(token.text, token.place)), FLOAT)
+    whole, _, decimals = token.text.partition(".")
     numerator = Value(parse_integer(whole + decimals, token.place))
-    if not point:
-        return Typed(numerator, INTEGER)
     denominator = Value(checked_integer(10 ** min(len(decimals), 20), token.place))
     return Typed(Arithmetic(Operator.DIVIDE, (numerator, denominator)), FLOAT)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import (
+    FLOAT,
     INTEGER,
     Declaration,
     SymbolDeclaration,
@@ -15,6 +16,7 @@ from ldsymc.frontends.assembly.notation import boolean_type
 from ldsymc.frontends.fodot.syntax import (
     BOOLEAN_NAMES,
     INTEGER_NAMES,
+    REAL_NAMES,
     BlockSyntax,
     ConstructorSyntax,
     SymbolSyntax,
@@ -25,8 +27,6 @@ from ldsymc.frontends.text.tokens import Token
 from ldsymc.support.wording import counted, suggestion
 
 _REFUSED = {
-    "Real": ("real numbers", "scale the values to integers, in a type such as {0..100}"),
-    "ℝ": ("real numbers", "scale the values to integers, in a type such as {0..100}"),
     "Date": ("dates", "number the days in a type of integers"),
     "Concept": ("concepts (Concept, ` and $)", None),
 }
@@ -70,7 +70,7 @@ class Namespace:
 
     def _add(self, declaration: Declaration) -> None:
         name = declaration.name
-        if name in (*BOOLEAN_NAMES, *INTEGER_NAMES, *_REFUSED, "true", "false"):
+        if name in (*BOOLEAN_NAMES, *INTEGER_NAMES, *REAL_NAMES, *_REFUSED, "true", "false"):
             raise InputError(f"{name} is built in, so it cannot be declared", declaration.place)
         if (earlier := self.named.setdefault(name, declaration)) is not declaration:
             raise InputError(f"{name} is declared twice", declaration.place, f"it is also at {earlier.place}")
@@ -81,11 +81,13 @@ class Namespace:
             raise refusal(_REFUSED[name][0], token, _REFUSED[name][1])
         if name in BOOLEAN_NAMES:
             return self.boolean
+        if name in REAL_NAMES:
+            return FLOAT
         return INTEGER if name in INTEGER_NAMES else self.named.get(name)
 
     def declaration(self, token: Token) -> Declaration:
         if (found := self.find(token)) is None:
-            hint = suggestion(name_of(token), [*self.named, "Bool", "Int"])
+            hint = suggestion(name_of(token), [*self.named, "Bool", "Int", "Real"])
             raise InputError(f"{name_of(token)} is not declared", token.place, hint)
         return found
 
@@ -114,7 +116,7 @@ class Namespace:
     def _add_constructors(
         self, type_: TypeDeclaration, name: Token, written: list[ConstructorSyntax]
     ) -> None:
-        if type_.constructors is not None or type_.supertypes or type_ is INTEGER:
+        if type_.constructors is not None or type_.supertypes or type_ in (INTEGER, FLOAT):
             raise InputError(f"{type_.name} cannot be given constructors here", name.place)
         type_.constructors = []
         for syntax in written:

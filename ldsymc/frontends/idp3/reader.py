@@ -212,7 +212,7 @@ class _Builder:
     def _is_element(self, binder: Binder) -> bool:
         assert binder.type
         universe, name = self._interpretation.universe, binder.token.text
-        return name in universe and universe.code(name) in self._interpretation.types[binder.type].domain
+        return name in universe and universe.code(name) in self._interpretation.type(binder.type).domain
 
     def _warn_undefined(self, nodes: Sequence[Node], condition: Formula = TRUE) -> None:
         structure = self._interpretation.structure

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ldsymc.errors import InputError, LimitError, Place
+from ldsymc.errors import InputError, LimitError
 from ldsymc.frontends.assembly.assembler import Interpretation
 from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, SymbolDeclaration, TypeDeclaration
 from ldsymc.frontends.assembly.definedness import UNDEFINED
 from ldsymc.frontends.assembly.notation import comparison
-from ldsymc.frontends.assembly.tuples import check_listing, checked_integer, parse_integer
+from ldsymc.frontends.assembly.numbers import number_term, parse_decimal
+from ldsymc.frontends.assembly.tuples import check_listing, parse_integer
 from ldsymc.frontends.idp3.parsing.lexer import string_value
 from ldsymc.frontends.idp3.syntax import AGGREGATES, EXTREMES, NEIGHBOURS, Binder, Expression, Statement
 from ldsymc.frontends.text.tokens import Token
@@ -69,10 +70,9 @@ class Idp3Translator:
 
     def _type(self, declaration: TypeDeclaration | None, token: Token) -> Type:
         assert declaration
-        if declaration not in self._interpretation.types:
-            reason = "cannot be compiled" if declaration is FLOAT else "is not in the theory's vocabulary"
-            raise InputError(f"the type {declaration.name} {reason}", token.place)
-        return self._interpretation.types[declaration]
+        if declaration is not FLOAT and declaration not in self._interpretation.types:
+            raise InputError(f"the type {declaration.name} is not in the theory's vocabulary", token.place)
+        return self._interpretation.type(declaration)
 
     def rule(self, statement: Statement, free: Sequence[Binder]) -> Rule:
         node = statement.expression
@@ -151,7 +151,7 @@ class Idp3Translator:
         if kind == "INTEGER":
             return Value(parse_integer(token.text, token.place))
         if kind == "DECIMAL":
-            return _decimal(token.text, token.place)
+            return number_term(parse_decimal(token.text, token.place))
         if kind == "STRING":
             return self._interpretation.value(string_value(token))
         if kind in AGGREGATES:
@@ -190,7 +190,7 @@ class Idp3Translator:
         type_ = self._finite_type(node)
         if not type_.domain.size:
             return Apply(self._interpretation.hidden(node.kind, (), type_, np.empty((0, 1), np.int64)))
-        if node.type.constructors:
+        if node.type.constructors or self._interpretation.is_real(node.type):
             return Value(int(self._interpretation.in_order(node.type)[end]))
         return Value((type_.domain.low, type_.domain.high)[end])
 
@@ -207,11 +207,3 @@ class Idp3Translator:
             node.kind, (type_,), type_, np.column_stack([order[:-1], order[1:]])
         )
         return Apply(symbol, (argument,))
-
-
-def _decimal(text: str, place: Place) -> Term:
-    whole, _, fraction = text.partition(".")
-    fraction = fraction.rstrip("0")
-    numerator = Value(parse_integer(whole + fraction, place))
-    denominator = Value(checked_integer(10 ** min(len(fraction), 20), place))
-    return Arithmetic(Operator.DIVIDE, (numerator, denominator)) if fraction else numerator

@@ -7,7 +7,7 @@ One that fills none gets the join of all its positions and of the terms that it 
 from collections.abc import Iterable, Iterator, Sequence
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, STRING, TypeDeclaration
+from ldsymc.frontends.assembly.declarations import FLOAT, INTEGER, NATURAL, STRING, TypeDeclaration, is_real
 from ldsymc.frontends.idp3.scopes import ambiguous
 from ldsymc.frontends.idp3.syntax import ARITHMETIC, EXTREMES, NEIGHBOURS, Binder, Expression
 from ldsymc.frontends.text.tokens import Token
@@ -135,7 +135,8 @@ def type_of(node: Expression) -> TypeDeclaration | None:
     types = [type_of(operand) for operand in _operands(node)]
     if node.kind in ("min", "max") and types:
         return join([type_ for type_ in types if type_]) if all(types) else None
-    may_be_fraction = FLOAT in types or (node.kind == "^" and not (types[1] and types[1].isa(NATURAL)))
+    has_fraction = any(type_ and is_real(type_) for type_ in types)
+    may_be_fraction = has_fraction or (node.kind == "^" and not (types[1] and types[1].isa(NATURAL)))
     return FLOAT if may_be_fraction else INTEGER
 
 
@@ -221,21 +222,15 @@ def _narrow_floats(root: Expression, nodes: Sequence[Expression], free: Sequence
     scopes = [(node, node.binders) for node in nodes if node.kind != "variable"]
     for node, binders in [(root, list(free)), *scopes]:
         for binder in binders:
-            if binder.type is not None and binder.type.isa(FLOAT) and not binder.type.isa(INTEGER):
+            if binder.type is FLOAT:
                 if node.kind == "<-":
                     is_integer = any(_makes_integer(part, True, binder) for part in node.children)
                 elif binder in free:
                     is_integer = _makes_integer(root, False, binder)
                 else:
                     is_integer = _makes_integer(node.children[0], node.kind != "!", binder)
-                if not is_integer:
-                    name = binder.token.text
-                    raise InputError(
-                        f"the variable {name} has the type float, which cannot be compiled",
-                        binder.token.place,
-                        f"give it a type of integers, as in {name}[int]",
-                    )
-                binder.type = INTEGER
+                if is_integer:
+                    binder.type = INTEGER
 
 
 def _makes_integer(node: Expression, truth: bool, binder: Binder) -> bool:
@@ -257,9 +252,8 @@ def _makes_integer(node: Expression, truth: bool, binder: Binder) -> bool:
 
 
 def _applied_to(node: Expression, binder: Binder) -> bool:
-    is_symbol = bool(node.candidates) and node.candidates != [FLOAT]
-    return any(
-        (is_symbol and child.kind == "variable" and child.binders == [binder])
-        or (child.kind != "set" and _applied_to(child, binder))
-        for child in node.children
+    columns = node.candidates[0].columns if node.candidates else ()
+    positions = (child for child, type_ in zip(node.children, columns, strict=False) if not is_real(type_))
+    return any(child.kind == "variable" and child.binders == [binder] for child in positions) or any(
+        child.kind != "set" and _applied_to(child, binder) for child in node.children
     )

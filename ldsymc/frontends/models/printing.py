@@ -48,7 +48,10 @@ def _path(name: str) -> str:
 
 
 def _is_constructed(type_: Type, universe: Universe) -> bool:
-    return bool(type_.domain.size) and isinstance(universe.element(type_.domain.high), Constructed)
+    """A subtype of a constructed type is not: it has the elements that are listed for it."""
+    return bool(type_.domain.size and not type_.supertypes) and isinstance(
+        universe.element(type_.domain.high), Constructed
+    )
 
 
 def _entries(label: str, symbol: Symbol, table: Table, universe: Universe) -> Iterator[str]:

@@ -23,7 +23,7 @@ def spell_name(name: str) -> str:
 def spell(element: Element) -> str:
     if isinstance(element, Constructed):
         return spell_name(element.name) + (f"({spell_row(element.arguments)})" if element.arguments else "")
-    return str(element) if isinstance(element, int) else spell_name(element)
+    return spell_name(element) if isinstance(element, str) else str(element)
 
 
 def spell_row(elements: Iterable[Element]) -> str:

@@ -106,8 +106,8 @@ def test_constructs_have_their_models(vocabulary, theory, structure, count):
 @pytest.mark.parametrize(
     ("vocabulary", "theory", "structure", "message"),
     [
-        ("c: () -> Real", "", "", "real numbers cannot"),
-        ("type T := {0.5, 1.5}", "", "", "real numbers cannot"),
+        ("c: () -> Real", "0 < c() < 1.", "", "all real numbers"),
+        ("type T := {0.5, a}", "", "", "both fractions and names"),
         ("c: () -> Date", "", "", "dates cannot"),
         (C, "c() < #2024-01-01.", "", "dates cannot"),
         ("c: () -> Concept[() -> Bool]", "", "", "concepts"),

@@ -38,6 +38,7 @@ class Block:
 
 
 class Procedure(NamedTuple):
+    parameters: list[str]
     code: str
     scope: NameScope
     place: Place
@@ -135,9 +136,12 @@ class _BlockParser:
     def _procedure(self, header: Token) -> None:
         tokens = self._tokens
         name = self._scope.qualified(tokens.expect("NAME", "the name of the procedure").text)
-        if not tokens.take_match(re.compile(r"\([^(){}]*\)")):
+        if not (head := tokens.take_match(re.compile(r"\([^(){}]*\)"))):
             raise tokens.unexpected("the parameters of the procedure, in parentheses")
-        self._specification.procedures[name] = Procedure(tokens.take_lua(), self._scope, header.place)
+        parameters = re.findall(r"\w+", head[0])
+        self._specification.procedures[name] = Procedure(
+            parameters, tokens.take_lua(), self._scope, header.place
+        )
 
     def _new_name(self, kind: str, header: Token, taken: Sequence[str]) -> str:
         token = self._tokens.accept("NAME")

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.declarations import Declaration, is_function
-from ldsymc.frontends.assembly.tuples import RawTuples, parse_integer
+from ldsymc.frontends.assembly.numbers import take_number
+from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.parsing.large_tables import take_table
-from ldsymc.frontends.idp3.parsing.lexer import Lexer, Refusal, string_value
+from ldsymc.frontends.idp3.parsing.lexer import Lexer, string_value
 from ldsymc.frontends.text.tokens import Token
 from ldsymc.ir.elements import Constructed, Domain, Element
+from ldsymc.ir.ratios import exact
 from ldsymc.support.wording import counted
 
 
@@ -144,15 +146,9 @@ class RowCollector:
 
 def parse_element(tokens: Lexer) -> Element:
     sign, token = tokens.accept("-", "+"), tokens.next
-    if tokens.at("DECIMAL"):
-        raise Refusal(
-            f"{token.text} is not an integer, and float types cannot be compiled",
-            token.place,
-            "scale the values to integers",
-        )
-    if sign or tokens.at("INTEGER"):
-        value = parse_integer(tokens.expect("INTEGER", "an integer").text, token.place)
-        return -value if sign and sign.kind == "-" else value
+    if sign or tokens.at("INTEGER", "DECIMAL"):
+        number = take_number(tokens, "INTEGER")
+        return exact(-number) if sign and sign.kind == "-" else number
     if not tokens.accept("NAME", "STRING"):
         raise tokens.unexpected("an element")
     name = token.text if token.kind == "NAME" else string_value(token)

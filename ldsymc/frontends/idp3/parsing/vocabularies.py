@@ -66,8 +66,11 @@ class VocabularyParser:
                 tokens.take()
                 self._vocabulary.listed[type_] = parse_table(tokens).for_declaration(type_)
         related = (*type_.supertypes, *subtypes)
-        if related and (constructed := next((t for t in (type_, *related) if t.constructors), None)):
-            raise InputError(f"the constructed type {constructed.name} has no sub- or supertypes", name.place)
+        if constructed := next((t for t in subtypes if t.constructors), None):
+            raise InputError(f"the constructed type {constructed.name} has no supertypes", name.place)
+        if type_.constructors and related:
+            hint = f"declare a subtype after it, as in: type Some isa {type_.name}"
+            raise InputError(f"the constructed type {type_.name} takes no isa or contains", name.place, hint)
         if type_ in related or any(type_.isa(subtype) for subtype in subtypes):
             raise InputError(f"the type {name.text} would lie within itself", name.place)
         for subtype in subtypes:
