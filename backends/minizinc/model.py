@@ -15,7 +15,9 @@ from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Scope
 from ldsymc_backends.minizinc.output import Output
 
+from ldsymc.ir.formulas import Distinct
 from ldsymc.ir.problem import Sentence
+from ldsymc.passes.globals import taking
 from ldsymc.pipeline.compilation import Compilation
 
 
@@ -24,7 +26,8 @@ class MiniZincModel:
         self, compilation: Compilation, more: Sequence[Sentence] = (), *, prints: bool = True
     ) -> None:
         """`more` is added to the theory. A model that `prints` has an output item."""
-        problem = replace(compilation.lowered, sentences=(*compilation.lowered.sentences, *more))
+        problem = taking(compilation.lowered, (Distinct,))
+        problem = replace(problem, sentences=(*problem.sentences, *more))
         self.declarations = Declarations(problem, compilation.limits)
         translator = Translator(self.declarations)
         self.constraints = [*constraints.structure(translator), *constraints.theory(translator)]

@@ -10,7 +10,9 @@ from ldsymc_backends.smtlib.symbols import Symbols
 
 from ldsymc.errors import blaming
 from ldsymc.ir.elements import SYMBOLIC
+from ldsymc.ir.formulas import Distinct
 from ldsymc.ir.problem import Problem
+from ldsymc.passes.globals import taking
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.relational import Database, Rows
 from ldsymc.sat.blocks import Block, Clauses
@@ -21,7 +23,7 @@ OBJECTIVE = "objective"
 
 class SmtProblem:
     def __init__(self, compilation: Compilation) -> None:
-        problem = compilation.lowered
+        problem = taking(compilation.lowered, (Distinct,))
         self.script, self.numbering = ScriptWriter(), Numbering(problem)
         self._list_elements(problem)
         self.symbols = Symbols(problem, compilation.atoms, self.numbering, self.script)
