@@ -18,6 +18,8 @@ class Type:
     name: str
     domain: Domain = field(repr=False)
     supertypes: tuple[Type, ...] = field(default=(), repr=False)
+    constructors: tuple[tuple[str, tuple[Type, ...]], ...] = field(default=(), repr=False)
+    """Of a constructed type: each one's name, and the types of its arguments."""
     order: Codes | None = field(default=None, repr=False)
     """The codes as the user listed them, unless that is ascending. Only for display: `<` compares codes."""
 
@@ -51,6 +53,8 @@ class Symbol:
     partial: bool = field(default=False, repr=False)
     role: Role = field(default=Role.USER, repr=False)
     place: Place | None = field(default=None, repr=False)
+    built_in: tuple[int, ...] = field(default=(), repr=False)
+    """The columns that are declared over `int`, `nat` or `string`, and that their types only bound."""
 
     @property
     def columns(self) -> tuple[Type, ...]:

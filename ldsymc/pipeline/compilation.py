@@ -104,7 +104,9 @@ class Compilation:
             from ldsymc.symmetry.detection.guesses.invariance import GroundInvariance
 
             invariant = GroundInvariance(lowered, atoms, self.limits)
-            group = detect(self.prepared, atoms, self.mode, self.limits, invariant)
+            # Isomorphisms respect the definitions as they are written, also those that the input decides.
+            problem = self.source if self.mode is Mode.ISOMORPHISM else self.prepared
+            group = detect(problem, atoms, self.mode, self.limits, invariant)
         if group.out_of_budget:
             self.observe(
                 Notice("symmetry detection ran out of its budget, so there may be more than it found")
