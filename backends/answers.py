@@ -6,6 +6,7 @@ output that is cut short or contradicts itself is refused.
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -54,9 +55,11 @@ def read_answer(output: str, instance: Instance, literals: Callable[[list[str]],
     """`literals` turns the `v` lines, without the `v`, into the literals of the last model in them."""
     output = _MINISAT_RESULT.sub("s SATISFIABLE\nv ", _COLOUR.sub("", output))
     status = _status(output)
-    if status in (Status.UNSAT, Status.UNKNOWN):
-        return Answer(status)
     lines = _VALUE_LINE.findall(output)
+    if status in (Status.UNSAT, Status.UNKNOWN):
+        with suppress(SolverError):  # a solver that was stopped need not have finished its model
+            return Answer(status, instance.assignment(literals(lines)) if lines else None)
+        return Answer(status)
     if not lines and instance.atom_count:
         raise SolverError(
             "the solver's output says that there is a model, but has no `v` lines",

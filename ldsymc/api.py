@@ -10,20 +10,22 @@ import os
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 
 from ldsymc import frontends, passes
-from ldsymc.backend import Answer, GaveUp, Instance, Status
+from ldsymc.backend import Answer, Backend, GaveUp, Instance, Status
 from ldsymc.errors import Notice, UsageError
 from ldsymc.frontends import Choices, Source
 from ldsymc.frontends.models.values import Model, Values
 from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.support.events import Event, Improved, Observer, stage
+from ldsymc.solving.session import is_compact
+from ldsymc.support.events import Event, Improved, Number, Observer, stage
 from ldsymc.support.files import buffered, write_files
 from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
@@ -45,7 +47,7 @@ _MODES = {"auto": Mode.AUTO, "paper": Mode.PAPER, "none": Mode.NONE}
 class SearchOptions(TypedDict, total=False):
     """The keywords that `solve`, `models` and `count` share. Each is the flag of that name."""
 
-    target: str
+    target: str | None
     options: Collection[str]
     solver: str | None
     symmetry: Symmetry
@@ -59,9 +61,13 @@ class Result:
     status: Status
     """A str: `sat`, `unsat`, `optimal` or `unknown`."""
     models: list[Model]
-    objective: int | None = None
+    objective: Number | None = None
     stopped: str | None = None
     """Why the search ended early, if it did. There may then be more models, or better ones."""
+    bound: Number | None = None
+    """It is proved that no model has a better objective value."""
+    objectives: list[Number] | None = None
+    """With `best`: the objective value of each model."""
 
 
 def _warn(event: Event) -> None:
@@ -119,6 +125,11 @@ def _finite(problem: ir.Problem, limits: Limits, observe: Observer) -> ir.Proble
     return source
 
 
+def sizes_of(source: ir.Problem) -> dict[str, int]:
+    """Private."""
+    return {type_.name: type_.domain.size for type_ in source.types if type_.domain.is_finite}
+
+
 class Problem:
     """A theory with its data. Made by `load`."""
 
@@ -128,7 +139,7 @@ class Problem:
     @property
     def sizes(self) -> dict[str, int]:
         """The number of elements of each finite type."""
-        return {type_.name: type_.domain.size for type_ in self._source.types if type_.domain.is_finite}
+        return sizes_of(self._source)
 
     @overload
     def compile(
@@ -160,9 +171,12 @@ class Problem:
         if target is None:
             target = target_for(Path(out)) if isinstance(out, str | os.PathLike) else DEFAULT_TARGET
         backend = find_backend(target, options)
-        instance = Instance(self._compilation(symmetry), backend.native)
+        instance = Instance(self._compilation(symmetry, backend), backend.native)
         if not backend.keeps_objective:
             self._tell_objective_is_lost(target)
+        elif (objective := self._source.objective) and (factor := objective.denominator) != 1:
+            message = f"the objective is made whole, so a solver will report {factor} times its value"
+            self._observe(Notice(message, objective.place))
         with within_resources(self._limits), stage("writing", self._observe):
             if out is None:
                 backend.write(instance, text := io.BytesIO())
@@ -186,11 +200,13 @@ class Problem:
         self,
         n: int | None = 1,
         *,
-        on_improvement: Callable[[int], None] | None = None,
+        best: int | None = None,
+        on_improvement: Callable[[Any], None] | None = None,
         **how: Unpack[SearchOptions],
     ) -> Result:
         """Find `n` models, or all for None; with an objective, optimal ones.
 
+        `best` asks instead for that many models in order of their objective values, the best first.
         If the time runs out or the solver gives up, the result has what was found, or the best model so far.
         `on_improvement` is called with each better value of the objective.
         """
@@ -200,13 +216,16 @@ class Problem:
             if on_improvement and isinstance(event, Improved):
                 on_improvement(event.objective)
 
-        search, models, stopped = make_search(self._source, self._limits, observe, how, n), [], None
+        if best is not None and n != 1:
+            raise UsageError("`best` says how many models to find, so it cannot be combined with `n`")
+        ranks, models, stopped = best is not None, [], None
+        search = make_search(self._source, self._limits, observe, how, best if ranks else n, ranks=ranks)
         try:
             for model in search.models_or_best():
                 models.append(model)
         except (OutOfTime, GaveUp) as error:
             stopped = error.message
-        return Result(search.status, models, search.objective, stopped)
+        return Result(search.status, models, search.objective, stopped, search.bound, search.objectives)
 
     def models(self, **how: Unpack[SearchOptions]) -> Generator[Model, None, None]:
         """All models, or all optimal ones, as they are found. Raises an `Error` if the search stops early."""
@@ -228,13 +247,14 @@ class Problem:
         self, answer: str | Sequence[int], *, target: str = DEFAULT_TARGET, options: Collection[str] = ()
     ) -> Result:
         """Check and translate a solver's output for the compiled problem, or the literals of a model."""
-        from ldsymc.solving.verification import verified
+        from ldsymc.solving.verification import believed, verified
 
-        compilation, backend = self._compilation("none"), find_backend(target, options)
+        backend = find_backend(target, options)
+        compilation = self._compilation("none", backend)
         with within_resources(self._limits), stage("decoding", self._observe):
             instance = Instance(compilation, backend.native)
             if isinstance(answer, str):
-                said = backend.read(answer, instance)
+                said = believed(backend.read(answer, instance), compilation)
             else:
                 said = Answer(Status.SAT, instance.assignment(answer))
             if said.assignment is None:
@@ -242,10 +262,13 @@ class Problem:
                 return Result(said.status, [], stopped=None if is_decided else "the solver gave no answer")
             hint = "decode needs the files, the data and the target that the problem was compiled with"
             found = verified(compilation, said.assignment, hint)
-        status = said.status if self._source.objective else Status.SAT
-        return Result(status, [Values(self._source).model(found.tables)], found.objective)
+        models, objective = [Values(self._source).model(found.tables)], self._source.objective
+        if objective is None or found.objective is None:
+            return Result(Status.SAT, models)
+        value = objective.as_written(found.objective)
+        return Result(said.status, models, value, bound=value if said.status is Status.OPTIMAL else None)
 
-    def check(self, model: Mapping[str, Any] | str | os.PathLike[str]) -> None:
+    def check(self, model: Mapping[str, Any] | str | os.PathLike[str] | Source) -> None:
         """Raise an `InputError` that says what fails, unless this is a model.
 
         It is given as values, as the text of a structure or of `--json`, or as the `Path` of such a text.
@@ -259,8 +282,9 @@ class Problem:
             for given in given_models(model, self._source):
                 check(self._source, given, has_model)
 
-    def _compilation(self, symmetry: str) -> Compilation:
-        return Compilation(self._source, _mode(symmetry), self._limits, self._observe)
+    def _compilation(self, symmetry: str, backend: Backend | None = None) -> Compilation:
+        compact = backend is not None and is_compact(backend, solving=False)
+        return Compilation(self._source, _mode(symmetry), self._limits, self._observe, compact)
 
     def _tell_objective_is_lost(self, target: str) -> None:
         if objective := self._source.objective:
@@ -276,6 +300,7 @@ def make_search(
     how: SearchOptions,
     wanted: int | None,
     counts: bool = False,
+    ranks: bool = False,
 ) -> Search:
     """Private: the search behind `solve`, for the command line too, which prints models as they come."""
     from ldsymc.solving.search import Search
@@ -285,9 +310,13 @@ def make_search(
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     if wanted is not None and wanted < 1:
         raise UsageError("the number of models must be at least 1")
-    backend = find_backend(how.get("target", DEFAULT_TARGET), how.get("options", ()))
-    mode, by_class = _search_mode(how, wanted), how.get("up_to") is not None
-    task = Task(source, limits, mode, backend, how.get("solver"), wanted, counts, by_class)
+    if ranks and not source.objective:
+        raise UsageError("--best needs an objective", hint="give one with --minimize or --maximize")
+    target, solver, mode = how.get("target"), how.get("solver"), _mode(how.get("symmetry", "auto"))
+    backend = find_backend(DEFAULT_TARGET if target is None else target, how.get("options", ()))
+    cpsat = partial(find_backend, "cpsat") if target is None and solver is None else None
+    classes = _classes(how.get("up_to"), mode)
+    task = Task(source, limits, mode, backend, solver, wanted, counts, classes, ranks, cpsat)
     return Search(task, how.get("time_limit"), observe)
 
 
@@ -297,11 +326,9 @@ def _mode(symmetry: str) -> Mode:
     return _MODES[symmetry]
 
 
-def _search_mode(how: SearchOptions, wanted: int | None) -> Mode:
-    """What may be broken without losing a model that was asked for."""
-    mode, up_to = _mode(how.get("symmetry", "auto")), how.get("up_to")
+def _classes(up_to: str | None, mode: Mode) -> Mode | None:
     if up_to is None:
-        return mode if wanted == 1 else Mode.NONE
+        return None
     if up_to not in ("isomorphism", "symmetry"):
         raise UsageError(f"models can be taken up to isomorphism or symmetry, not {up_to!r}")
     if mode is Mode.NONE:

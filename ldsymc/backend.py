@@ -77,6 +77,10 @@ class Backend(ABC):
 
         return rerun(self, instance, goal, solver)
 
+    def _is_compact(self, solving: bool) -> bool:
+        """Private: whether a function with many values may have bits as its atoms. Never for a plug-in."""
+        return False
+
 
 class FirstOrderBackend(Backend, FirstOrder):
     """Private: a bundled backend that reads `compilation_of(instance)` and not the ground blocks.

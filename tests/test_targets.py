@@ -46,6 +46,7 @@ def test_the_plug_in_of_the_manual_installs_and_does_everything(examples, write,
     assert json.loads(solved.stdout) == {
         "status": "optimal",
         "objective": 10,
+        "bound": 10,
         "models": [{"Taken": [[1], [2], [4]]}],
     }
     cli(write(TRIANGLE), "-o", tmp_path / "ground.lp")

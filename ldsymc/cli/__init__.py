@@ -9,10 +9,10 @@ from contextlib import suppress
 
 from ldsymc.cli.arguments import parse
 from ldsymc.errors import Error
+from ldsymc.support import system
 
 _SIGNALLED = 128
 """A shell's exit status for a process that a signal ended, less the signal's number."""
-_STACK_BYTES = 1 << 27
 
 
 class _Terminated(BaseException):
@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             _complain(str(error))
             return error.exit_status
     except BrokenPipeError:
-        return _SIGNALLED + signal.SIGPIPE
+        return _SIGNALLED + system.BROKEN_PIPE
     except KeyboardInterrupt:
         _complain("interrupted")
         return _SIGNALLED + signal.SIGINT
@@ -48,18 +48,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _set_up_process() -> None:
-    import resource
-
     def terminate(number: int, frame: object) -> None:
         raise _Terminated(number)
 
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in system.named_signals("SIGTERM", "SIGHUP", "SIGBREAK"):
         if signal.getsignal(number) is signal.SIG_DFL:  # nohup ignores SIGHUP
             signal.signal(number, terminate)
-    soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
-    if 0 <= soft < _STACK_BYTES:
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_STACK, (_STACK_BYTES, hard))
+    system.enlarge_stack()
     sys.set_int_max_str_digits(0)  # a count may have any length
     gc.set_threshold(100_000)  # imports and readers make many objects and hardly a cycle
     if "OPENBLAS_NUM_THREADS" not in os.environ:

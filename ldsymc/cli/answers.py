@@ -1,12 +1,21 @@
 """Printing the answer of `solve` and `decode`: structures and a closing comment, or one JSON object."""
 
-from argparse import Namespace
+from __future__ import annotations
 
-from ldsymc.api import Problem
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from ldsymc.api import Result, sizes_of
 from ldsymc.backend import Status
-from ldsymc.cli.console import Console
+from ldsymc.cli.console import Console, describe_gap
+from ldsymc.frontends import Unlisted
 from ldsymc.frontends.models.values import Model, as_json
+from ldsymc.ir.problem import Problem
+from ldsymc.support.programs import printable
 from ldsymc.support.wording import counted
+
+if TYPE_CHECKING:
+    from ldsymc.solving.search import Search
 
 _WORDS = {
     Status.SAT: "satisfiable",
@@ -21,7 +30,9 @@ class Printer:
 
     def __init__(self, console: Console, arguments: Namespace) -> None:
         self._console, self._as_json = console, arguments.json
-        self._lists_models = bool(getattr(arguments, "all", False) or getattr(arguments, "n", None))
+        self._lists_models = any(getattr(arguments, flag, None) for flag in ("all", "n", "best"))
+        self._ranks = bool(getattr(arguments, "best", None))
+        self._empty_types: list[str] = []
         self._has_range = isinstance(arguments.size, range)
         self._has_size = arguments.size is not None
         self._sized_by_name = {name for name, value in arguments.data if value.strip().isdecimal()}
@@ -32,7 +43,8 @@ class Printer:
 
     def begin(self, problem: Problem) -> bool:
         """Say that the answer is now about this problem. False if its sizes are those of the one before."""
-        earlier, self._sizes = self._sizes, problem.sizes
+        earlier, self._sizes = self._sizes, sizes_of(problem)
+        self._empty_types = [notice.type_name for notice in problem.notices if isinstance(notice, Unlisted)]
         if earlier is None:
             self._first_sizes = self._sizes
         return self._sizes != earlier
@@ -44,22 +56,36 @@ class Printer:
         else:
             self._console.print(model.text(f"Model{self._count}" if self._lists_models else "Model"))
 
-    def finish(self, status: Status, objective: int | None, is_complete: bool) -> None:
-        sizes = self._described_sizes(status)
+    def finish(self, outcome: Result | Search, is_complete: bool) -> None:
+        verdict = _WORDS[outcome.status] + self._described_sizes(outcome.status)
         if self._as_json:
-            head = f'"status": "{status}", "objective": {_json(objective)}'
-            self._console.print(f'{{{head}, "models": [{", ".join(self._json_models)}]}}')
-            if sizes:
-                self._console.tell(_WORDS[status] + sizes)
+            self._console.print(self._json_object(outcome))
+            if verdict != _WORDS[outcome.status]:
+                self._console.tell(verdict)
             return
-        parts = [_WORDS[status] + sizes]
-        if objective is not None:
-            parts.append(f"objective {objective}")
+        parts = [verdict]
+        if outcome.objectives:
+            parts.append("objectives " + " ".join(map(str, outcome.objectives)))
+        elif outcome.objective is not None:
+            parts.append(f"objective {outcome.objective}")
+        if outcome.bound is not None and outcome.status is not Status.OPTIMAL:
+            parts.append(describe_gap(outcome.objective, outcome.bound))
         if self._lists_models and self._count:
             parts.append(counted(self._count, "model"))
         if self._count and not is_complete:
             parts.append("stopped early")
+        parts += [f"the type {printable(name)} is empty" for name in self._empty_types]
         self._console.print("// " + ", ".join(parts))
+
+    def _json_object(self, outcome: Result | Search) -> str:
+        head: dict[str, object] = {
+            "status": outcome.status,
+            "objective": outcome.objective,
+            "bound": outcome.bound,
+        }
+        if self._ranks:
+            head["objectives"] = outcome.objectives or []
+        return f'{_json(head)[:-1]}, "models": [{", ".join(self._json_models)}]}}'
 
     def _described_sizes(self, status: Status) -> str:
         """A refutation holds only for the sizes that were tried, and a range leaves the size to be told."""
@@ -76,4 +102,4 @@ class Printer:
 def _json(value: object) -> str:
     import json
 
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps(value, ensure_ascii=False, default=float)

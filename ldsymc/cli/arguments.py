@@ -73,7 +73,9 @@ def _parser(command: str, is_named: bool) -> ArgumentParser:
 def _add_command_flags(parser: ArgumentParser, command: str) -> None:
     add = parser.add_argument
     if command in ("compile", "solve", "count", "decode"):
-        add("-t", "--target", help="dimacs (the default), wcnf, opb, minizinc, smtlib, or a plug-in")
+        default = "a portfolio of solvers" if command in ("solve", "count") else "dimacs"
+        targets = "dimacs, wcnf, opb, cpsat, minizinc, smtlib, or a plug-in"
+        add("-t", "--target", help=f"{targets}; by default {default}")
         add(
             "-O",
             dest="options",
@@ -92,6 +94,7 @@ def _add_command_flags(parser: ArgumentParser, command: str) -> None:
         number = parser.add_mutually_exclusive_group()
         number.add_argument("-n", type=_positive, help="the number of models to find")
         number.add_argument("--all", action="store_true", help="find every model")
+        number.add_argument("--best", type=_positive, metavar="K", help="find the K best models, in order")
     if command in ("solve", "decode", "symmetries"):
         form = parser.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print one JSON object")

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from ldsymc.api import Problem, SearchOptions, make_search, read
+from ldsymc.api import Problem, Result, SearchOptions, make_search, read
 from ldsymc.backend import GaveUp, Status
 from ldsymc.cli.answers import Printer
 from ldsymc.cli.console import Console
-from ldsymc.errors import UsageError
+from ldsymc.errors import InputError, UsageError
 from ldsymc.frontends import Choices, Source
 from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
@@ -43,7 +43,7 @@ def _compile(arguments: Namespace, console: Console) -> None:
 
 def _solve(arguments: Namespace, console: Console) -> None:
     """With a range of sizes, the answer is that of the first size that is not unsatisfiable."""
-    wanted = None if arguments.all else arguments.n or 1
+    wanted = None if arguments.all else arguments.n or arguments.best or 1
     sizes = arguments.size if isinstance(arguments.size, range) else [arguments.size]
     printer, limits, search = Printer(console, arguments), _limits(arguments), None
     try:
@@ -52,20 +52,19 @@ def _solve(arguments: Namespace, console: Console) -> None:
         for size in sizes:
             search = None
             source = _read(arguments, console, sources, size)
-            if not printer.begin(Problem(source, limits)):
+            if not printer.begin(source):
                 break
-            search = make_search(source, limits, console, _search_options(arguments, console), wanted)
+            how = _search_options(arguments, console)
+            search = make_search(source, limits, console, how, wanted, ranks=arguments.best is not None)
             with closing(search.models_or_best()) as models:
                 for model in models:
                     printer.add(model)
             if search.status is not Status.UNSAT:
                 break
     except (OutOfTime, GaveUp, KeyboardInterrupt):
-        printer.finish(
-            search.status if search else Status.UNKNOWN, search.objective if search else None, False
-        )
+        printer.finish(search or Result(Status.UNKNOWN, []), is_complete=False)
         raise
-    printer.finish(search.status if search else Status.UNSAT, search.objective if search else None, True)
+    printer.finish(search or Result(Status.UNSAT, []), is_complete=True)
 
 
 def _count(arguments: Namespace, console: Console) -> None:
@@ -87,19 +86,21 @@ def _decode(arguments: Namespace, console: Console) -> None:
     if sys.stdin is None or sys.stdin.isatty():
         example = f"ldsymc {arguments.files[0]} | kissat | ldsymc decode {arguments.files[0]}"
         raise UsageError("decode reads a solver's output from standard input", hint=example)
-    problem, printer = _load(arguments, console), Printer(console, arguments)
+    source, printer = _read(arguments, console, None, arguments.size), Printer(console, arguments)
+    problem = Problem(source, _limits(arguments), console)
     output = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
     result = problem.decode(output, target=arguments.target or DEFAULT_TARGET, options=arguments.options)
-    printer.begin(problem)
+    printer.begin(source)
     for model in result.models:
         printer.add(model)
-    printer.finish(result.status, result.objective, result.stopped is None)
+    printer.finish(result, is_complete=result.stopped is None)
     if result.stopped:
         raise GaveUp(result.stopped)
 
 
 def _check(arguments: Namespace, console: Console) -> None:
-    _load(arguments, console).check(Path(_file_name(arguments.model)))
+    problem = _load(arguments, console)
+    problem.check(_standard_input() if arguments.model == "-" else Path(arguments.model))
     console.print("the structure is a model")
 
 
@@ -113,12 +114,18 @@ _COMMANDS: dict[str, Callable[[Namespace, Console], None]] = {
 }
 
 
-def _file_name(word: str) -> str:
-    return "/dev/stdin" if word == "-" else word
+def _standard_input() -> Source:
+    """Under the name that messages give it on every system."""
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    try:
+        return Source.of_bytes("/dev/stdin", sys.stdin.buffer.read())
+    except OSError as error:
+        raise InputError(f"cannot read standard input: {error.strerror}") from None
 
 
 def _sources(arguments: Namespace) -> list[Source]:
-    return [Source.read(_file_name(file)) for file in arguments.files]
+    return [_standard_input() if file == "-" else Source.read(file) for file in arguments.files]
 
 
 def _limits(arguments: Namespace) -> Limits:
@@ -147,7 +154,7 @@ def _read(
 
 def _search_options(arguments: Namespace, console: Console) -> SearchOptions:
     return SearchOptions(
-        target=arguments.target or DEFAULT_TARGET,
+        target=arguments.target,
         options=arguments.options,
         solver=arguments.solver,
         symmetry=arguments.symmetry,

@@ -1,17 +1,29 @@
 """What the command says: results on standard output; warnings, progress and statistics on standard error."""
 
+from __future__ import annotations
+
 import os
-import signal
 import sys
-import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import BinaryIO
 
 from ldsymc.errors import InputError, Notice
-from ldsymc.support.events import Began, Ended, Event, Grounded, Improved, Working
+from ldsymc.support import system
+from ldsymc.support.events import (
+    Began,
+    Bounded,
+    Ended,
+    Event,
+    Grounded,
+    Improved,
+    Number,
+    Numbered,
+    Won,
+    Working,
+)
 from ldsymc.support.files import buffered, write_error
 from ldsymc.support.programs import printable
 from ldsymc.support.resources import OutOfTime
@@ -19,7 +31,16 @@ from ldsymc.support.resources import OutOfTime
 _TICK_SECONDS = 0.1
 _QUIET_SECONDS = 0.5
 """A run that is over sooner shows no progress."""
-_ERASE_LINE = "\r\x1b[K"
+_SECONDS_PER_BOUND = 1.0
+"""A proved bound can rise thousands of times, so only some get a line."""
+
+
+def describe_gap(objective: Number | None, bound: Number) -> str:
+    """As a share of the larger of the two, which is defined also when one of them is 0."""
+    if objective is None or objective == bound:
+        return f"bound {bound}"
+    percent = 100 * abs(objective - bound) / max(abs(objective), abs(bound))
+    return f"bound {bound} (gap {max(float(percent), 0.1):.1f}%)"
 
 
 class Console:
@@ -35,6 +56,11 @@ class Console:
         self._seconds: dict[str, float] = {}
         self._constraints: Counter[str] = Counter()
         self._literals: Counter[str] = Counter()
+        self._variables = 0
+        self._winners: list[str] = []
+        self._objective: Number | None = None
+        self._bound: Number | None = None
+        self._next_bound_line = _SECONDS_PER_BOUND
 
     def __call__(self, event: Event) -> None:
         match event:
@@ -47,11 +73,26 @@ class Console:
             case Grounded(origin, constraints, literals):
                 self._constraints[origin] += constraints
                 self._literals[origin] += literals
+            case Numbered(variables):
+                self._variables = max(self._variables, variables)
             case Improved(objective):
+                self._objective = objective
                 self.tell(f"objective {objective}")
+            case Bounded(bound):
+                self._bound = bound
+            case Won(member):
+                self._winners.append(member)
             case Notice() if event not in self._told:
                 self._told.add(event)
                 self.tell(str(event))
+        if isinstance(event, Improved | Bounded):
+            self._tell_bound()
+
+    def _tell_bound(self) -> None:
+        """For a log. A terminal has the bound in its progress line."""
+        if self._bound is not None and not self._is_terminal and self.elapsed >= self._next_bound_line:
+            self._next_bound_line = self.elapsed + _SECONDS_PER_BOUND
+            self.tell(describe_gap(self._objective, self._bound))
 
     def _enter(self, stages: list[str]) -> None:
         """Time counts for the innermost stage alone."""
@@ -82,15 +123,15 @@ class Console:
         try:
             with buffered(sys.stdout.buffer) as out:
                 yield out
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if system.is_broken_pipe(error):
+                raise BrokenPipeError from None
             raise write_error(error, "to standard output") from None
 
     @contextmanager
     def progress(self) -> Iterator[None]:
         try:
-            with _ticking(self._draw if self._is_terminal else None):
+            with system.ticking(self._draw, _TICK_SECONDS) if self._is_terminal else nullcontext():
                 yield
         finally:
             self._erase()
@@ -104,7 +145,7 @@ class Console:
             if seconds is not None and self.elapsed > seconds:
                 raise OutOfTime
 
-        with _ticking(None if seconds is None else tick):
+        with nullcontext() if seconds is None else system.ticking(tick, _TICK_SECONDS):
             yield
 
     def statistics(self) -> str:
@@ -115,23 +156,28 @@ class Console:
             for origin, literals in self._literals.most_common():
                 lines.append(f"{self._constraints[origin]:13,}{literals:15,}  {printable(origin)}")
             lines.append(f"{self._constraints.total():13,}{self._literals.total():15,}  in all")
+        if self._variables:
+            lines.append(f"{self._variables:13,} variables")
+        lines += [f"won by {member}" for member in dict.fromkeys(self._winners)]
         return "\n".join(lines)
 
     def _draw(self) -> None:
         if not self._is_terminal or self._is_busy or self.elapsed < _QUIET_SECONDS:
             return
         clauses = f"{self._constraints.total():,} clauses  " if self._constraints else ""
-        line = printable(f"{self.elapsed:.0f} s  {clauses}{self._activity}")
+        objective = "" if self._objective is None else f"objective {self._objective}  "
+        bound = "" if self._bound is None else f"{describe_gap(self._objective, self._bound)}  "
+        line = printable(f"{self.elapsed:.0f} s  {objective}{bound}{clauses}{self._activity}")
         with suppress(OSError):  # straight to the descriptor: a signal handler may interrupt a buffered write
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
             self._is_drawn = True
-            os.write(sys.stderr.fileno(), (_ERASE_LINE + line[: width - 1]).encode())
+            os.write(sys.stderr.fileno(), (system.line_eraser() + line[: width - 1]).encode())
 
     def _erase(self) -> None:
         if self._is_drawn:
             self._is_drawn = False
             with suppress(OSError):
-                os.write(sys.stderr.fileno(), _ERASE_LINE.encode())
+                os.write(sys.stderr.fileno(), system.line_eraser().encode())
 
     @contextmanager
     def _without_progress(self) -> Iterator[None]:
@@ -141,18 +187,3 @@ class Console:
             yield
         finally:
             self._is_busy = False
-
-
-@contextmanager
-def _ticking(tick: Callable[[], None] | None) -> Iterator[None]:
-    """Call `tick` now and then, from a timer's signal: a thread would stop workers from being forked."""
-    if tick is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    outer_handler = signal.signal(signal.SIGALRM, lambda number, frame: tick())
-    outer_timer = signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *outer_timer)
-        signal.signal(signal.SIGALRM, outer_handler)

@@ -22,11 +22,15 @@ from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import INT, Symbol
 
 
-def given_models(model: Mapping[str, Any] | str | os.PathLike[str], problem: Problem) -> list[Structure]:
+def given_models(
+    model: Mapping[str, Any] | str | os.PathLike[str] | Source, problem: Problem
+) -> list[Structure]:
     """From values, or from a text or file that holds structures or JSON."""
     if isinstance(model, Mapping):
         return [Values(problem).tables(model)]
-    source = Source("<model>", model) if isinstance(model, str) else Source.read(model)
+    if isinstance(model, os.PathLike):
+        model = Source.read(model)
+    source = Source("<model>", model) if isinstance(model, str) else model
     if not source.text.lstrip().startswith("{"):
         return list(frontends.read_models(source, problem))
     try:

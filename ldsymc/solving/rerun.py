@@ -11,11 +11,13 @@ from typing import TypeAlias
 import numpy as np
 
 from ldsymc.errors import SolverError
-from ldsymc.pipeline.instance import Instance, Recording
+from ldsymc.pipeline.instance import Instance, Recording, compilation_of
 from ldsymc.sat.blocks import Clauses
 from ldsymc.sat.costs import cost_at_most
 from ldsymc.solving.loops import blocking_clause, pursue
 from ldsymc.solving.session import Answer, Assignment, GaveUp, Goal, Session, Status, Target
+from ldsymc.solving.team import current_team
+from ldsymc.solving.verification import believed
 from ldsymc.support.programs import Run, find_command
 
 _ANSWERING_STATUSES = (0, 10, 20, 30)
@@ -64,6 +66,8 @@ class _Reruns(Session):
         """One run of an optimiser. Solutions are passed on as they come, so a time limit has the best one."""
         last_solution: list[str] = []
         since: list[str] = []
+        if self.least_cost is not None:
+            current_team().report_bound(self.least_cost)
         with _run(self._backend, self._recording, self._command) as run:
             for line in run:
                 since.append(line)
@@ -97,7 +101,7 @@ def _answer(backend: Target, instance: Instance, run: Run, lines: Iterable[str])
     if run.crashed:
         raise run.failure("crashed")
     try:
-        answer = backend.read(output, instance)
+        answer = believed(backend.read(output, instance), compilation_of(instance))
     except SolverError as error:
         raise run.failure(f"gave no answer: {error.message}") from None
     if answer.status is Status.UNKNOWN:

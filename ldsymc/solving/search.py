@@ -1,29 +1,29 @@
-"""A search as its caller sees it: models as they come, a status, a time limit, and the race.
+"""A search as its caller sees it: models as they come, a status, a bound and a time limit.
 
-Breaking symmetry makes refutation easier, but can make a model harder to find, since most are gone. So a
-search for one model that takes a while gets a rival without breaking on a second core. The first to end wins.
+With an objective, a list of models takes two races for each value: one for the best value that is left, which
+may break symmetry, and one for the models that have it.
 """
 
 from __future__ import annotations
 
-import os
-import signal
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Generator, Hashable
+from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
+from itertools import islice
 
-from ldsymc.errors import LimitError, SolverError
+from ldsymc.errors import Notice
 from ldsymc.frontends.models.values import Model, Values
+from ldsymc.ir.traversal import symbols_in
+from ldsymc.solving.portfolio.race import Race
+from ldsymc.solving.portfolio.standings import Standings
+from ldsymc.solving.restrictions import After, At
 from ldsymc.solving.session import GaveUp, Status
-from ldsymc.solving.tasks import Better, Counted, Milestone, Task, is_better
+from ldsymc.solving.tasks import Counted, Listed, Task
 from ldsymc.solving.verification import Found
-from ldsymc.solving.worker import Worker, readable
-from ldsymc.support.events import Event, Improved, Observer, stage
-from ldsymc.support.programs import describe_signal
+from ldsymc.support.events import Event, Number, Observer, stage
 from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.solving import Solving
@@ -39,51 +39,57 @@ class Search:
     """Runs a task once. The attributes say what is known so far, also after a failure."""
 
     def __init__(self, task: Task, time_limit: float | None, observe: Observer) -> None:
-        self._task, self._observe = task, observe
+        self._task, self._observer = task, observe
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
-        self.status = Status.UNKNOWN
-        self.best: Found | None = None
-        """With an objective: the best model so far, which need not be optimal."""
-        self._count, self._values = 0, Values(task.source)
+        self._standings = Standings(task.source.objective, observe)
+        self._head_start = Solving.current().head_start_seconds
+        self._values, self._count, self._is_finished = Values(task.source), 0, False
+        self._seen: set[Hashable] = set()
+        self.objectives: list[Number] | None = [] if task.ranks else None
+        """For a task that ranks: the objective value of each model so far."""
 
     @property
-    def objective(self) -> int | None:
-        return self.best.objective if self.best else None
+    def status(self) -> Status:
+        if self._standings.is_optimal:
+            return Status.OPTIMAL
+        if self._count or self._standings.best:
+            return Status.SAT
+        return Status.UNSAT if self._is_finished else Status.UNKNOWN
+
+    @property
+    def objective(self) -> Number | None:
+        """Of the best model so far, which need not be optimal."""
+        cost = self._standings.best_cost
+        return None if cost is None else self._standings.value(cost)
+
+    @property
+    def bound(self) -> Number | None:
+        """It is proved that no model has a better objective value."""
+        cost = self._standings.least_cost
+        return None if cost is None or self.status is Status.UNSAT else self._standings.value(cost)
 
     def models(self) -> Generator[Model, None, None]:
         """With an objective, only optimal ones. Raises `OutOfTime`, `GaveUp` or any other `Error`."""
+        task = self._task
+        for module in _USUALLY_NEEDED + (() if task.breaking is Mode.NONE else _NEEDED_TO_BREAK):
+            import_module(module)  # once and here, rather than anew in every forked worker
         with (
-            within_resources(self._task.limits),
-            stage("solving", self._observe),
-            closing(self._messages()) as messages,
+            within_resources(task.limits),
+            stage("solving", self._observer),
+            closing(self._by_objective() if task.source.objective else self._new_models(task)) as models,
         ):
-            for message in messages:
-                if isinstance(message, Found):
-                    self.status = Status.OPTIMAL if self.best else Status.SAT
-                    yield self._values.model(message.tables)
-                elif isinstance(message, Better):
-                    self._improve(message.found)
-                elif isinstance(message, Counted):
-                    self._count = message.models
-                elif isinstance(message, Event):
-                    self._observe(message)
-                elif message is Milestone.OPTIMAL:
-                    self.status = Status.OPTIMAL
-        if self.status is Status.UNKNOWN:
-            self.status = Status.SAT if self._count else Status.UNSAT
-        if self.best and self._task.wanted == 1:
-            yield self._values.model(self.best.tables)
+            for found in islice(models, task.wanted):
+                self._count += 1
+                yield self._model(found)
+        self._is_finished = True
 
     def models_or_best(self) -> Generator[Model, None, None]:
         """As `models`, but a search that stops before it has any first yields the best one so far."""
-        is_empty = True
         try:
-            for model in self.models():
-                is_empty = False
-                yield model
+            yield from self.models()
         except (OutOfTime, GaveUp, KeyboardInterrupt):
-            if is_empty and self.best:
-                yield self._values.model(self.best.tables)
+            if not self._count and self._standings.best:
+                yield self._model(self._standings.best)
             raise
 
     def count_models(self) -> int:
@@ -91,106 +97,69 @@ class Search:
         deque(self.models(), maxlen=0)
         return self._count
 
-    def _improve(self, found: Found) -> None:
-        if is_better(self._task.source, found, self.best):
-            assert found.objective is not None
-            self.best, self.status = found, Status.SAT
-            self._observe(Improved(found.objective))
+    def _model(self, found: Found) -> Model:
+        if self.objectives is not None:
+            assert self._task.source.objective and found.objective is not None
+            self.objectives.append(self._task.source.objective.as_written(found.objective))
+        return self._values.model(found.tables)
 
-    def _messages(self) -> Generator[object, None, None]:
-        """Those of the task, and the results of its rival, until one of the two has finished."""
-        for module in _USUALLY_NEEDED + (() if self._task.mode is Mode.NONE else _NEEDED_TO_BREAK):
-            import_module(module)  # once and here, rather than anew in every forked worker
-        with ExitStack() as cleanup:
+    def _by_objective(self) -> Generator[Found, None, None]:
+        task, standings, after = self._task, self._standings, None
+        listed: list[Found] = []
+        while True:
+            deque(self._race(replace(task, wanted=1, counts=False, restriction=after), standings), maxlen=0)
+            if (best := standings.best) is None:
+                return
+            assert best.objective is not None
+            if task.wanted == 1 or (not (task.counts or task.classes) and self._is_new(_key(best))):
+                yield best
+            for found in self._new_models(replace(task, restriction=At(best.objective))):
+                listed += [found] * task.ranks
+                yield found
+            if not task.ranks:
+                return
+            listed.append(best)
+            after = After(best.objective, () if self._shows_objective() else tuple(listed))
+            standings = Standings(task.source.objective)
 
-            def start(task: Task) -> Worker:
-                worker = Worker(task, self._deadline)
-                cleanup.callback(worker.stop)
-                return worker
+    def _shows_objective(self) -> bool:
+        """Whether solutions that are one model have one objective value."""
+        source = self._task.source
+        assert source.objective
+        return all(s in source.output or source.is_input(s) for s in symbols_in(source.objective.term))
 
-            race = _Race(self._task, start)
-            while True:
-                for message in race.next_messages(self._deadline):
-                    if message is Milestone.FINISHED:
-                        return
-                    yield message
-                    if self._task.wanted == 1 and (
-                        isinstance(message, Found) or message is Milestone.OPTIMAL
-                    ):
-                        race.call_off_others()
+    def _new_models(self, task: Task) -> Generator[Found, None, None]:
+        with closing(self._race(task, Standings(None))) as results:
+            for result in results:
+                if isinstance(result, Counted):
+                    self._count = result.models
+                elif isinstance(result, Found):
+                    yield result
+                elif self._is_new(result.key if task.classes else _key(result.found)):
+                    yield result.found
 
+    def _race(self, task: Task, standings: Standings) -> Generator[Found | Listed | Counted, None, None]:
+        race = Race(task, self._deadline, self._observe, standings, self._head_start)
+        yield from race.results()
+        if not race.was_won_by_leader:
+            self._head_start = 0
 
-class _Race:
-    """The task's worker and perhaps a rival, whose failures are ignored as it is only a short cut."""
+    def _observe(self, event: Event) -> None:
+        """Each member meets the same warnings."""
+        if not isinstance(event, Notice) or self._is_new(event):
+            self._observer(event)
 
-    def __init__(self, task: Task, start: Callable[[Task], Worker]) -> None:
-        self._task, self._start = task, start
-        self._main = self._speaker = start(task)
-        self._running = [self._main]
-        head_start = Solving.current().head_start_seconds
-        self._rival_starts = time.monotonic() + head_start if _is_worth_a_race(task) else None
-
-    def next_messages(self, deadline: float | None) -> Iterator[object]:
-        until = min((t for t in (deadline, self._rival_starts) if t is not None), default=None)
-        ready = readable([worker.fileno() for worker in self._running], until)
-        if deadline is not None and time.monotonic() >= deadline:
-            raise OutOfTime
-        for worker in [worker for worker in self._running if worker.fileno() in ready]:
-            if worker in self._running:
-                self._speaker = worker
-                yield from self._from_main() if worker is self._main else self._from_rival(worker)
-        if self._rival_starts is not None and time.monotonic() >= self._rival_starts:
-            self._rival_starts = None
-            with suppress(OSError):
-                self._running.append(self._start(replace(self._task, mode=Mode.NONE)))
-
-    def call_off_others(self) -> None:
-        """Stop every worker but the one whose message came last."""
-        self._rival_starts = None
-        for worker in self._running:
-            if worker is not self._speaker:
-                worker.stop()
-        self._running = [self._speaker]
-
-    def _from_main(self) -> Iterator[object]:
-        for message in self._main.receive():
-            if isinstance(message, Exception):
-                raise message
-            if message is Milestone.NOTHING_BROKEN:
-                self.call_off_others()
-            yield message
-        if self._main.has_ended:
-            raise _death(self._main)
-
-    def _from_rival(self, rival: Worker) -> Iterator[object]:
-        for message in rival.receive():
-            if isinstance(message, Found | Better | Milestone):
-                yield message
-        if rival.has_ended:
-            self._running.remove(rival)
-            rival.stop()
-            if not self._running:
-                raise _death(rival)
+    def _is_new(self, key: Hashable) -> bool:
+        count = len(self._seen)
+        self._seen.add(key)
+        return len(self._seen) > count
 
 
-def _death(worker: Worker) -> LimitError | SolverError:
-    worker.stop()
-    if worker.fatal_signal in (signal.SIGKILL, signal.SIGABRT):
-        cause = describe_signal(worker.fatal_signal)
-        return LimitError(f"the search was ended ({cause}), most likely for lack of memory")
-    cause = f" ({describe_signal(worker.fatal_signal)})" if worker.fatal_signal else ""
-    return SolverError(f"the search ended without an answer{cause}")
+def _key(found: Found) -> bytes:
+    """Equal for equal models, whatever the atoms of the member that found them."""
+    from hashlib import blake2b
 
-
-def _is_worth_a_race(task: Task) -> bool:
-    """A command line of the user's own is not raced: it may use all cores, or write to a fixed file."""
-    is_ours = task.solver is None or Path(task.solver).name in task.backend.programs
-    return task.mode is Mode.AUTO and task.wanted == 1 and is_ours and _cores() >= 2
-
-
-def _cores() -> float:
-    cores: float = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):  # a container's quota; the file says `max` if there is none
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        cores = min(cores, int(quota) / int(period))
-    return cores
+    digest = blake2b(digest_size=20)
+    for table in found.tables:
+        digest.update(b"%d:" % len(table.true) + table.true.astype("int64").tobytes())
+    return digest.digest()

@@ -26,7 +26,10 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What a solver said. `SAT` and `OPTIMAL` come with an assignment."""
+    """What a solver said. `SAT` and `OPTIMAL` come with an assignment.
+
+    So may `UNKNOWN`, if the solver printed one all the same. It counts if it proves to be a model.
+    """
 
     status: Status
     assignment: Assignment | None = None
@@ -60,6 +63,8 @@ class Session(ABC):
 
     least_cost: int | None = None
     """No solution costs less, if such a bound is known."""
+    resumes = False
+    """Whether it gets further each time that it is asked an abandoned question. Then any may be a leap."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -96,11 +101,18 @@ class Target(Protocol):
     keeps_objective: ClassVar[bool]
     programs: ClassVar[Mapping[str, Program]]
 
+    def _is_compact(self, solving: bool) -> bool: ...
+
     def write(self, instance: Instance, out: BinaryIO) -> None: ...
 
     def read(self, output: str, instance: Instance) -> Answer: ...
 
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]: ...
+
+
+def is_compact(backend: Target, solving: bool) -> bool:
+    """For ldsymc alone: the member is no part of the interface of plug-ins."""
+    return backend._is_compact(solving)  # noqa: SLF001
 
 
 class FirstOrder:

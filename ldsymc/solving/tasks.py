@@ -1,14 +1,10 @@
-"""What a worker does: find a model, an optimal one, all of them or their number, whatever the backend.
-
-With an objective, the models of a problem are its optimal ones. So listing or counting them first optimises,
-and then enumerates a problem that fixes the objective's value.
-"""
+"""What a worker does: find a model or an optimal one, or list or count them, whatever the backend."""
 
 from __future__ import annotations
 
 import time
 import traceback
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import islice
@@ -20,14 +16,17 @@ from ldsymc.errors import Error
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.pipeline.instance import Instance, Recording
+from ldsymc.pipeline.instance import Instance, Recording, compilation_of
+from ldsymc.sat.blocks import Block
 from ldsymc.sat.clauses import clauses
 from ldsymc.solving.free_symbols import without_free_symbols
 from ldsymc.solving.loops import shown_key
-from ldsymc.solving.session import Assignment, FirstOrder, Goal, Target
+from ldsymc.solving.restrictions import After, At
+from ldsymc.solving.session import Assignment, FirstOrder, Goal, Target, is_compact
+from ldsymc.solving.team import Engine, Hint, Member, Team, joined
 from ldsymc.solving.verification import Found, verified
-from ldsymc.solving.worker import Send
-from ldsymc.support.events import Working
+from ldsymc.solving.worker import Line
+from ldsymc.support.events import Began, Event, Working
 from ldsymc.support.resources import temporary_space, within_resources
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.solving import Solving
@@ -35,16 +34,58 @@ from ldsymc.tuning.solving import Solving
 _SECONDS_PER_REPORT = 0.1
 
 
+@dataclass(frozen=True)
+class Task:
+    """What is asked for. With an objective, the models of a problem are its optimal ones."""
+
+    source: Problem
+    limits: Limits
+    mode: Mode
+    """What may be broken where any one model will do."""
+    backend: Target
+    solver: str | None = None
+    wanted: int | None = 1
+    """How many models; `None` for all."""
+    counts: bool = False
+    """Their number and not the models."""
+    classes: Mode | None = None
+    """One model for each class under this mode's symmetry group."""
+    ranks: bool = False
+    """Go on after the optimal models, in order of their objective values."""
+    cpsat: Callable[[], Target] | None = None
+    """For a portfolio: loads that backend, while `backend` has the SAT solvers."""
+    restriction: At | After | None = None
+
+    @property
+    def goal(self) -> Goal:
+        if self.wanted != 1:
+            return Goal.ALL
+        return Goal.BEST if self.source.objective else Goal.ONE
+
+    @property
+    def breaking(self) -> Mode:
+        """What may be broken without losing a model that is asked for."""
+        return (self.classes or Mode.NONE) if self.goal is Goal.ALL else self.mode
+
+
 class Milestone(Enum):
-    NOTHING_BROKEN = auto()
+    BREAKS = auto()
+    BREAKS_NOTHING = auto()
     """The plan is empty, so a search without symmetry breaking would be the same search."""
-    OPTIMAL = auto()
-    """The last `Better` cannot be improved on."""
+    GROUND = auto()
     FINISHED = auto()
+    """There are no more models, or no better ones than the team's best."""
 
 
 class Better(NamedTuple):
     found: Found
+    hint: Hint
+
+
+class Listed(NamedTuple):
+    found: Found
+    key: Hashable
+    """Of its class, if models are taken by class. It is the same for all members."""
 
 
 class Counted(NamedTuple):
@@ -52,102 +93,136 @@ class Counted(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Task:
-    """Sends events, `Better`, `Found`, `Counted` and `Milestone`, and last an exception if it fails."""
+class Attempt:
+    """The job of one member. It sends events, the messages above, and last an exception if it fails.
 
-    source: Problem
-    limits: Limits
-    mode: Mode
-    backend: Target
-    solver: str | None
-    wanted: int | None = 1
-    """How many models to send; `None` for all."""
-    counts: bool = False
-    """Send their number and not the models."""
-    by_class: bool = False
-    """One model for each class under the mode's symmetry group."""
+    The leader does the work that its `followers` need too, and forks each from the last point that they have
+    in common. So this job may go on as that of a follower.
+    """
 
-    def __call__(self, send: Send) -> None:
+    task: Task
+    member: Member
+    followers: Sequence[Member] = ()
+
+    def __call__(self, line: Line) -> None:
         try:
-            with within_resources(self.limits), temporary_space():
-                self._run(send)
-            send(Milestone.FINISHED)
+            with within_resources(self.task.limits), temporary_space():
+                _Run(self, line).run()
+            line(Milestone.FINISHED)
         except Error as error:
-            send(error)
+            line(error)
         except Exception:
-            send(RuntimeError(f"the search failed, which is a bug:\n{traceback.format_exc()}"))
+            line(RuntimeError(f"the search failed, which is a bug:\n{traceback.format_exc()}"))
 
-    def _run(self, send: Send) -> None:
-        source, factor = self.source, 1
-        if self.counts and not self.by_class:
-            source, factor = without_free_symbols(source, self.limits)
-        compilation = Compilation(source, self.mode, self.limits, send)
-        if not compilation.breaks_symmetry:
-            send(Milestone.NOTHING_BROKEN)
-        key = self._key(compilation)
-        if source.objective:
-            optimum = self._optimise(compilation, send)
-            if optimum is None or self.wanted == 1:
-                return
-            compilation = compilation.at_objective(optimum)
-        if self.counts:
-            send(Counted(factor * self._count(compilation, key, send)))
+
+class _Run:
+    def __init__(self, attempt: Attempt, line: Line) -> None:
+        self._task, self._member, self._line = attempt.task, attempt.member, line
+        self._followers = attempt.followers
+        self._blocks: list[Block] = []
+        self._unbroken_blocks: int | None = None
+
+    def run(self) -> None:
+        task, source, factor = self._task, self._task.source, 1
+        if task.counts and not task.classes:
+            source, factor = without_free_symbols(source, task.limits)
+        instance = self._instance(source)
+        with joined(Team(self._line, self._member.engine)):
+            if task.counts:
+                self._line(Counted(factor * self._count(instance)))
+            elif task.goal is Goal.ALL:
+                for solution, key in islice(self._distinct(instance), task.wanted):
+                    self._line(Listed(verified(compilation_of(instance), solution), task.classes and key))
+            else:
+                self._decide(instance)
+
+    @property
+    def _backend(self) -> Target:
+        is_cpsat = self._member.engine is Engine.CPSAT
+        return self._task.cpsat() if self._task.cpsat and is_cpsat else self._task.backend
+
+    def _instance(self, source: Problem) -> Instance:
+        compilation = self._compilation(source)
+        plan = Milestone.BREAKS if compilation.breaks_symmetry else Milestone.BREAKS_NOTHING
+        self._fork(lambda follower: not follower.takes_cnf, compilation)
+        self._line(plan)
+        if not any(follower.takes_cnf for follower in self._followers):
+            own = (
+                self._own(compilation)
+                if compilation.compact == self._is_compact
+                else self._compilation(source)
+            )
+            return Instance(own, self._backend.native)
+        grounding = compilation.ground(self._blocks.append)
+        self._fork(lambda follower: follower.takes_cnf, compilation)
+        self._line(Milestone.GROUND)
+        blocks, self._blocks = self._blocks[: None if self._member.breaks else self._unbroken_blocks], []
+        return Recording(Instance(self._own(compilation)), blocks, grounding)
+
+    @property
+    def _is_compact(self) -> bool:
+        """Classes are also under permutations of values, which bits cannot follow."""
+        return is_compact(self._backend, solving=True) and not self._task.classes
+
+    def _compilation(self, source: Problem) -> Compilation:
+        task = self._task
+        mode = task.breaking if self._member.breaks else Mode.NONE
+        compilation = Compilation(source, mode, task.limits, self._observe, self._is_compact)
+        return task.restriction.applied(compilation) if task.restriction else compilation
+
+    def _observe(self, event: Event) -> None:
+        if isinstance(event, Began) and event.stage == "breaking symmetry":
+            self._unbroken_blocks = len(self._blocks)
+        self._line(event)
+
+    def _fork(self, parts_here: Callable[[Member], bool], compilation: Compilation) -> None:
+        if time.process_time() < Solving.current().worth_sharing_seconds:
             return
-        goal = Goal.ONE if self.wanted == 1 else Goal.ALL
-        solutions = self.backend.solutions(Instance(compilation, self.backend.native), goal, self.solver)
-        for solution in islice(_distinct(solutions, key), self.wanted):
-            send(verified(compilation, solution))
+        for index, follower in enumerate(self._followers):
+            is_new = compilation.breaks_symmetry or follower.breaks == self._member.breaks
+            if is_new and parts_here(follower) and self._line.fork(index):
+                self._member, self._followers = follower, ()
+                return
 
-    def _key(self, compilation: Compilation) -> Callable[[Assignment], Hashable]:
-        """Equal for the solutions that are one model, or one class."""
-        if self.by_class:
-            from ldsymc.symmetry.classes.keys import Classes
+    def _own(self, compilation: Compilation) -> Compilation:
+        return compilation if self._member.breaks else compilation.unbroken()
 
-            return Classes(compilation.prepared, compilation.atoms, compilation.group).key
-        return lambda solution: shown_key(solution, compilation.atoms.shown)
-
-    def _optimise(self, compilation: Compilation, send: Send) -> int | None:
-        instance, best = Instance(compilation, self.backend.native), None
-        for solution in self.backend.solutions(instance, Goal.BEST, self.solver):
+    def _decide(self, instance: Instance) -> None:
+        compilation, goal = compilation_of(instance), self._task.goal
+        for solution in self._backend.solutions(instance, goal, self._task.solver):
             found = verified(compilation, solution)
-            if is_better(self.source, found, best):
-                best = found
-                send(Better(found))
-        if best is None:
-            return None
-        send(Milestone.OPTIMAL)
-        return best.objective
+            if goal is Goal.ONE:
+                self._line(found)
+                return
+            model = compilation.atoms.model(solution)
+            tables = tuple(model[symbol] for symbol in compilation.source.open_symbols)
+            self._line(Better(found, Hint(tables, compilation.breaks_symmetry)))
 
-    def _count(self, compilation: Compilation, key: Callable[[Assignment], Hashable], send: Send) -> int:
-        instance, factor = Instance(compilation, self.backend.native), 1
-        if not (self.by_class or isinstance(self.backend, FirstOrder)):
+    def _count(self, instance: Instance) -> int:
+        asked, factor = instance, 1
+        if not (self._task.classes or isinstance(self._backend, FirstOrder)):
             recording = Recording.of(instance)
             free = recording.unconstrained_atoms()
-            instance, factor = recording.extended(clauses(-free.astype(np.int32))), 2 ** len(free)
+            asked, factor = recording.extended(clauses(-free.astype(np.int32))), 2 ** len(free)
         count, reported, per_check = 0, time.monotonic(), Solving.current().counted_per_check
-        for count, solution in enumerate(
-            _distinct(self.backend.solutions(instance, Goal.ALL, self.solver), key), 1
-        ):
+        for count, (solution, _) in enumerate(self._distinct(asked), 1):
             if count < per_check or count % per_check == 0:
-                verified(compilation, solution)
+                verified(compilation_of(instance), solution)
             if time.monotonic() > reported + _SECONDS_PER_REPORT:
                 reported = time.monotonic()
-                send(Working(f"counting: {count:,} found"))
+                self._line(Working(f"counting: {count:,} found"))
         return factor * count
 
+    def _distinct(self, instance: Instance) -> Iterator[tuple[Assignment, Hashable]]:
+        """One solution for each model, or each class, with the key that tells it from the others."""
+        compilation, seen = compilation_of(instance), set()
+        classes = None
+        if self._task.classes:
+            from ldsymc.symmetry.classes.keys import Classes
 
-def is_better(problem: Problem, found: Found, best: Found | None) -> bool:
-    if best is None:
-        return True
-    assert problem.objective and found.objective is not None and best.objective is not None
-    return (
-        found.objective > best.objective if problem.objective.maximize else found.objective < best.objective
-    )
-
-
-def _distinct(solutions: Iterator[Assignment], key: Callable[[Assignment], Hashable]) -> Iterator[Assignment]:
-    seen: set[Hashable] = set()
-    for solution in solutions:
-        if (identity := key(solution)) not in seen:
-            seen.add(identity)
-            yield solution
+            classes = Classes(compilation.prepared, compilation.atoms, compilation.group)
+        for solution in self._backend.solutions(instance, Goal.ALL, self._task.solver):
+            key = classes.key(solution) if classes else shown_key(solution, instance.shown_count)
+            if key not in seen:
+                seen.add(key)
+                yield solution, key

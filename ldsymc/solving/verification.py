@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ldsymc.errors import SolverError
 from ldsymc.ir.structure import Table
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.solving.session import Assignment
+from ldsymc.solving.session import Answer, Assignment, Status
 
 
 class Found(NamedTuple):
@@ -14,6 +14,17 @@ class Found(NamedTuple):
     tables: tuple[Table, ...]
     """One for each symbol of the source problem's output vocabulary that the input leaves open."""
     objective: int | None
+
+
+def believed(answer: Answer, compilation: Compilation) -> Answer:
+    """A solver that was stopped may print its best model after `s UNKNOWN`, or values that are no model."""
+    if answer.status is not Status.UNKNOWN or answer.assignment is None:
+        return answer
+    try:
+        verified(compilation, answer.assignment)
+    except SolverError:
+        return Answer(Status.UNKNOWN)
+    return Answer(Status.SAT, answer.assignment)
 
 
 def verified(compilation: Compilation, assignment: Assignment, hint: str | None = None) -> Found:

@@ -1,10 +1,18 @@
 """What a run tells its observer while it works: the raw material of the progress line and of `--stats`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ldsymc.errors import Notice
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+Number: TypeAlias = "int | Fraction"
+"""A value of the objective as the user wrote it. Inside a search, it is scaled to be whole."""
 
 
 class Working(NamedTuple):
@@ -42,13 +50,13 @@ class Numbered(NamedTuple):
 class Improved(NamedTuple):
     """A model with a better objective value than any before it has passed the evaluator."""
 
-    objective: int
+    objective: Number
 
 
 class Bounded(NamedTuple):
     """It is proved that no model has a better objective value than this."""
 
-    bound: int
+    bound: Number
 
 
 class Won(NamedTuple):

@@ -1,12 +1,12 @@
 """Running a solver that is another program, without a shell.
 
 A backend's search runs in a worker process (see `solving.worker`), which is stopped together with all that it
-has started and whose temporary directory is then removed. So nothing here deals with time limits or signals.
+has started and whose temporary directory is then removed. So nothing here deals with time limits. But many
+solvers print their best model on SIGTERM, so the worker outlives that signal while it reads from one.
 """
 
 from __future__ import annotations
 
-import shlex
 import shutil
 import signal
 import subprocess
@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldsymc.errors import SolverError, UsageError
+from ldsymc.support import system
 
 _PLACEHOLDER = "{}"
 _QUOTED_LINES = 5
@@ -70,7 +71,7 @@ def _split(command_line: str) -> list[str]:
     if shutil.which(command_line):  # a path, perhaps with spaces in it
         return [command_line]
     try:
-        words = shlex.split(command_line)
+        words = system.split_command(command_line)
     except ValueError as error:
         raise UsageError(f"cannot read the command of --solver: {str(error).lower()}") from None
     if not words:
@@ -103,7 +104,7 @@ class Run:
                 )
             except OSError as error:
                 raise SolverError(f"cannot run the solver `{self._words[0]}`: {error.strerror}") from None
-            with process:
+            with process, system.outliving(process.pid):
                 assert process.stdout is not None
                 line = ""
                 try:
@@ -111,7 +112,7 @@ class Run:
                         yield line
                     self.exit_status = process.wait()
                 finally:
-                    process.kill()
+                    process.send_signal(system.hardest_signal())
             complaints.seek(0)
             self._last_words = complaints.read().strip().splitlines()[-_QUOTED_LINES:] or line.splitlines()
 

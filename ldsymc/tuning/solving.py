@@ -8,7 +8,15 @@ from ldsymc.tuning import Thresholds
 @dataclass(frozen=True)
 class Solving(Thresholds):
     head_start_seconds: float = 0.5
-    """Before the search without breaking starts. An easy problem is over by then, so its model is stable."""
+    """The first member works alone for so long. An easy problem is over by then, so its model is stable."""
+    cores: int | None = None
+    """To keep busy; by default, all that the process may use."""
+    turn_seconds: float = 0.1
+    """With more members than cores: long enough to refill the caches, and short beside a start-up."""
+    worth_sharing_seconds: float = 0.1
+    """Work that took longer is handed on by a fork. Each costs some milliseconds, even if never used."""
+    literals_to_copy: int = 20_000_000
+    """A solver takes about a gigabyte for a CNF of this size, so a larger one goes to one SAT solver only."""
     conflicts_per_leap: int = 10_000
     """For a bound far below the best cost. Refuting it can be as hard as the proof of the optimum."""
     counted_per_check: int = 100

@@ -38,12 +38,12 @@ def test_json_has_each_kind_of_symbol_and_no_input(write):
         "k": "é",
         "none": None,
     }
-    assert answer(write(EVERY_KIND)) == {"status": "sat", "objective": None, "models": [model]}
+    assert answer(write(EVERY_KIND)) == {"status": "sat", "objective": None, "bound": None, "models": [model]}
 
 
 def test_unsatisfiable_is_an_answer_and_says_at_which_sizes(write):
     words = write(PIGEONS), "-D", "Pigeon=3", "--size", 2
-    assert answer(*words) == {"status": "unsat", "objective": None, "models": []}
+    assert answer(*words) == {"status": "unsat", "objective": None, "bound": None, "models": []}
     assert cli("solve", *words) == (0, "// unsatisfiable with Pigeon of size 3, Hole of size 2\n", "")
     assert cli("count", *words) == (0, "0\n", "")
 

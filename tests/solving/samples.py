@@ -18,7 +18,7 @@ theory T : V {
     !h p q: In(p, h) & In(q, h) => p = q.
 }
 """
-HOPELESS = ("-D", "Pigeon=40", "-D", "Hole=39", "--symmetry", "none")
+HOPELESS = ("-D", "Pigeon=40", "-D", "Hole=39", "--symmetry", "none", "-t", "dimacs")
 
 KNAPSACK = """
 vocabulary V { type Item isa int  Taken(Item) }

@@ -48,7 +48,7 @@ def test_a_model_that_is_not_proved_optimal_is_not_called_so(write):
     outcome = cli("solve", write(KNAPSACK), *words)
     assert (outcome.status, json.loads(outcome.stdout)) == (
         3,
-        {"status": "sat", "objective": 2, "models": [{"Taken": [[1]]}]},
+        {"status": "sat", "objective": 2, "bound": 20, "models": [{"Taken": [[1]]}]},
     )
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from ldsymc.ir.vocabulary import INT
-from ldsymc.solving.worker import Worker, readable
+from ldsymc.solving.worker import ready, start_worker
 from tests.solving.samples import HOPELESS, PIGEONS, script
 
 STUBBORN_SOLVER = """
@@ -79,7 +79,10 @@ def test_a_signal_ends_a_solver_that_ignores_signals_and_its_detached_child(star
 def test_the_time_limit_ends_the_embedded_solver(start, tmp_path):
     with start("--time-limit", "1", "--json") as process:
         out, err = process.communicate(timeout=60)
-    assert (process.returncode, out) == (3, '{"status": "unknown", "objective": null, "models": []}\n')
+    assert (process.returncode, out) == (
+        3,
+        '{"status": "unknown", "objective": null, "bound": null, "models": []}\n',
+    )
     assert "time limit" in err
     assert is_clean(tmp_path)
 
@@ -90,9 +93,9 @@ def send_whether_it_is_int(type_, send):
 
 
 def messages_of(job):
-    worker, messages = Worker(job, None), []
+    worker, messages = start_worker(job, None), []
     while not worker.has_ended:
-        readable([worker.fileno()], None)
+        ready([worker], None)
         messages += worker.receive()
     worker.stop()
     return messages

@@ -1,0 +1,1 @@
+"""Several ways to search at once: who takes part, who runs when, and what they tell one another."""

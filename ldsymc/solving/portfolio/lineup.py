@@ -1,0 +1,63 @@
+"""The members for a task. No one engine wins, and breaking can make a model harder to find.
+
+The leader is a SAT solver, which starts quickest. What follows depends on whether the problem *calculates*:
+CP-SAT has linear relaxations and propagators for that, and is a slower SAT solver for the rest.
+"""
+
+from pathlib import Path
+
+from ldsymc.ir.formulas import Aggregate, Arithmetic, Node, Value
+from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import nodes_of
+from ldsymc.ir.traversal import symbols_in
+from ldsymc.solving.session import Goal
+from ldsymc.solving.tasks import Task
+from ldsymc.solving.team import Engine, Member
+from ldsymc.symmetry.groups.group import Mode
+
+KISSAT, CADICAL, CPSAT = Engine
+
+
+def lineup(task: Task, cores: int) -> list[Member]:
+    members = _portfolio(task) if task.cpsat else _chosen(task, cores)
+    if task.breaking is Mode.AUTO and task.goal is not Goal.ALL:
+        return members
+    return without_twins([member._replace(breaks=True) for member in members])
+
+
+def without_twins(members: list[Member]) -> list[Member]:
+    """Where all break the same, each engine runs once."""
+    engines = dict.fromkeys(member.engine for member in members)
+    return [Member(e, True, sum(m.share for m in members if m.engine is e)) for e in engines]
+
+
+def _chosen(task: Task, cores: int) -> list[Member]:
+    """A command line of the user's own is not raced: it may use all cores, or write to a fixed file."""
+    is_ours = task.solver is None or Path(task.solver).name in task.backend.programs
+    return [Member(None, True), Member(None, False)] if is_ours and cores >= 2 else [Member(None, True)]
+
+
+def _portfolio(task: Task) -> list[Member]:
+    calculates = _calculates(task.source)
+    if task.goal is Goal.ALL:
+        return [Member(CADICAL, True), Member(CPSAT, True, 1 if calculates else 0)]
+    if task.goal is Goal.BEST:
+        return [Member(CADICAL, True), Member(CPSAT, True, 2), Member(CPSAT, False, 2)]
+    return [
+        Member(KISSAT, True, 2),
+        Member(KISSAT, False, 2),
+        Member(CADICAL, True),
+        Member(CPSAT, False, 2 if calculates else 1),
+    ]
+
+
+def _calculates(problem: Problem) -> bool:
+    """Whether unknowns are operands of arithmetic, or decide a sum that is more than a count."""
+
+    def is_calculation(node: Node) -> bool:
+        is_weighted = isinstance(node, Aggregate) and any(s.weight != Value(1) for s in node.sets)
+        if not (is_weighted or isinstance(node, Arithmetic)):
+            return False
+        return not all(map(problem.is_input, symbols_in(node)))
+
+    return any(map(is_calculation, nodes_of(problem)))
