@@ -1,9 +1,10 @@
-"""OR-Tools' CP-SAT, in this process. OR-Tools is imported only when a search starts."""
+"""OR-Tools' CP-SAT, in this process. It gets integers, linear constraints and global constraints whole.
+
+Loading the target imports neither OR-Tools nor the grounder for integers.
+"""
 
 from collections.abc import Iterator
 from typing import BinaryIO
-
-from ldsymc_backends.cpsat.model import Model
 
 from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance
 from ldsymc.pipeline.instance import compilation_of
@@ -13,12 +14,17 @@ class CpSat(FirstOrderBackend):
     suffixes = (".pbtxt",)
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
-        out.writelines(text.encode() for text in Model(compilation_of(instance)).texts())
+        from ldsymc_backends.cpsat.files import write_model
+
+        write_model(compilation_of(instance), out)
 
     def read(self, output: str, instance: Instance) -> Answer:
-        raise NotImplementedError
+        from ldsymc_backends.cpsat.files import read_response
+
+        return read_response(output, compilation_of(instance))
 
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
+        """The text of `--solver` is CP-SAT's parameters."""
         from ldsymc_backends.cpsat.searching import solutions
 
         return solutions(compilation_of(instance), goal, solver)

@@ -1,59 +1,68 @@
-"""A compilation in CP-SAT's text format. Variable 0 is the constant true, so atoms keep their numbers."""
+"""A compilation as a CP-SAT model, and the way back from a solution to the atoms."""
 
-from collections.abc import Iterator
+from textwrap import shorten
 
-import numpy as np
-
-from ldsymc.backend import AtMostOne, Block, Clauses, Linear
-from ldsymc.ir.literals import TOP, Literals
+from ldsymc import passes
+from ldsymc.backend import Assignment
+from ldsymc.ground.integers.blocks import IntegerBlock, size_of
+from ldsymc.ground.integers.grounding import IntegerGrounder, with_native_globals
+from ldsymc.ground.integers.switches import switched_capacities
+from ldsymc.ground.integers.unknowns import Unknowns, used_as_numbers
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.problem import Sentence
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.support.arrays import Indices, owners_of, sums_by
+from ldsymc.sat.sums import Sum
+from ldsymc.support.events import Grounded, Numbered, Working, stage
 
 
-def references(literals: Literals) -> Indices:
-    variables = np.where(np.abs(literals) == TOP, 0, np.abs(literals)).astype(np.int64)
-    return np.where(literals > 0, variables, ~variables)
-
-
-def _lists(entries: Indices, starts: Indices) -> Iterator[list[int]]:
-    ends = starts.tolist()
-    return map(entries.tolist().__getitem__, map(slice, ends, ends[1:]))
-
-
-def _lines(template: str, *columns: object) -> str:
-    return "".join(map(f"constraints {{ {template} }}\n".__mod__, zip(*columns, strict=True)))
-
-
-def constraints(block: Block) -> str:
-    if isinstance(block, Clauses):
-        starts = np.append(0, np.flatnonzero(block.literals == 0) - np.arange(block.count))
-        return _lines(
-            "bool_or { literals: %s }", _lists(references(block.literals[block.literals != 0]), starts)
-        )
-    if isinstance(block, AtMostOne):
-        return _lines("at_most_one { literals: %s }", _lists(references(block.literals), block.starts))
-    shift = sums_by(owners_of(np.diff(block.starts)), block.weights * (block.literals < 0), len(block.lower))
-    return _lines(
-        "enforcement_literal: %d linear { vars: %s coeffs: %s domain: [%d, %d] }",
-        references(block.conditions).tolist(),
-        _lists(np.abs(block.literals), block.starts),
-        _lists(block.weights * np.sign(block.literals), block.starts),
-        (block.lower - shift).tolist(),
-        (block.upper - shift).tolist(),
-    )
+def origin_of(sentence: Sentence) -> str:
+    text = shorten(sentence.text, 60, placeholder="...")
+    return f"{sentence.place}: {text}" if sentence.place else text or "implied constraints"
 
 
 class Model:
-    def __init__(self, compilation: Compilation) -> None:
-        self._constraints: list[str] = []
-        self.grounding = compilation.ground(
-            lambda block: self._constraints.append(constraints(block)), (AtMostOne, Linear)
-        )
+    def __init__(self, compilation: Compilation, is_file: bool = False) -> None:
+        """Numbers the variables of the symbols, which is all that reading a solution needs."""
+        self.compilation, atoms, limits = compilation, compilation.atoms, compilation.limits
+        numeric = used_as_numbers(compilation.lowered) | set(atoms.wide)
+        numeric &= set(atoms.open_symbols)
+        self._problem = with_native_globals(compilation.lowered, numeric, limits)
+        self.unknowns = Unknowns(self._problem, atoms.open_symbols, numeric, limits, with_all_cells=is_file)
+        self.blocks: list[IntegerBlock] = []
+        self.cost: Sum | None = None
 
-    def texts(self) -> Iterator[str]:
-        yield "variables { domain: [1, 1] }\n" + "variables { domain: [0, 1] }\n" * self.grounding.variables
-        yield from self._constraints
-        if cost := self.grounding.cost:
-            offset = cost.offset + int(cost.weights[cost.literals < 0].sum())
-            variables, factors = np.abs(cost.literals), cost.weights * np.sign(cost.literals)
-            yield f"objective {{ vars: {variables.tolist()} coeffs: {factors.tolist()} offset: {offset} }}\n"
+    def ground(self, is_exact: bool = False) -> None:
+        """If `is_exact`, the variables of the symbols determine nearly all others."""
+        compilation, unknowns, blocks = self.compilation, self.unknowns, self.blocks
+        breaks_symmetry = compilation.breaks_symmetry
+        origin, observe = "each function has one value", compilation.observe
+
+        def emit(block: IntegerBlock) -> None:
+            blocks.append(block)
+            observe(Grounded(origin, *size_of(block)))
+
+        def begin(sentence: Sentence) -> None:
+            nonlocal origin
+            origin = origin_of(sentence)
+            observe(Working(f"grounding {origin}"))
+
+        with stage("grounding", observe):
+            problem = passes.for_grounding(self._problem, compilation.limits)
+            grounder = IntegerGrounder(problem, unknowns, emit, compilation.limits, is_exact)
+            unknowns.declare(grounder.arithmetic, compilation.bounds)
+            grounder.require_sentences(begin)
+            origin = "the objective"
+            self.cost = grounder.cost()
+            origin = "implied constraints"
+            for block in list(switched_capacities(blocks, self.cost, unknowns.variables.count)):
+                emit(block)
+        if breaks_symmetry:
+            with stage("breaking symmetry", observe):
+                from ldsymc_backends.cpsat.breaking import Breaker
+
+                origin = "symmetry breaking"
+                Breaker(compilation.atoms, unknowns, grounder.arithmetic, is_exact).require(compilation.plan)
+        observe(Numbered(unknowns.variables.count))
+
+    def assignment(self, solution: Codes) -> Assignment:
+        return self.compilation.atoms.assignment(self.unknowns.tables(solution))

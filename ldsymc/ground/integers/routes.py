@@ -1,0 +1,181 @@
+"""Which atoms are tables and which are linear constraints, and the values of a number where a table asks."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.ranges import Intervals
+from ldsymc.errors import LimitError
+from ldsymc.ground.atoms import Atoms
+from ldsymc.ground.cells import Cells
+from ldsymc.ground.choice_terms import ChoiceTerms
+from ldsymc.ground.skeletons import Route, Skeletons
+from ldsymc.ir.elements import MAX_INTEGER, Domain
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Compare, Comparison, Fold, Member, Term
+from ldsymc.ir.literals import BOTTOM, Literals
+from ldsymc.ir.traversal import children
+from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.relational import Database, Rows
+from ldsymc.sat.choices import Choice
+from ldsymc.sat.clauses import Bags
+from ldsymc.sat.gates import Emitter
+from ldsymc.sat.sums import Sum
+from ldsymc.support.arrays import owners_of, ranks_of
+
+if TYPE_CHECKING:
+    from ldsymc.ground.integers.grounding import IntegerGrounder
+
+_SATURATION = 1 << 24
+"""Products are cut off only up to this limit, as the solver needs room for the sum of all domains."""
+
+
+class IntegerSkeletons(Skeletons):
+    """A term is a choice if it has literals for its values anyway, or can be a named element."""
+
+    def __init__(self, database: Database, ranges: Intervals, numeric: Collection[Symbol]) -> None:
+        super().__init__(database, ranges, keeps_sums=True)
+        self._numeric = numeric
+
+    def has_names(self, term: Term) -> bool:
+        return self.ranges.domain(term).high > MAX_INTEGER
+
+    def is_choice(self, term: Term) -> bool:
+        if self.is_known(term) or self.has_names(term):
+            return True
+        match term:
+            case Apply(symbol):
+                return symbol not in self._numeric and symbol.role is not Role.LEVEL
+            case Arithmetic():
+                unknowns = self._unknowns(term)
+                return len(unknowns) == 1 and self.is_choice(unknowns[0])
+        return False
+
+    def width(self, term: Term) -> int:
+        return super().width(term) if self.is_choice(term) else 1
+
+    def route(self, atom: Atom | Member | Compare) -> Route:
+        if isinstance(atom, Atom):
+            return Route.TABLE
+        if isinstance(atom, Member):
+            is_table = self.is_choice(atom.term) or not atom.type.domain.is_interval
+        elif self.is_choice(atom.left) and self.is_choice(atom.right):
+            is_simple = (
+                self.is_known(atom.left) or self.is_known(atom.right) or len(self._unknowns(atom)) == 1
+            )
+            is_plain = self.is_plain(atom.left) or self.is_plain(atom.right) or len(self._unknowns(atom)) == 2
+            is_table = is_simple or (atom.comparison is Comparison.EQUAL and is_plain)
+        else:
+            is_table = False
+        is_table |= any(isinstance(term, Term) and self.has_names(term) for term in children(atom))
+        return Route.TABLE if is_table else Route.SUM
+
+
+class IntegerChoiceTerms(ChoiceTerms):
+    def __init__(self, grounder: IntegerGrounder) -> None:
+        super().__init__(grounder)
+        self._owner, self._arithmetic = grounder, grounder.arithmetic
+
+    def choice(self, term: Term, rows: Rows, within: Domain | None = None) -> Choice:
+        if self._skeletons.is_choice(term):
+            return super().choice(term, rows, within)
+        return self._owner.memo.get(
+            ("values", within),
+            term,
+            rows,
+            lambda new: self._values(term, new, within),
+            Choice.take,
+            Choice.stack,
+        )
+
+    def _values(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
+        number = self._owner.terms.number(term, rows)
+        domain = within or Domain(int(number.low.min(initial=0)), int(number.high.max(initial=0)))
+        firsts = domain.count_below(number.low)
+        counts = domain.count_below(number.high + 1) - firsts
+        if counts.sum(dtype=float) > self._database.limits.atoms:
+            raise LimitError(
+                f"an argument here needs an atom for each of about {counts.sum(dtype=float):.1e} values",
+                hint="give its position a smaller type, or raise the limit with --max-atoms",
+            )
+        owners = owners_of(counts)
+        values = domain.at(firsts[owners] + ranks_of(counts))
+        literals = self._arithmetic.is_zero(
+            self._arithmetic.affine(number).take(owners).minus(Sum.known(values))
+        )
+        return Choice.of_cases(
+            owners, values, self._emitter.both([number.defined[owners], literals]), rows.count
+        )
+
+    def defined(self, term: Term, rows: Rows, within: Domain | None = None) -> Literals:
+        if self._skeletons.is_choice(term):
+            return super().defined(term, rows, within)
+        number = self._owner.terms.number(term, rows)
+        if within is None or within.includes(self._skeletons.ranges.domain(term)):
+            return number.defined
+
+        def compute(new: Rows) -> Literals:
+            return self._emitter.any_of(Bags.of_matrix(self.choice(term, new, within).literals))
+
+        return self._owner.memo.get(("has value", within), term, rows, compute, np.take, np.concatenate)
+
+
+class IntegerCells(Cells):
+    def __init__(self, grounder: IntegerGrounder, database: Database, emitter: Emitter) -> None:
+        super().__init__(database, grounder.unknowns.atoms, CellBounds(), emitter)
+        self._owner = grounder
+
+    def atom_literals(self, symbol: Symbol, terms: tuple[Term, ...], rows: Rows) -> Literals:
+        if symbol not in self._owner.unknowns.numeric:
+            return super().atom_literals(symbol, terms, rows)
+        number = self._owner.terms.number(Apply(symbol, terms[:-1]), rows)
+        values, fits = self._database.values(terms[-1], rows)
+        fits &= symbol.domains[-1].contains(values) & (number.defined != BOTTOM)
+        return self._owner.arithmetic.is_zero(
+            number.minus(Sum.known(np.where(fits, values, number.high + 1)))
+        )
+
+
+class IntegerAtoms(Atoms):
+    def __init__(self, grounder: IntegerGrounder) -> None:
+        super().__init__(grounder)
+        self._terms, self._arithmetic = grounder.terms, grounder.arithmetic
+
+    def require(
+        self, atom: Atom | Member | Compare, positive: bool, rows: Rows, unless: list[Literals]
+    ) -> None:
+        if isinstance(atom, Atom) or self._skeletons.route(atom) is Route.TABLE:
+            super().require(atom, positive, rows, unless)
+            return
+        low: int | None
+        if isinstance(atom, Member):
+            number = self._terms.number(atom.term, rows)
+            defined, low, high = [number.defined], atom.type.domain.low, atom.type.domain.high
+        else:
+            left, right = self._sides(atom.left, atom.right, rows)
+            number, defined = left.minus(right), [left.defined, right.defined]
+            low = 0 if atom.comparison is Comparison.EQUAL else None
+            high = -1 if atom.comparison is Comparison.LESS else 0
+        for literals in defined if positive else ():
+            self._emitter.add(*unless, literals)
+        conditions = [-column for column in unless] + ([] if positive else defined)
+        if low is None and not positive:
+            self._arithmetic.require(number, high + 1, None, *conditions)
+        else:
+            self._arithmetic.require(number, low, high, *conditions, outside=not positive)
+
+    def _sides(self, left: Term, right: Term, rows: Rows) -> tuple[Sum, Sum]:
+        """A product is computed only as far as the other side can tell, since it soon overflows."""
+        if _is_product(left) and not _is_product(right):
+            return self._sides(right, left, rows)[::-1]
+        first = self._terms.number(left, rows)
+        limit = int(max(first.high.max(), -first.low.min())) + 1
+        is_cut = _is_product(right) and limit <= _SATURATION
+        return first, self._terms.number(right, rows, limit if is_cut else None)
+
+
+def _is_product(term: Term) -> bool:
+    return isinstance(term, Aggregate) and term.fold is Fold.PRODUCT
