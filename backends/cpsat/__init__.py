@@ -13,6 +13,9 @@ from ldsymc.pipeline.instance import compilation_of
 class CpSat(FirstOrderBackend):
     suffixes = (".pbtxt",)
 
+    def _is_compact(self, solving: bool) -> bool:
+        return True
+
     def write(self, instance: Instance, out: BinaryIO) -> None:
         from ldsymc_backends.cpsat.files import write_model
 

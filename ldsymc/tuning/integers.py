@@ -15,4 +15,4 @@ class IntegerModels(Thresholds):
     switch_candidates: int = 1 << 22
     """The pairs of a capacity constraint's entry and a literal to look at, which bounds the memory."""
     repeats: int = 32
-    """An enumeration starts anew without the known models once it has met this many more repeats than news."""
+    """An enumeration starts anew, without the known models, once repeats outnumber new ones by this many."""
