@@ -53,6 +53,8 @@ def symbol_bounds(problem: Problem, limits: Limits) -> Columns:
     for symbol in infinite:
         if symbol not in defined and problem.is_input(symbol):
             _restrict(columns, symbol, _listed(problem, symbol))
+        elif not all(domain.size for domain in columns[symbol][: len(symbol.arguments)]):
+            _restrict(columns, symbol, [NOTHING] * len(symbol.columns))  # it has no atoms
     _narrow(problem, searched, columns, Box(problem, KnownValues(problem, limits), columns))
     for symbol in infinite:
         columns[symbol] = list(map(join, columns[symbol], _listed(problem, symbol)))
