@@ -48,7 +48,7 @@ class Cells:
             literals[is_outside] = BOTTOM
         if not function.partial:
             self._emitter.add_bags(Bags.of_matrix(literals))
-        self._emitter.at_most_one(Bags.of_matrix(literals))
+        self._emitter.at_most_one(Bags.of_matrix(literals), is_exact=not function.partial)
 
     def _require_number(self, bits: Bits, cells: Indices) -> None:
         emitter, literals = self._emitter, self._bits_at(bits, cells)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ldsymc.analysis.cell_bounds import CellBounds, NarrowedIntervals
 from ldsymc.errors import blaming
 from ldsymc.ground.cells import Cells
@@ -12,7 +14,7 @@ from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.formulas import TRUE, Node
+from ldsymc.ir.formulas import TRUE, Aggregate, Fold, Node, Term
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.ir.traversal import symbols_in
@@ -21,7 +23,9 @@ from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import Cost
-from ldsymc.sat.gates import Emit, Emitter
+from ldsymc.sat.costs import KnownCost
+from ldsymc.sat.gates import Emit, Emitter, Polarity
+from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables
 
 
@@ -67,7 +71,7 @@ def ground(
             grounder.require(formula, Rows(), [])
     if problem.objective and on_sentence:
         on_sentence(Sentence(TRUE, text="the objective"))
-    return _cost(grounder, problem.objective) if problem.objective else None
+    return _cost(grounder, problem.objective, keeps_sums) if problem.objective else None
 
 
 def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
@@ -75,9 +79,26 @@ def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
         check_size(sizes.estimate(node, Rows(), 1), limits)
 
 
-def _cost(grounder: Grounder, objective: Objective) -> Cost:
+def _cost(grounder: Grounder, objective: Objective, keeps_sums: bool) -> Cost:
     sign = -1 if objective.maximize else 1
     with blaming(objective.place):
         number = grounder.sum_terms.number(objective.term, Rows()).times(sign).normalised()
+        parts = None if keeps_sums else _parts(grounder, objective.term, sign)
     grounder.emitter.add(number.defined)
-    return Cost(number.literals, number.weights, int(number.constant[0]), sign)
+    weighted = number.literals, number.weights, int(number.constant[0]), sign
+    return KnownCost(*weighted, (parts or number).normalised(), grounder.emitter.relations)
+
+
+def _parts(grounder: Grounder, term: Term, sign: int) -> Sum | None:
+    """Sums of which `sign * term` is the largest, if they are easier to bound than the term is."""
+    if grounder.skeletons.is_known(term):
+        return None
+    if grounder.skeletons.is_choice(term) and not grounder.skeletons.is_wide(term):
+        return grounder.sum_terms.unary(term, Rows()).times(sign)
+    if not (isinstance(term, Aggregate) and term.fold is (Fold.MAX if sign > 0 else Fold.MIN)):
+        return None
+    members = grounder.sum_terms.members(term, Rows(), Polarity.BOTH)[1].times(sign)
+    if not members.size:
+        return None
+    floor = Sum.known(np.full(members.size, members.low.min()))  # stands in for what is not in the set
+    return grounder.calculator.only_if(members.defined, members.minus(floor)).plus(floor)

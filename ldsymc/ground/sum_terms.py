@@ -17,7 +17,7 @@ from ldsymc.sat.choices import Choice, merge_cases
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
 from ldsymc.sat.sums import Sum
-from ldsymc.support.arrays import is_first
+from ldsymc.support.arrays import Indices, is_first
 from ldsymc.tuning.encodings import Encodings
 
 if TYPE_CHECKING:
@@ -93,18 +93,25 @@ class SumTerms:
         has_value = emitter.any_of(Bags(found.owners, emitter.both([*found.literals(), defined]), rows.count))
         return cells.spelt(term.symbol, bits)._replace(defined=has_value)
 
+    def unary(self, term: Term, rows: Rows) -> Sum:
+        """A choice as the gaps between its values, each weighing on an order literal."""
+        choice_terms = self._grounder.choice_terms
+        owners, values, literals = choice_terms.steps(term, rows).cases()
+        is_above, lowest = ~is_first(owners), np.zeros(rows.count, np.int64)
+        lowest[owners[~is_above]] = values[~is_above]
+        steps = Bags(owners, literals, rows.count).where(is_above)
+        total = Sum.of(steps, np.diff(values, prepend=0)[is_above]).plus(Sum.known(lowest))
+        self._emitter.relations.note_ladders(total.owners, total.literals)
+        return total._replace(defined=choice_terms.defined(term, rows))
+
     def _of_choice(self, term: Term, rows: Rows) -> Sum:
         choice = self._grounder.choice_terms.choice(term, rows)
-        is_unary = choice.width <= Encodings.current().unary_summand
-        owners, values, literals = (
-            self._grounder.choice_terms.steps(term, rows) if is_unary else choice
-        ).cases()
+        if choice.width <= Encodings.current().unary_summand:
+            return self.unary(term, rows)
+        owners, values, literals = choice.cases()
         is_lowest = is_first(owners)
         low, high = np.zeros((2, rows.count), np.int64)
         low[owners[is_lowest]], high[owners] = values[is_lowest], values
-        if is_unary:
-            gaps = np.diff(values, prepend=0) * ~is_lowest
-            return Sum.of(Bags(owners, literals, rows.count), gaps).plus(Sum.known(low))
         width = int((high - low).max()).bit_length()
         highs, lows = np.divmod(values - low[owners], 1 << width // 2)
         cases = Bags(owners, literals, rows.count)
@@ -163,10 +170,8 @@ class SumTerms:
         has_exponent = self._emitter.any_of(Bags(owners, literals, base.size))
         return result._replace(defined=self._emitter.both([base.defined, has_exponent]))
 
-    def _aggregate(
-        self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
-    ) -> Sum:
-        calculator = self._calculator
+    def members(self, aggregate: Aggregate, rows: Rows, polarity: Polarity) -> tuple[Indices, Sum]:
+        """The row and the weight of each possible member. A weight's `defined` says that it is in its set."""
         all_parents, all_weights = [np.empty(0, np.int64)], [Sum.known(np.empty(0, np.int64))]
         for weighted in aggregate.sets:
             parents, bindings, conditions = self._grounder.members(
@@ -178,8 +183,13 @@ class SumTerms:
                 all_weights.append(
                     weights._replace(defined=self._emitter.both([conditions, weights.defined]))
                 )
-        parents = np.concatenate(all_parents)
-        members = Sum.stack(all_weights)  # `defined` now means "in the set"
+        return np.concatenate(all_parents), Sum.stack(all_weights)
+
+    def _aggregate(
+        self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
+    ) -> Sum:
+        calculator = self._calculator
+        parents, members = self.members(aggregate, rows, polarity)
         if aggregate.fold is Fold.SUM:
             return calculator.only_if(members.defined, members).totals(parents, rows.count)
         if aggregate.fold is not Fold.PRODUCT:

@@ -51,6 +51,7 @@ class Tallies:
         values, steps = self.steps(extreme, rows)
         above = Bags.of_matrix(steps[:, 1:])
         total = Sum.of(above, np.ones(len(above.literals), np.int64))
+        self._emitter.relations.note_ladders(total.owners, total.literals)
         return total.plus(Sum.known(np.full(rows.count, values[0, 0])))._replace(defined=steps[:, 0])
 
     def _sum(self, aggregate: Aggregate, rows: Rows) -> Choice:

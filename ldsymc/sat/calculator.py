@@ -69,6 +69,7 @@ class Calculator:
     def only_if(self, condition: Literals, number: Sum) -> Sum:
         """The number where the condition holds, and 0 elsewhere."""
         gated = self._emitter.both([condition[number.owners], number.literals])
+        self._emitter.relations.note_alike(number.owners, number.literals, gated)
         bags = Bags.union([Bags(number.owners, gated, number.size), Bags.of_column(condition)], number.size)
         result = Sum.of(bags, np.concatenate([number.weights, number.constant]))
         low = np.where(condition == TOP, number.low, np.minimum(number.low, 0))

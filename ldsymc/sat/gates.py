@@ -11,8 +11,9 @@ import numpy as np
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.sat.blocks import AtMostOne, Block
 from ldsymc.sat.clauses import Bags, clauses, ragged_clauses
+from ldsymc.sat.relations import Relations
 from ldsymc.sat.variables import Variables
-from ldsymc.support.arrays import counts_of, starts_of
+from ldsymc.support.arrays import Mask, counts_of, owners_of, starts_of
 
 Emit: TypeAlias = Callable[[Block], None]
 
@@ -34,8 +35,8 @@ class Polarity(Flag):
 class Emitter:
     """Makes fresh variables, gates and clauses, and passes them to `emit` as blocks."""
 
-    def __init__(self, variables: Variables, emit: Emit) -> None:
-        self.fresh, self.emit = variables.fresh, emit
+    def __init__(self, variables: Variables, emit: Emit, relations: Relations | None = None) -> None:
+        self.fresh, self.emit, self.relations = variables.fresh, emit, relations or variables.relations
 
     def fresh_matrix(self, rows: int, columns: int) -> Literals:
         return self.fresh(rows * columns).reshape(rows, columns)
@@ -104,7 +105,8 @@ class Emitter:
                 self.add(-sign * gates, condition[is_open], sign * otherwise[is_open])
         return results
 
-    def at_most_one(self, bags: Bags) -> None:
+    def at_most_one(self, bags: Bags, is_exact: Mask | bool = False) -> None:
+        """`is_exact` says where the caller also requires at least one, which helps the sums of the bag."""
         bags, true_rows = bags.without_constants()
         if len(true_rows):
             already = counts_of(true_rows, bags.size)
@@ -113,4 +115,8 @@ class Emitter:
             bags = bags.where(already[bags.owners] == 0)
         counts = counts_of(bags.owners, bags.size)
         if (counts > 1).any():
-            self.emit(AtMostOne(bags.literals[counts[bags.owners] > 1], starts_of(counts[counts > 1])))
+            literals, sizes = bags.literals[counts[bags.owners] > 1], counts[counts > 1]
+            self.relations.note_groups(
+                owners_of(sizes), literals, np.broadcast_to(is_exact, bags.size)[counts > 1]
+            )
+            self.emit(AtMostOne(literals, starts_of(sizes)))

@@ -151,7 +151,7 @@ def require_between(
     lightest = most.copy()
     np.minimum.at(lightest, owners, weights)
 
-    def say_simply(literals: Literals, bound: Weights) -> Mask:
+    def say_simply(literals: Literals, bound: Weights, least: Weights) -> Mask:
         """Posts `weight of the true literals <= bound` if it is a simple constraint; where did that work?"""
         is_needed = is_live & (bound < most)
         is_none = is_needed & (bound < lightest)
@@ -162,12 +162,12 @@ def require_between(
         if is_not_all.any():
             denied = Bags(owners, -literals, size).where(is_not_all[owners])
             emitter.add_bags(denied, np.where(is_not_all, -conditions, np.int32(TOP)))
-        emitter.at_most_one(Bags(owners, literals, size).where(is_one[owners]))
+        emitter.at_most_one(Bags(owners, literals, size).where(is_one[owners]), is_exact=least > 0)
         said: Mask = ~is_needed | is_none | is_not_all | is_one
         return said
 
-    lower_is_said = say_simply(-total.literals, most - lower)
-    upper_is_said = say_simply(total.literals, upper)
+    lower_is_said = say_simply(-total.literals, most - lower, most - upper)
+    upper_is_said = say_simply(total.literals, upper, lower)
     rest = is_live & ~(lower_is_said & upper_is_said)
     if rest.any():
         lower, upper = np.where(lower_is_said, 0, lower), np.where(upper_is_said, most, upper)

@@ -14,7 +14,12 @@ class Encodings(Thresholds):
     counter_variables: int = 1 << 20
     """...and for all the constraints of a block that together need no more variables than this,..."""
     counter_mean_weight: int = 16
-    """...unless the bound is more than this many times the number of literals."""
+    """...unless the bound is more than this many times the number of literals, or of terms in an equation."""
+    watchdog_clauses: int = 48
+    """A watchdog notices a broken bound by propagation, and adders, at 14 clauses per addend, do not. It may
+    take this many clauses per addend."""
+    objective_counter: int = 1 << 19
+    """An objective is bounded many times, so it gets a counter if that takes at most this many clauses."""
 
     listed_values: int = 256
     """In compact numbering, a function with more values than this has bits if it is used as a number..."""

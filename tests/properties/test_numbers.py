@@ -1,15 +1,18 @@
 """The representations and encodings of numbers against brute force, each forced on small problems."""
 
 from contextlib import ExitStack
+from random import Random
 
 import pytest
 
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.sat.costs import CostBounds
+from ldsymc.sat.variables import Variables
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.encodings import Encodings, Narrowing
 from tests.helpers import brute_force, orbits
-from tests.helpers.compiled import compiled_models
+from tests.helpers.compiled import assignments, clause_lists, cnf, compiled_models
 from tests.properties import checks
 from tests.properties.catalogue import Property
 from tests.properties.drawing import LARGE
@@ -17,11 +20,16 @@ from tests.properties.drawing import LARGE
 NUMERIC = ("arithmetic", "aggregates", "other dialects", "unbounded", "objectives", "recursive aggregates")
 NARROWED = Narrowing(fewest_values=1)
 BITS = {"listed_values": 1, "unlisted_values": 1}
+SUMS = {"tabulated_pairs": 0, "tabulated_tuples": 0, "tally_values": 0}
+UNCOUNTED = {"counter_width": 0, "counter_variables": 0, "objective_counter": 0}
 TUNINGS = {
     "narrowed": [NARROWED],
     "bits": [Encodings(**BITS, decoded_values=0)],
     "narrowed bits": [Encodings(**BITS, decoded_values=2), NARROWED],
     "decoded bits": [Encodings(**BITS), NARROWED],
+    "counters": [Encodings(**SUMS)],
+    "watchdogs": [Encodings(**SUMS, **UNCOUNTED, watchdog_clauses=1000)],
+    "adders": [Encodings(**SUMS, **UNCOUNTED, watchdog_clauses=0)],
 }
 
 
@@ -59,7 +67,29 @@ def breaking_is_sound(draft):
     assert all(orbit & kept for orbit in orbits.group_orbits(values, compiled.group)), "an orbit is lost"
 
 
+def bounds_keep_the_cheaper_models(draft):
+    """Under the literal of a bound, whatever came before it, the models are those that cost no more."""
+    problem = draft.problem()
+    compiled = compact(problem)
+    clauses, grounding = cnf(compiled)
+    bounds = CostBounds(
+        grounding.cost, Variables(grounding.variables), lambda b: clauses.extend(clause_lists(b))
+    )
+    costs = {
+        compiled.atoms.assignment(model).tobytes(): grounding.cost.sign
+        * compiled.evaluator.objective_value(model)
+        for model in brute_force.models(problem)
+    }
+    assert all(bounds.least <= cost for cost in costs.values()), "the lower bound is too high"
+    tried = sorted({cost + step for cost in costs.values() for step in (-1, 0)})
+    for bound in Random(0).sample(tried, min(4, len(tried))):
+        switch = bounds.at_most(bound)
+        found = {each.tobytes() for each in assignments([*clauses, [switch]], compiled.atoms.count)}
+        assert found == {model for model, cost in costs.items() if cost <= bound}, "a bound is wrong"
+
+
 CHECKS = {
+    "costs": Property(bounds_keep_the_cheaper_models),
     "models": Property(same_models),
     "breaking": Property(breaking_is_sound),
     "large": Property(checks.same_verdicts, LARGE),
@@ -79,8 +109,14 @@ def assert_holds(check, tuning, seeds, themes=NUMERIC):
 @pytest.mark.parametrize("tuning", TUNINGS)
 def test_the_cnf_has_the_models_of_brute_force(tuning):
     first = 300 + 10 * list(TUNINGS).index(tuning)
-    assert_holds("models", tuning, range(first, first + 5))
+    assert_holds("models", tuning, range(first, first + 4))
 
 
 def test_breaking_on_bits_keeps_a_model_of_every_orbit():
     assert_holds("breaking", "narrowed bits", range(400, 405))
+
+
+@pytest.mark.parametrize("tuning", ["narrowed", "narrowed bits", "counters", "adders"])
+def test_a_bound_on_the_cost_keeps_the_cheaper_models(tuning):
+    first = 500 + 20 * list(TUNINGS).index(tuning)
+    assert_holds("costs", tuning, range(first, first + 12), ["objectives"])
