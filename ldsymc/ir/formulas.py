@@ -23,6 +23,8 @@ class Variable:
     name: str
     type: Type = field(repr=False)
     place: Place | None = field(default=None, repr=False)
+    is_built_in: bool = field(default=False, repr=False)
+    """It is declared over `int`, `nat` or `string`, and `type` only bounds it."""
 
 
 @dataclass(frozen=True)
