@@ -184,6 +184,14 @@ class Compilation:
         return _Tally(emit, self.observe, origin).emit
 
 
+def origin_of(sentence: Sentence) -> str:
+    """How the statistics name a sentence."""
+    text = " ".join(sentence.text.split())
+    if len(text) > _QUOTED_WIDTH:
+        text = text[: _QUOTED_WIDTH - 3] + "..."
+    return f"{sentence.place}: {text}" if sentence.place else text or "implied constraints"
+
+
 class _Tally:
     """Passes blocks on, and tells the observer whose they are."""
 
@@ -191,10 +199,7 @@ class _Tally:
         self._emit, self._observe, self.origin = emit, observe, origin
 
     def begin_sentence(self, sentence: Sentence) -> None:
-        text = " ".join(sentence.text.split())
-        if len(text) > _QUOTED_WIDTH:
-            text = text[: _QUOTED_WIDTH - 3] + "..."
-        self.origin = f"{sentence.place}: {text}" if sentence.place else text or "implied constraints"
+        self.origin = origin_of(sentence)
         self._observe(Working(f"grounding {self.origin}"))
 
     def emit(self, block: Block) -> None:

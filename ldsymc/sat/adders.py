@@ -37,9 +37,11 @@ def _add_in_threes(emitter: Emitter, addends: Bags, places: Weights, carry: bool
     for x, y, z, odd, most in (a, b, c, parity, majority), (-a, -b, -c, -parity, -majority):
         emitter.add(x, y, z, -odd)
         for first, second, third in (x, y, z), (y, z, x), (z, x, y):
-            emitter.add(first, -second, -third, -odd)
-            if carry:
+            if carry:  # with these, propagation finds all that follows
                 emitter.add(-first, -second, most)
+                emitter.add(first, -odd, -most)
+            else:
+                emitter.add(first, -second, -third, -odd)
     return Bags(owners, sums, addends.size), Bags(owners[adders], majority, addends.size)
 
 

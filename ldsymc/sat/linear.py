@@ -112,6 +112,11 @@ def _is_counted(bounded: Bounded) -> Mask:
     sums, lower, upper, _ = bounded
     totals, tuning = sums.totals, Encodings.current()
     width = np.maximum(np.minimum(upper + 1, totals - upper), np.minimum(lower, totals - lower + 1))
-    addends = np.where((lower > 0) & (upper < totals), sums.term_counts, sums.step_counts)
+    is_equation = (lower > 0) & (upper < totals)
+    widest = np.where(
+        is_equation,
+        tuning.counter_equation_weight * sums.term_counts,
+        tuning.counter_mean_weight * sums.step_counts,
+    )
     is_small = (width * sums.step_counts.astype(float)).sum() <= tuning.counter_variables
-    return (width <= tuning.counter_width) | (is_small & (width <= tuning.counter_mean_weight * addends))
+    return (width <= tuning.counter_width) | (is_small & (width <= widest))

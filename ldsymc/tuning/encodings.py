@@ -14,7 +14,9 @@ class Encodings(Thresholds):
     counter_variables: int = 1 << 20
     """...and for all the constraints of a block that together need no more variables than this,..."""
     counter_mean_weight: int = 16
-    """...unless the bound is more than this many times the number of literals, or of terms in an equation."""
+    """...unless the bound is more than this many times the number of literals,..."""
+    counter_equation_weight: int = 4
+    """...or in an equation, which adders propagate from its lowest bit, that many times its terms."""
     watchdog_clauses: int = 48
     """A watchdog notices a broken bound by propagation, and adders, at 14 clauses per addend, do not. It may
     take this many clauses per addend."""

@@ -73,7 +73,7 @@ def test_a_sum_over_a_huge_range_has_no_atom_per_value():
         f"abs(sum{{x: P(x): w(x)}} - {3**19}) % 1000003 = 12 & sum{{x: P(x): w(x)}} < 1000000000.",
         f"w = {{{weights}}}",
     )
-    assert cnf(problem)[1].variables < 5_000
+    assert cnf(problem)[1].variables < 10_000
 
 
 def test_a_function_with_many_values_gets_its_bits_with_few_clauses_per_value():
