@@ -22,7 +22,7 @@ def load(sources: Sequence[Source], choices: Choices, limits: Limits) -> Problem
         if source.suffix in _TABLE_SUFFIXES:
             hint = f"say which symbol it interprets: -D NAME=@{source.name}"
             raise InputError(f"{source.name} is a table, not a specification", hint=hint)
-    data = [source for source in sources if source.suffix in _DATA_SUFFIXES]
+    data = [source for source in sources if source.holds_tables or source.suffix in _DATA_SUFFIXES]
     specifications = [source for source in sources if source not in data]
     if not specifications:
         raise InputError("there is no specification: no file has a vocabulary and a theory")

@@ -20,12 +20,12 @@ _TAGS = {f"<{truth.value}>": truth for truth in Truth if truth.value}
 
 
 def supply(assembly: Assembly, data_files: Sequence[Source], choices: Choices) -> None:
+    values = [(*_target(assembly, name), value) for name, value in choices.data.items()]
+    chosen = [declaration for declaration, _, _ in values]
     if data_files:
         from ldsymc.frontends.data import give_files
 
-        give_files(data_files, assembly)
-    values = [(*_target(assembly, name), value) for name, value in choices.data.items()]
-    chosen = [declaration for declaration, _, _ in values]
+        give_files(data_files, assembly, chosen)
     for declaration in chosen:
         assembly.forget(declaration)
     graphs_first = sorted(
@@ -114,7 +114,7 @@ def _parse(source: Source, declaration: Declaration, assembly: Assembly) -> RawT
         return RawTuples.of(
             [[parse_integer(text, place) if re.fullmatch("[-+][0-9]+", text) else text]], 1, place
         )
-    if re.fullmatch(r"[^\"']*\w\.(?i:col|csv|tsv|json|txt|lp|asp)", text):
+    if re.fullmatch(r"[^\"']*\w\.(?i:col|csv|tsv|xlsx|json|txt|lp|asp)(?:,[a-z]+=.*)?", text):
         raise InputError("this looks like a file", place, f"to read it, write -D {declaration.name}=@{text}")
     tokens = Lexer([source], assembly.limits)
     listing: Listing

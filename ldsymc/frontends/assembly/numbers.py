@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import prod
 
-from ldsymc.errors import InputError, Place
+from ldsymc.errors import InputError, LimitError, Place
 from ldsymc.frontends.assembly.tuples import checked_integer, parse_integer
 from ldsymc.frontends.text.tokens import Tokens
 from ldsymc.ir.elements import MAX_INTEGER
@@ -23,7 +23,9 @@ def parse_decimal(text: str, place: Place | None) -> int | Ratio:
 
 
 def checked_number(number: Fraction, place: Place | None) -> int | Ratio:
-    checked_integer(max(abs(number.numerator), number.denominator), place)
+    checked_integer(int(number), place)
+    if max(abs(number.numerator), number.denominator) > MAX_INTEGER:
+        raise LimitError("this number has too many decimals to compute with exactly", place, "round it")
     return exact(number)
 
 

@@ -1,8 +1,8 @@
-"""Data from outside the specification: CSV and TSV, JSON, ASP facts and Python values. See docs/inputs.md.
+"""Data from outside the specification: spreadsheets, JSON, ASP facts and Python values. See docs/inputs.md.
 
 In this package a cell is a cell of a spreadsheet or an array, before it is read as an element.
 """
 
-from ldsymc.frontends.data.reading import from_python, give_files, read_table
+from ldsymc.frontends.data.reading import from_python, give_files, read_book, read_table
 
-__all__ = ["from_python", "give_files", "read_table"]
+__all__ = ["from_python", "give_files", "read_book", "read_table"]

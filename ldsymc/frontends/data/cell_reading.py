@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from numbers import Real
 
@@ -12,45 +14,37 @@ import numpy as np
 from ldsymc.errors import Error, InputError, Notice, Place
 from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import INTEGER, STRING, TypeDeclaration
+from ldsymc.frontends.assembly.numbers import checked_number
 from ldsymc.frontends.assembly.tables import Truth
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, checked_integer, parse_integer
 from ldsymc.frontends.assembly.type_elements import constructors_of
 from ldsymc.frontends.data.asp_facts import parse_term
+from ldsymc.frontends.data.cell_text import (
+    CODE,
+    NUMBER,
+    SPREADSHEET_ERROR,
+    Numeral,
+    is_missing,
+    is_number,
+    marked_name,
+    plain,
+    simplified,
+    truth,
+)
 from ldsymc.frontends.data.frames import INTEGER_TEXT, Column
 from ldsymc.frontends.data.options import THOUSANDS, Options, to_add
-from ldsymc.ir.elements import MAX_INTEGER, Constructed, Domain, Element
+from ldsymc.frontends.idp3.parsing.lexer import Lexer
+from ldsymc.frontends.idp3.parsing.listings import parse_element
+from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.text.tokens import END
+from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Constructed, Domain, Element
+from ldsymc.ir.ratios import Ratio
+from ldsymc.limits import Limits
 
 _INTEGER = re.compile(INTEGER_TEXT)
 _INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[., '’][0-9]+)*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _WITH_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
-_CODE = re.compile(r"0[0-9]+|\+[0-9 ]+|[0-9]+[eE][0-9]+")
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|#+)")
-_MISSING = frozenset(["n/a", "na", "nan", "null", "none", "nil", "inf", "-inf", "infinity", "-", "?"])
-_TRUTHS = {"true": True, "yes": True, "y": True, "x": True, "✓": True, "1": True, "1.0": True}
-_TRUTHS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False, "": False}
-
-
-def truth(cell: object) -> bool | None:
-    """What a cell says if it is a tick, a yes or a no."""
-    return _TRUTHS.get("" if cell is None else str(cell).casefold())
-
-
-def is_number(cell: object) -> bool:
-    return bool(_NUMBER.fullmatch(_plain(cell))) if isinstance(cell, str) else isinstance(cell, Real)
-
-
-def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
-
-
-def simplified(name: object) -> str:
-    """Without case, spaces, dots, dashes and underscores: `Max Shifts` and `max_shifts` are one name."""
-    return re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", str(name)).casefold())
-
-
-def _plain(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
+_QUOTIENT = re.compile(r"(-?[0-9]{1,19})/([1-9][0-9]{0,18})")
 
 
 class Known:
@@ -60,25 +54,53 @@ class Known:
         self.type, self._limits = type_, assembly.limits
         self._listing = assembly.given.get(type_, {}).get(Truth.EXACT)
         self.is_listed = self._listing is not None or type_.constructors is not None
+        self.is_real = not type_.isa(INTEGER) and any(map(assembly.is_real, type_.ancestors))
+        self._listed = self._listing.names if self._listing else ()
 
     @cached_property
     def names(self) -> frozenset[str]:
-        listed = self._listing.names if self._listing else ()
+        listed = (e for e in self._listed if not isinstance(e, Ratio) and not getattr(e, "arguments", ()))
         return frozenset([*map(str, listed), *(c.name for c in constructors_of(self.type))])
 
     @cached_property
+    def is_constructed(self) -> bool:
+        return bool(constructors_of(self.type)) or any(isinstance(e, Constructed) for e in self._listed)
+
+    @cached_property
+    def _by_simplified(self) -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
+        for name in self.names:
+            found[simplified(name)] = None if simplified(name) in found else name
+        return found
+
+    def spelt_like(self, cell: object) -> str | None:
+        """The one name that differs from the cell only in capitals and spaces."""
+        return self._by_simplified.get(simplified(cell)) if isinstance(cell, str) else None
+
+    @cached_property
     def _integers(self) -> list[Domain]:
-        return [Domain.of(self._listing.codes[:, 0]), *self._listing.intervals] if self._listing else []
+        if self._listing is None:
+            return []
+        codes = self._listing.codes[:, 0]
+        return [Domain.of(codes[codes < SYMBOLIC]), *self._listing.intervals]
 
     @cached_property
     def is_numeric(self) -> bool:
-        return self.type.isa(INTEGER) or (not self.names and any(d.size for d in self._integers))
+        is_listed_so = not (self.names or self.is_constructed) and any(d.size for d in self._integers)
+        return self.type.isa(INTEGER) or self.is_real or is_listed_so
+
+    def has_integer(self, text: str) -> bool:
+        return bool(_INTEGER.fullmatch(text)) and any(int(text) in domain for domain in self._integers)
 
     def __contains__(self, cell: object) -> bool:
+        if cell is None:
+            return False
         text = str(cell)
-        return text in self.names or bool(
-            _INTEGER.fullmatch(text) and any(int(text) in d for d in self._integers)
-        )
+        if text in self.names or self.has_integer(text) or marked_name(text) in self.names:
+            return True
+        if self.is_real and is_number(text):
+            return any(str(element) == text.replace(",", ".").rstrip("0") for element in self._listed)
+        return self.is_constructed and "(" in text and text.partition("(")[0] in self.names
 
     def in_order(self) -> list[Element] | None:
         """The elements as they were listed, which is the order of an array's axis."""
@@ -134,21 +156,20 @@ class CellReader:
             return self._known.is_numeric
         cells = (cell for cell in map(str, self._column.labels) if not is_missing(cell))
         first = next(cells, "")
-        return all(
-            is_number(cell) and not _CODE.fullmatch(cell) for part in ([first], cells) for cell in part
-        )
+        return all(is_number(cell) and not CODE.fullmatch(cell) for part in ([first], cells) for cell in part)
 
     def _element(self, cell: object) -> Element:
         if isinstance(cell, np.generic) and not isinstance(cell, np.datetime64 | np.timedelta64):
-            cell = cell.item()
+            cell = float(str(cell)) if isinstance(cell, np.float32) and cell % 1 else cell.item()
         if isinstance(cell, str):
             return self._from_text(cell if cell.isascii() else unicodedata.normalize("NFC", cell))
         if isinstance(cell, bool):
             if str(cell).lower() in self._known.names:
                 return str(cell).lower()
         elif isinstance(cell, Real | Decimal):
-            integer = self._whole(cell, str(cell))
-            return str(integer) if str(integer) in self._known.names else integer
+            number = self._exact(cell, str(cell))
+            is_name = str(number) in self._known.names and not self._known.has_integer(str(number))
+            return str(number) if is_name else number
         elif isinstance(cell, Constructed):
             return cell
         raise InputError(
@@ -160,7 +181,9 @@ class CellReader:
         known = self._known
         if text in known.names:
             return text
-        if self._column.is_text and text[:1] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+        if self._column.is_text and (name := marked_name(text)) is not None:
+            return self._number(name) if known.is_numeric else name
+        if self._column.is_text and text[:1] == "#" and SPREADSHEET_ERROR.fullmatch(text):
             raise InputError(f"{self._name} has {text}, which is a spreadsheet's error and not a value")
         if known.type.isa(STRING):
             return text
@@ -168,43 +191,67 @@ class CellReader:
             return int(text)
         if self._is_numeric:
             return self._number(text)
+        if text.endswith(".0") and known.has_integer(text[:-2]):
+            return int(text[:-2])
         if known.names == {"true", "false"} and truth(text) is not None:
             return str(truth(text)).lower()
-        if "(" in text and constructors_of(known.type):
-            return parse_term(text)
-        return text
+        return _constructed(text) if "(" in text and known.is_constructed else str(text)
 
-    def _number(self, cell: str) -> int:
-        text = _plain(cell).strip()
-        if not _NUMBER.fullmatch(text):
-            raise InputError(f"{self._name} has {cell!r:.60} where an integer belongs")
-        if marked := _WITH_THOUSANDS.fullmatch(text):
-            mark, chosen = marked[1], THOUSANDS.get(self._options.thousands or "")
+    def _number(self, cell: str) -> int | Ratio:
+        text = plain(cell).strip()
+        if self._known.is_real and (quotient := _QUOTIENT.fullmatch(text)):
+            return self._exact(Fraction(int(quotient[1]), int(quotient[2])), cell)
+        if not NUMBER.fullmatch(text):
+            raise InputError(f"{self._name} has {cell!r:.60} where {self._wanted} belongs")
+        if not isinstance(cell, Numeral) and (marked := _WITH_THOUSANDS.fullmatch(text)):
+            mark = marked[1]
             could_be_decimal = mark in ".," and text.count(".") + text.count(",") == 1
-            if could_be_decimal and chosen is None:
-                word = "comma" if mark == "," else "point"
-                raise InputError(
-                    f"cannot tell whether the {word} in {cell} marks thousands or decimals",
-                    hint=f"if it marks thousands, {to_add(f'thousands={word}')}",
-                )
-            if not could_be_decimal or mark == chosen:
+            if not could_be_decimal or self._marks_thousands(mark, cell):
                 text = text.replace(mark, "")
         if text.lstrip("+-").isdecimal():
             return parse_integer(text, None)
         try:
-            return self._whole(Decimal(text.replace(",", ".")), cell)
+            return self._exact(Decimal(text.replace(",", ".")), cell)
         except ArithmeticError:
-            raise InputError(f"{self._name} has {cell!r:.60}, which is not an integer") from None
+            raise InputError(f"{self._name} has {cell!r:.60}, which is not {self._wanted}") from None
 
-    def _whole(self, number: Real | Decimal, text: str) -> int:
+    @property
+    def _wanted(self) -> str:
+        return "a number" if self._known.is_real else "an integer"
+
+    def _marks_thousands(self, mark: str, cell: str) -> bool:
+        """In `1.250` or `1,250`. Among reals, a cell such as `2,5` may tell, or else the separator."""
+        if self._options.thousands:
+            return mark == THOUSANDS[self._options.thousands]
+        if self._known.is_real and self._decimal_marks == {mark}:
+            return False
+        word, other = ("comma", "point") if mark == "," else ("point", "comma")
+        hint = f"if it marks thousands, {to_add(f'thousands={word}')}"
+        raise InputError(
+            f"cannot tell whether the {word} in {cell} marks thousands or decimals",
+            hint=f"{hint}, and otherwise ,thousands={other}" if self._known.is_real else hint,
+        )
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        cells = [
+            cell for cell in self._column.labels if isinstance(cell, str) and not isinstance(cell, Numeral)
+        ]
+        plainly = {m for cell in cells if not _WITH_THOUSANDS.fullmatch(cell) for m in ".," if m in cell}
+        return plainly or (set() if self._options.separator == "semicolon" else {"."})
+
+    def _exact(self, number: Real | Decimal | Fraction, text: str) -> int | Ratio:
+        """A float stands for its shortest decimal, so 0.1 is a tenth."""
         try:
-            integer = int(number)  # type: ignore[arg-type]
+            is_whole = int(number) == number  # type: ignore[arg-type]
         except (ValueError, OverflowError):
-            integer = None
-        if integer is None or integer != number:
-            hint = "real numbers cannot be compiled: scale the values to integers"
+            raise InputError(f"{self._name} has {text:.60}, which is not {self._wanted}") from None
+        if is_whole:
+            return checked_integer(int(number), None)  # type: ignore[arg-type]
+        if not self._known.is_real:
+            hint = "to allow fractions, declare it over float, or in FO-dot over Real"
             raise InputError(f"{self._name} has {text:.60}, which is not an integer", hint=hint)
-        return checked_integer(integer, None)
+        return checked_number(Fraction(str(number)), None)
 
     def _warn_of_slips(self, elements: Sequence[Element]) -> None:
         """A type that is not listed takes any cell as an element, so warn of `Ann` beside `ann`."""
@@ -215,8 +262,18 @@ class CellReader:
             self._notices.append(Notice(message, self._place(names[0]), hint))
         spellings: dict[str, int] = {}
         for index in names:
-            first = spellings.setdefault(_plain(str(elements[index])).casefold().rstrip("."), index)
+            first = spellings.setdefault(plain(str(elements[index])).casefold().rstrip("."), index)
             if elements[first] != elements[index] and len(str(elements[index])) > 2:
                 message = f"{elements[first]!r} and {elements[index]!r} are read as two different elements"
                 self._notices.append(Notice(message, self._place(index), hint))
                 return
+
+
+def _constructed(text: str) -> Element:
+    """As in a structure, or else as in ASP."""
+    with suppress(InputError):
+        tokens = Lexer([Source("<cell>", text)], Limits())
+        element = parse_element(tokens)
+        if tokens.at(END):
+            return element
+    return parse_term(text)

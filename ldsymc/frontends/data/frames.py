@@ -6,6 +6,7 @@ A column holds each distinct cell once, so Python code runs per distinct cell an
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -74,3 +75,10 @@ class Frame(NamedTuple):
         locate, header = self.locate, self.header and [self.header[i] for i in chosen]
         columns = [self.columns[i] for i in chosen]
         return Frame(columns, header, locate and (lambda row, at: locate(row, chosen[at])))
+
+
+def coordinates(axes: Sequence[Column]) -> list[Column]:
+    """The columns of all combinations of the axes' cells, the last changing fastest."""
+    shape = [len(axis.indices) for axis in axes]
+    positions = np.indices(shape).reshape(len(axes), prod(shape))
+    return [axis.rows(position) for axis, position in zip(axes, positions, strict=True)]

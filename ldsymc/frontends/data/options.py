@@ -14,6 +14,7 @@ from ldsymc.frontends.text.sources import STRAY_BYTE, Source, is_file, read_byte
 from ldsymc.support.wording import suggestion
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " ", "none": "\n"}
+AFTER_THE_NAME = "after the file's name"
 THOUSANDS = {"comma": ",", "point": "."}
 
 _VALUES = {
@@ -26,8 +27,9 @@ _VALUES = {
     "empty": ("skip", "skip"),
     "encoding": (".+", "the name of an encoding"),
     "key": (".+", "a key of the JSON object"),
+    "sheet": (".+", "the name of a sheet"),
 }
-_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 _UNICODE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
@@ -44,6 +46,7 @@ class Options:
     empty: str | None = None
     encoding: str | None = None
     key: str | None = None
+    sheet: str | None = None
 
     @property
     def line_range(self) -> tuple[int, int | None]:
@@ -68,13 +71,15 @@ def split_options(reference: str) -> tuple[str, Options]:
 
 def to_add(*options: str) -> str:
     """The hint that names the options that would settle a doubt."""
-    return f"add {' or '.join(f',{option}' for option in options)} after the file's name"
+    return f"add {' or '.join(f',{option}' for option in options)} {AFTER_THE_NAME}"
 
 
 def read_file(path: str, options: Options, notices: list[Notice]) -> Source:
     """Warns if it has to guess the encoding, since a wrong guess changes the names of elements."""
     if Path(path).suffix.lower() in _SPREADSHEETS:
-        raise InputError(f"{path} is a workbook, not text", hint="save the sheet as CSV")
+        raise InputError(f"{path} is a workbook in a format that cannot be read", hint="save it as .xlsx")
+    if options.sheet:
+        raise UsageError(f"{path} is not a workbook, so it has no sheet {options.sheet}")
     if options.encoding:
         return _decoded(path, options.encoding)
     source = Source.read_text(path)

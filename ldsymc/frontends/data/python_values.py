@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from ldsymc.errors import InputError
 from ldsymc.frontends.assembly.tuples import RawTuples
-from ldsymc.frontends.data.cell_reading import truth
+from ldsymc.frontends.data.cell_text import truth
 from ldsymc.frontends.data.frames import Column, Frame
-from ldsymc.frontends.data.layouts import DataTarget
+from ldsymc.frontends.data.grids import heads_grid
+from ldsymc.frontends.data.layouts import from_records, from_table
+from ldsymc.frontends.data.targets import DataTarget
 from ldsymc.ir.elements import MAX_INTEGER
 
 _PLAIN_TITLES = ({"from", "to"}, {"source", "target"})
@@ -23,7 +25,7 @@ _PLAIN_TITLES = ({"from", "to"}, {"source", "target"})
 
 def read_value(value: Any, target: DataTarget) -> RawTuples:
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):
-        return target.from_table(_from_data_frame(value, target))
+        return from_table(_from_data_frame(value, target), target)
     if hasattr(value, "to_numpy") and hasattr(value, "items"):
         return _from_series(value, target)
     if isinstance(value, Mapping):
@@ -44,7 +46,9 @@ def _is_collection(value: object) -> bool:
 
 
 def _listed(collection: Iterable[Any]) -> list[Any]:
-    return sorted(collection, key=repr) if isinstance(collection, set | frozenset) else list(collection)
+    if not isinstance(collection, set | frozenset):
+        return list(collection)
+    return sorted(collection, key=None if set(map(type, collection)) <= {int, float} else repr)
 
 
 def _from_scalar(value: object, target: DataTarget) -> RawTuples:
@@ -83,7 +87,7 @@ def _from_items(items: Sequence[Any], target: DataTarget) -> RawTuples:
     if all(issubclass(kind, Mapping) for kind in kinds):
         titles = list(dict.fromkeys(chain.from_iterable(items)))
         columns = [_column([item.get(title) for item in items], target) for title in titles]
-        return target.from_table(Frame(columns, titles))
+        return from_records(Frame(columns, titles), target)
     if not any(issubclass(kind, Sequence | Set | np.ndarray) and kind is not str for kind in kinds):
         if target.width == 1 and (target.is_type or not kinds <= {bool, np.bool_}):
             return target.from_rows(Frame([_column(items, target)]))
@@ -148,7 +152,7 @@ def _from_mapping(mapping: Mapping[Any, Any], target: DataTarget) -> RawTuples:
     if not keys:
         return _from_items([], target)
     if _has_columns(mapping, target):
-        return target.from_table(Frame([_column(list(cells), target) for cells in values], keys))
+        return from_records(Frame([_column(list(cells), target) for cells in values], keys), target)
     width, kinds = target.arity + 1, set(map(type, values))
     if kinds <= {int, str, float, bool} and not any(issubclass(k, tuple) for k in set(map(type, keys))):
         rows: Sequence[Sequence[object]] = list(mapping.items())
@@ -195,7 +199,7 @@ def _from_series(series: Any, target: DataTarget) -> RawTuples:
     if target.width == 1 and series.dtype != bool:
         return target.from_rows(Frame([_series_column(series, target)]))
     if not series.index.is_unique:
-        return target.from_table(_from_data_frame(series.to_frame(), target))
+        return from_table(_from_data_frame(series.to_frame(), target), target)
     return _from_mapping(dict(series.items()), target)
 
 
@@ -205,7 +209,7 @@ def _from_data_frame(table: Any, target: DataTarget) -> Frame:
     if hasattr(table, "iloc"):
         columns = [_series_column(table.iloc[:, at], target) for at in range(len(titles))]
         index, names = table.index, list(table.index.names)
-        is_grid = target.is_grid([None, *titles]) and target.types[1].is_listed
+        is_grid = heads_grid([None, *titles], target) and target.types[1].is_listed
         if is_grid and type(index).__name__ == "RangeIndex" and titles == list(range(len(titles))):
             raise InputError(f"the data frame for {target.name} has no labels", hint="give its `to_numpy()`")
         if is_grid or any(names) or index.dtype.kind not in "iu":

@@ -1,19 +1,19 @@
 """The three ways in for data: a file for one name, a Python value, and files that name their own symbols."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration, TypeDeclaration
 from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.data.asp_facts import AspFacts
-from ldsymc.frontends.data.cell_reading import simplified
+from ldsymc.frontends.data.cell_text import simplified
 from ldsymc.frontends.data.idp3_structures import give_structure
-from ldsymc.frontends.data.layouts import DataTarget
 from ldsymc.frontends.data.options import Options, read_file, split_options, to_add
 from ldsymc.frontends.data.python_values import read_value
-from ldsymc.frontends.text.sources import Source
+from ldsymc.frontends.data.targets import DataTarget
+from ldsymc.frontends.text.sources import Source, is_workbook
 from ldsymc.support.wording import suggestion
 
 _JSON = (".json", ".jsonl", ".ndjson")
@@ -25,6 +25,11 @@ def read_table(reference: str | os.PathLike[str], declaration: Declaration, asse
     path, options = (
         split_options(reference) if isinstance(reference, str) else (os.fspath(reference), Options())
     )
+    if is_workbook(path):
+        from ldsymc.frontends.data.sheets.books import Book
+
+        book = Book(path, assembly)
+        return book.read(book.title_for(declaration, options.sheet), declaration, options)
     source = read_file(path, options, assembly.notices)
     target = DataTarget(declaration, assembly, options, source.place(0))
     if source.suffix in _JSON or (not source.suffix and source.text.lstrip().startswith(("[", "{"))):
@@ -32,26 +37,59 @@ def read_table(reference: str | os.PathLike[str], declaration: Declaration, asse
     if source.suffix in _FACTS:
         facts = AspFacts([source], assembly.limits)
         return _from_facts(facts, _predicate_for(facts, target), declaration, assembly)
-    from ldsymc.frontends.data.sheets import read_sheet
+    from ldsymc.frontends.data.sheets.finding import read_delimited
 
-    return read_sheet(source, target, assembly.limits)
+    return read_delimited(source, target)
 
 
 def from_python(value: object, declaration: Declaration, assembly: Assembly) -> RawTuples:
     return read_value(value, DataTarget(declaration, assembly))
 
 
-def give_files(sources: Sequence[Source], assembly: Assembly) -> None:
-    """Each symbol that the files mention is known in full. They say nothing of the others."""
+def give_files(sources: Sequence[Source], assembly: Assembly, overridden: Collection[Declaration]) -> None:
+    """Each symbol that the files mention is known in full. They say nothing of the others.
+
+    A sheet for a symbol that is `overridden` is not even read, so `-D` can give it the options that it needs.
+    """
     _give_facts(
         AspFacts([source for source in sources if source.suffix in _FACTS], assembly.limits), assembly
     )
     given: dict[Declaration, Place] = {}
     for source in sources:
-        if source.suffix in _JSON:
+        if source.holds_tables:
+            for declaration, tuples in read_book(source.name, assembly, overridden, given):
+                assembly.forget(declaration)
+                assembly.give(declaration, tuples)
+        elif source.suffix in _JSON:
             _give_json(source, assembly, given)
         elif source.suffix not in _FACTS:
             give_structure(source, assembly)
+
+
+def read_book(
+    path: str, assembly: Assembly, skipped: Collection[Declaration], given: dict[Declaration, Place]
+) -> Iterator[tuple[Declaration, RawTuples]]:
+    """The tables of a workbook or a folder that are named for a type or symbol, those of types first."""
+    from ldsymc.frontends.data.sheets.books import Book
+
+    book, ignored, titles = Book(path, assembly), dict[str, Place](), dict[Declaration, str]()
+    for title in book.titles:
+        candidates = [book.saved_as[title]] if title in book.saved_as else _declared(title, assembly)
+        if candidates and not all(candidate in skipped for candidate in candidates):
+            declaration = _only(title, candidates, book.place(title))
+            _give_once(declaration, book.place(title), given)
+            titles[declaration] = title
+        elif not candidates and not book.is_empty(title):
+            ignored[title] = book.place(title)
+    _warn_of_undeclared("tables", ignored, assembly)
+    for declaration in sorted(titles, key=lambda d: not isinstance(d, TypeDeclaration)):
+        yield declaration, book.read_unasked(titles[declaration], declaration)
+
+
+def _give_once(declaration: Declaration, place: Place, given: dict[Declaration, Place]) -> None:
+    if declaration in given:
+        raise InputError(f"{declaration.name} is given twice", place, f"it is also at {given[declaration]}")
+    given[declaration] = place
 
 
 def _declared(name: str, assembly: Assembly, width: int | None = None) -> list[Declaration]:
@@ -146,11 +184,8 @@ def _give_json(source: Source, assembly: Assembly, given: dict[Declaration, Plac
         if candidates := _declared(str(key), assembly):
             place = key_place(source, key)
             declaration = _only(key, candidates, place)
-            if declaration in given:
-                raise InputError(
-                    f"{declaration.name} is given twice", place, f"it is also at {given[declaration]}"
-                )
-            values[declaration], given[declaration] = value, place
+            _give_once(declaration, place, given)
+            values[declaration] = value
         else:
             ignored[str(key)] = source.place(0) if ignored else key_place(source, key)
     _warn_of_undeclared("entries", ignored, assembly)

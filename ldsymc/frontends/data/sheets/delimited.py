@@ -10,8 +10,10 @@ import numpy as np
 
 from ldsymc.errors import InputError, Place
 from ldsymc.frontends.assembly.tuples import check_listing
+from ldsymc.frontends.data.cell_text import PADDING, is_number
 from ldsymc.frontends.data.frames import Column, Frame
-from ldsymc.frontends.data.options import SEPARATORS, Options, to_add
+from ldsymc.frontends.data.options import SEPARATORS, to_add
+from ldsymc.frontends.data.targets import DataTarget
 from ldsymc.frontends.text.sources import Source
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import Indices
@@ -20,11 +22,11 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 _SAMPLE_LINES = 100
-_PADDING = " \t\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 
 
-def split_table(source: Source, options: Options, width: int, limits: Limits) -> tuple[Frame, Indices]:
-    """The rows that are not empty, with the number of the line on which each starts."""
+def split_table(source: Source, target: DataTarget) -> tuple[Frame, Indices, str]:
+    """The rows that are not empty, the number of the line on which each starts, and the separator."""
+    options = target.options
     text, separator = source.text, SEPARATORS.get(options.separator or "")
     if declared := _SEPARATOR_LINE.match(text):
         text, separator = text[declared.end() - 1 :], separator or declared[1]
@@ -35,10 +37,10 @@ def split_table(source: Source, options: Options, width: int, limits: Limits) ->
         text = "\n".join(text.split("\n")[max(first - 1, 0) : last])
     first = max(first, 1) + len(text) - len(text.lstrip("\n"))
     text = text.strip("\n")
-    separator = separator or _separator(source, text, width)
+    separator = separator or _separator(source, text, first, target)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-    cells, lines = _cells(source, text, separator, first, limits)
+    cells, lines = _cells(source, text, separator, first, target.limits)
     columns = [_trimmed(Column.of(column, is_text=True)) for column in cells]
 
     def locate(row: int, at: int) -> Place:
@@ -48,7 +50,7 @@ def split_table(source: Source, options: Options, width: int, limits: Limits) ->
         return Place(place.file, place.line, before.end() + 1 if before else 1, place.source_line)
 
     is_filled = ~np.logical_and.reduce([column.is_empty for column in columns])
-    return Frame(columns, None, locate).rows(is_filled), lines[is_filled]
+    return Frame(columns, None, locate).rows(is_filled), lines[is_filled], separator
 
 
 def line_place(source: Source, line: int) -> Place:
@@ -56,8 +58,8 @@ def line_place(source: Source, line: int) -> Place:
     return source.place(before.end() if before else 0)
 
 
-def _separator(source: Source, text: str, width: int) -> str:
-    """The one that splits most lines alike. A comma comes last, since it also stands in numbers and names."""
+def _separator(source: Source, text: str, first: int, target: DataTarget) -> str:
+    """The one that splits most lines alike. Of several, the one whose cells fit the types."""
     lines = list(islice(filter(str.strip, _QUOTED.sub("q", text[:100_000]).split("\n")), _SAMPLE_LINES))
 
     def regularity(separator: str) -> int:
@@ -65,10 +67,45 @@ def _separator(source: Source, text: str, width: int) -> str:
         return max(counts.values(), default=0)
 
     candidates = "\t" if source.suffix == ".tsv" and "\t" in text else "\t;,|"
-    best = max(candidates, key=regularity)
-    if regularity(best):
-        return best
-    return " " if width > 1 else ","
+    best = max(map(regularity, candidates))
+    if not best:
+        return " " if target.width > 1 else ","
+    tied = [separator for separator in candidates if regularity(separator) == best]
+    for fits in (_has_enough_cells, _has_fitting_cells) if len(tied) > 1 else ():
+        tied = [each for each in tied if fits(text, each, target)] or tied
+    if len(tied) == 1 or tied == [",", "|"]:  # RFC 4180 has no bars
+        return tied[0]
+    names = [name for name, separator in SEPARATORS.items() if separator in tied]
+    raise InputError(
+        f"cannot tell whether the cells are separated by {' or by '.join(f'{name}s' for name in names)}",
+        line_place(source, first),
+        to_add(*(f"separator={name}" for name in names)),
+    )
+
+
+def _sample(text: str, separator: str) -> list[list[str]]:
+    """The first rows that have the separator. Quotes must stand around whole cells, or there are none."""
+    lines = [line for line in text[:100_000].split("\n")[:_SAMPLE_LINES] if separator in line]
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return []
+    return [[cell.strip(PADDING) for cell in row] for row in rows]
+
+
+def _has_enough_cells(text: str, separator: str, target: DataTarget) -> bool:
+    return max(map(len, _sample(text, separator)), default=0) >= target.width
+
+
+def _has_fitting_cells(text: str, separator: str, target: DataTarget) -> bool:
+    """Whether each row, but for a header, has a cell that each of the types can take."""
+    rows = _sample(text, separator)
+    return all(
+        any(is_number(cell) if known.is_numeric else cell in known for cell in row)
+        for row in rows[len(rows) > 1 :]
+        for known in target.types
+        if known.is_numeric or known.is_listed
+    )
 
 
 def _cells(
@@ -116,5 +153,5 @@ def _quoted_rows(source: Source, text: str, separator: str, first: int) -> list[
 
 
 def _trimmed(column: Column) -> Column:
-    stripped = Column.of([cell or None for cell in map(str.strip, column.labels, repeat(_PADDING))])  # type: ignore[arg-type]
+    stripped = Column.of([cell or None for cell in map(str.strip, column.labels, repeat(PADDING))])  # type: ignore[arg-type]
     return Column(stripped.labels, stripped.indices[column.indices], is_text=True)

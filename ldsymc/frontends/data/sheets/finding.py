@@ -4,51 +4,59 @@ A row is set aside only on evidence. Where the evidence is missing or mixed, the
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.tuples import RawTuples
-from ldsymc.frontends.data.cell_reading import is_missing, is_number, simplified, truth
-from ldsymc.frontends.data.delimited import split_table
+from ldsymc.frontends.data.cell_text import (
+    TOTAL,
+    is_missing,
+    is_number,
+    is_usual_title,
+    marked_name,
+    simplified,
+    truth,
+)
 from ldsymc.frontends.data.frames import Frame
-from ldsymc.frontends.data.layouts import DataTarget, numbers_columns
+from ldsymc.frontends.data.grids import find_grid, heads_grid, numbers_columns
+from ldsymc.frontends.data.layouts import from_table
 from ldsymc.frontends.data.options import to_add
+from ldsymc.frontends.data.sheets.delimited import split_table
+from ldsymc.frontends.data.targets import DataTarget
 from ldsymc.frontends.text.sources import Source
-from ldsymc.limits import Limits
 from ldsymc.support.arrays import Indices
 from ldsymc.support.wording import suggestion
 
-_USUAL_TITLE = re.compile(
-    "(?:(?:first|last|full)?name|id|from|to|source|target|src|dst|dest|destination|origin|value|key|label|item"
-    "|element|index|number|code|type|column|col|row|title|person|employee|weight|cost|count|amount)s?"
-)
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|totaal|totale|gesamt|average)\W*", re.IGNORECASE)
 _TOP_ROWS = 20
 _SAMPLE = 200
 
 
-def read_sheet(source: Source, target: DataTarget, limits: Limits) -> RawTuples:
-    frame, lines = split_table(source, target.options, target.width, limits)
+def read_delimited(source: Source, target: DataTarget) -> RawTuples:
+    frame, lines, separator = split_table(source, target)
+    if separator == ";":  # which goes with decimal commas
+        target.options = replace(target.options, separator="semicolon")
+    return read_cells(frame, lines, target)
+
+
+def read_cells(frame: Frame, lines: Indices, target: DataTarget) -> RawTuples:
+    """`frame` has the rows that are not empty, and `lines` their numbers."""
     if not frame.height:
-        hint = f"to say that {target.name} is empty, give the file a header"
-        raise InputError(f"{source.name} has no rows", target.place, hint)
+        hint = f"to say that {target.name} is empty, give it a header"
+        raise InputError(f"the table for {target.name} has no rows", target.place, hint)
     sheet = _Sheet(frame, lines, target)
-    start = sheet.first_row()
-    has_header = sheet.is_header(start)
+    is_as_saved = sheet.is_as_saved()
+    start = 0 if is_as_saved else sheet.first_row()
+    has_header = is_as_saved or sheet.is_header(start)
     if target.options.line_range[1] is None:
         sheet.refuse_totals(start + has_header)
-    body = frame.rows(np.arange(frame.height) >= start + has_header)
-    header, locate = sheet.row(start), body.locate
-    assert locate
-    table = Frame(
-        body.columns,
-        header if has_header else None,
-        lambda row, at: sheet.place(start, at) if row < 0 else locate(row, at),
-    )
+    table = sheet.table(start, has_header, frame.height)
+    if is_as_saved:
+        return target.from_rows(table)
     if target.options.columns is None and (has_header or target.options.layout != "grid"):
         table = _without_index(table.select(_used_columns(table, target.width)), target)
-    return target.from_table(table)
+    return from_table(table, target)
 
 
 def _used_columns(table: Frame, needed: int) -> list[int]:
@@ -69,7 +77,7 @@ def _without_index(table: Frame, target: DataTarget) -> Frame:
     ticked = [not target.is_function and all(truth(cell) is not None for cell in c.labels) for c in rest]
     if target.arity == 2 and target.options.layout is None:
         second, could_be_cells = target.types[1], target.is_function or all(ticked)
-        is_grid = target.is_grid(header)
+        is_grid = heads_grid(header, target) or (second.is_listed and find_grid(table, target) is not None)
         if is_grid and (not numbers_columns(header) or len(second.in_order() or ()) == len(rest)):
             return table
         if is_grid or (could_be_cells and not second.is_listed and not any(map(target.is_named, header))):
@@ -91,6 +99,7 @@ class _Sheet:
     def __init__(self, frame: Frame, lines: Indices, target: DataTarget) -> None:
         self._frame, self._lines, self._target = frame, lines, target
         self._options = target.options
+        self._grids: dict[int, bool] = {}
 
     def row(self, index: int) -> list[object]:
         return [column.cell(index) for column in self._frame.columns]
@@ -101,6 +110,25 @@ class _Sheet:
     def place(self, index: int, at: int = 0) -> Place:
         assert self._frame.locate
         return self._frame.locate(index, at)
+
+    def table(self, start: int, has_header: bool, end: int) -> Frame:
+        numbers = np.arange(self._frame.height)
+        body = self._frame.rows((numbers >= start + has_header) & (numbers < end))
+        header, locate = self.row(start) if has_header else None, body.locate
+        assert locate
+        return Frame(
+            body.columns, header, lambda row, at: self.place(start, at) if row < 0 else locate(row, at)
+        )
+
+    def is_as_saved(self) -> bool:
+        """Whether it starts with just the header that `--save` writes, which leaves nothing to work out."""
+        options = self._options
+        titles = tuple(marked_name(str(cell)) or cell for cell in self.row(0))
+        return (
+            titles == self._target.titles
+            and options.header != "no"
+            and not (options.columns or options.layout)
+        )
 
     def _below(self, index: int, at: int) -> list[str]:
         rows = range(index + 1, min(index + _SAMPLE, self._frame.height))
@@ -113,7 +141,7 @@ class _Sheet:
         chosen = (self._options.columns or "").split("+")
         if not cell.isdecimal() and simplified(cell) in map(simplified, chosen):
             return True
-        is_usual = self._target.is_named(cell) or bool(_USUAL_TITLE.fullmatch(simplified(cell)))
+        is_usual = self._target.is_named(cell) or is_usual_title(cell)
         return is_usual and not self._is_element(cell)
 
     def _recurs(self, index: int) -> bool:
@@ -146,7 +174,23 @@ class _Sheet:
             if is_widest or (is_named and is_set_apart) or titles[best] > 1:
                 return best
         start = next((index for index in top if sizes[index] > 1), 0)
+        if (
+            self._options.header != "no"
+            and not self._options.layout
+            and (below_more := self._grid_below_titles(start, sizes))
+        ):
+            return below_more
         return start if start and self._is_title_above(start) else 0
+
+    def _grid_below_titles(self, start: int, sizes: list[int]) -> int | None:
+        """The header of a grid that has several cells above it, as `Exported, Monday` or a merged title."""
+        for index in range(start, len(sizes)):
+            if sizes[index] > 1 and self._heads_grid(index):
+                return index if index > start else None
+            has_numbers = sizes[index] >= self._target.width and any(map(is_number, self._filled(index)))
+            if has_numbers or any(map(self._is_element, self._filled(index))):
+                break
+        return None
 
     def _is_title_above(self, start: int) -> bool:
         """Whether the rows of one cell above `start` are a title, and not data with cells left empty."""
@@ -212,9 +256,13 @@ class _Sheet:
         return False
 
     def _heads_grid(self, index: int) -> bool:
-        return self._target.is_grid(
-            [column.cell(index) for column in self._frame.columns if any(column.labels)]
-        )
+        if self._target.arity != 2:
+            return False
+        if index not in self._grids:
+            table = self.table(index, True, index + _SAMPLE)
+            grid = find_grid(table.select(_used_columns(table, 0)), self._target)
+            self._grids[index] = grid is not None and grid.is_sure
+        return self._grids[index]
 
     def _heads_numbers(self, index: int, at: int) -> bool:
         cell, below = self._frame.columns[at].cell(index), self._below(index, at)
@@ -237,6 +285,6 @@ class _Sheet:
     def refuse_totals(self, start: int) -> None:
         last = self._frame.height - 1
         label = self._filled(last)[0]
-        if last > start and _TOTAL.fullmatch(label) and not self._is_element(label):
+        if last > start and TOTAL.fullmatch(label) and not self._is_element(label):
             line = self._lines[last]
             raise self._doubt(last, "a row of totals or data", f"lines=..{line - 1}", f"lines=..{line}")
