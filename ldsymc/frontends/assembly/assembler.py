@@ -126,6 +126,8 @@ class Interpretation:
         self._fractional = {type_ for type_ in assembly.types if elements.members(type_).has_fractions}
         for type_ in assembly.types:
             self._add_type(type_)
+        for type_ in assembly.types:
+            self._add_constructors(type_)
         self.symbols = {symbol: self._symbol(symbol) for symbol in assembly.symbols}
         self.structure: dict[Symbol, Table] = {}
         self._hidden: dict[tuple[str, tuple[Type, ...], Type | None], Symbol] = {}
@@ -153,6 +155,11 @@ class Interpretation:
             domain, order = members.domain(self.universe), self._elements.order(declaration, self.universe)
             self.types[declaration] = Type(declaration.name, domain, parents, order=order)
         return self.types[declaration]
+
+    def _add_constructors(self, declaration: TypeDeclaration) -> None:
+        """Set after all types are made, since a constructor may take a subtype of its own type."""
+        constructors = [(c.name, tuple(map(self.type, c.arguments))) for c in declaration.constructors or ()]
+        object.__setattr__(self.types[declaration], "constructors", tuple(constructors))
 
     def type(self, declaration: TypeDeclaration) -> Type:
         """Like `types`, which has the reals only once they are asked for here."""

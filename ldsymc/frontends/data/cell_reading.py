@@ -22,6 +22,7 @@ from ldsymc.frontends.data.asp_facts import parse_term
 from ldsymc.frontends.data.cell_text import (
     CODE,
     NUMBER,
+    QUOTIENT,
     SPREADSHEET_ERROR,
     Numeral,
     is_missing,
@@ -44,7 +45,6 @@ from ldsymc.limits import Limits
 _INTEGER = re.compile(INTEGER_TEXT)
 _INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
 _WITH_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
-_QUOTIENT = re.compile(r"(-?[0-9]{1,19})/([1-9][0-9]{0,18})")
 
 
 class Known:
@@ -199,7 +199,7 @@ class CellReader:
 
     def _number(self, cell: str) -> int | Ratio:
         text = plain(cell).strip()
-        if self._known.is_real and (quotient := _QUOTIENT.fullmatch(text)):
+        if self._known.is_real and (quotient := QUOTIENT.fullmatch(text)):
             return self._exact(Fraction(int(quotient[1]), int(quotient[2])), cell)
         if not NUMBER.fullmatch(text):
             raise InputError(f"{self._name} has {cell!r:.60} where {self._wanted} belongs")

@@ -12,6 +12,7 @@ from numbers import Real
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[., '’][0-9]+)*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 CODE = re.compile(r"0[0-9]+|\+[0-9 ]+|[0-9]+[eE][0-9]+")
 """Digits that name something, such as a postcode or a telephone."""
+QUOTIENT = re.compile(r"(-?[0-9]{1,19})/([1-9][0-9]{0,18})")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|totaal|totale|gesamt|average)\W*", re.IGNORECASE)
 PADDING = " \t\n\xa0\u2007\u202f\u3000\u200b\ufeff"
@@ -69,7 +70,8 @@ def needs_mark(name: str, among_numbers: bool = True) -> bool:
         or TOTAL.fullmatch(name)
     ):
         return True
-    return (is_number(name) and not CODE.fullmatch(name)) or (among_numbers and is_missing(name))
+    is_numeral = (is_number(name) and not CODE.fullmatch(name)) or bool(QUOTIENT.fullmatch(name))
+    return is_numeral or (among_numbers and is_missing(name))
 
 
 def marked_name(text: str) -> str | None:

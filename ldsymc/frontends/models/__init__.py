@@ -1,1 +1,1 @@
-"""Models as text, as Python values and as JSON, and each of these back as tables."""
+"""Models as text, as Python values, as JSON and as spreadsheets, and each of these back as tables."""

@@ -1,10 +1,18 @@
-"""Reads the structures in a text as models of a problem, whatever a solver has printed around them."""
+"""Reads models of a problem: the structures in a text, whatever stands around them, or saved tables."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
 from ldsymc.errors import InputError
-from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration, TypeDeclaration
+from ldsymc.frontends.assembly.assembler import Assembly
+from ldsymc.frontends.assembly.declarations import (
+    FLOAT,
+    INTEGER,
+    STRING,
+    Declaration,
+    SymbolDeclaration,
+    TypeDeclaration,
+)
 from ldsymc.frontends.assembly.tables import Contradiction, Truth, checked_codes, make_table
 from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.idp3.parsing.lexer import Lexer
@@ -41,6 +49,8 @@ def read_model(source: Source, problem: Problem) -> Structure:
 def read_models(source: Source, problem: Problem) -> list[Structure]:
     """All structures in the text, and at least one. A text may also be the entries of one, without braces."""
     reader, limits = _ModelReader(problem), Limits()
+    if source.holds_tables:
+        return [reader.saved_model(source.name, limits)]
     models = [reader.model(entries, limits) for entries in _structures(source, limits)]
     if not models:
         hint = "a model looks like: structure M : V { f = { a->1; b->2 } }"
@@ -75,9 +85,35 @@ def _loosely(element: Element) -> Hashable:
     return str(element)
 
 
+def _as_assembly(problem: Problem, limits: Limits) -> tuple[Assembly, dict[Declaration, Type | Symbol]]:
+    """The problem's vocabulary as the readers of data want it, and what each declaration stands for."""
+    types = {type_: TypeDeclaration(type_.name) for type_ in problem.types}
+
+    def declared(type_: Type) -> TypeDeclaration:
+        if type_ in types or type_.domain.high < SYMBOLIC:
+            return types.get(type_, INTEGER)
+        return STRING if isinstance(problem.universe.element(type_.domain.high), str) else FLOAT
+
+    symbols = {
+        SymbolDeclaration(s.name, map(declared, s.arguments), s.result and declared(s.result), s.partial): s
+        for s in problem.symbols
+        if s.role is Role.USER
+    }
+    assembly = Assembly(types.values(), symbols, limits)
+    for type_, declaration in types.items():
+        if type_.domain.is_interval and type_.domain.high < SYMBOLIC:
+            assembly.give(declaration, RawTuples.interval(type_.domain.low, type_.domain.high))
+        else:
+            elements = map(problem.universe.element, type_.as_listed.tolist())
+            assembly.give(declaration, RawTuples.of(([element] for element in elements), 1))
+    targets: dict[Declaration, Type | Symbol] = {declaration: t for t, declaration in types.items()}
+    targets.update(symbols.items())
+    return assembly, targets
+
+
 class _ModelReader:
     def __init__(self, problem: Problem) -> None:
-        self._universe = problem.universe
+        self._problem, self._universe = problem, problem.universe
         self._targets: dict[Declaration, Type | Symbol] = {TypeDeclaration(t.name): t for t in problem.types}
         for symbol in problem.symbols:
             if symbol.role is Role.USER:
@@ -86,17 +122,34 @@ class _ModelReader:
                 self._targets[SymbolDeclaration(symbol.name, arguments, result)] = symbol
 
     def model(self, entries: Sequence[Entry], limits: Limits) -> Structure:
+        chosen = ((*entry.choose(self._candidates(entry.name)), entry.truth) for entry in entries)
+        return self._structure(((self._targets[d], tuples, truth) for d, tuples, truth in chosen), limits)
+
+    def saved_model(self, path: str, limits: Limits) -> Structure:
+        """From a workbook or a folder, read as data for a vocabulary whose types are all listed."""
+        from ldsymc.frontends.data import read_book
+
+        assembly, targets = _as_assembly(self._problem, limits)
+        listed = dict(assembly.given)
+        tables = []
+        for declaration, tuples in read_book(path, assembly, (), {}):
+            tables.append((targets[declaration], tuples, Truth.EXACT))
+            assembly.given |= listed  # reading a type's table makes the assembly forget that type
+        return self._structure(tables, limits)
+
+    def _structure(
+        self, tables: Iterable[tuple[Type | Symbol, RawTuples, Truth]], limits: Limits
+    ) -> Structure:
         given: dict[Symbol, dict[Truth, RawTuples]] = {}
-        for entry in entries:
-            declaration, tuples = entry.choose(self._candidates(entry.name))
-            target, tuples = self._targets[declaration], tuples.with_width(len(declaration.columns))
+        for target, tuples, truth in tables:
             if isinstance(target, Type):
-                self._check_type(target, tuples, limits)
+                self._check_type(target, tuples.with_width(1), limits)
                 continue
             listings = given.setdefault(target, {})
-            if listings and (entry.truth in listings or Truth.EXACT in (entry.truth, *listings)):
+            if listings and (truth in listings or Truth.EXACT in (truth, *listings)):
                 raise InputError(f"{target.name} is given twice", tuples.place)
-            listings[entry.truth] = self._read_as(tuples.listed(target.name, limits), target.columns)
+            listed = tuples.with_width(len(target.columns)).listed(target.name, limits)
+            listings[truth] = self._read_as(listed, target.columns)
         return {symbol: self._table(symbol, listings, limits) for symbol, listings in given.items()}
 
     def _candidates(self, name: Name) -> list[Declaration]:

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ldsymc.errors import InputError
+from ldsymc.errors import InputError, UsageError
 from ldsymc.frontends.assembly.declarations import signature
 from ldsymc.frontends.models.printing import format_model
-from ldsymc.ir.elements import SYMBOLIC, Codes
+from ldsymc.frontends.text.spelling import spell
+from ldsymc.ir.elements import SYMBOLIC, Codes, Constructed, Element
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.ratios import Ratio
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.support.wording import suggestion
+
+if TYPE_CHECKING:
+    from ldsymc.frontends.models.layouts import Layout
 
 
 class Model(dict[str, Any]):
@@ -22,7 +29,7 @@ class Model(dict[str, Any]):
 
     A predicate is a sorted list and a function a dict. Their tuples of one element are just that element. A
     proposition is a bool, and a constant is an element, or None if it is partial and has no value. An
-    element is an int or a str.
+    element is an int, a str, or a `Fraction` if it is a number that is not whole.
     """
 
     def __init__(self, problem: Problem, tables: Mapping[Symbol, Table], values: Mapping[str, Any]) -> None:
@@ -33,9 +40,60 @@ class Model(dict[str, Any]):
         """The model as it was found, as a structure that ldsymc reads back."""
         return format_model(self._problem, {**self._problem.structure, **self._tables}, name)
 
+    def table(self) -> str:
+        """Each symbol as a list or a grid, as `--table` prints it."""
+        from ldsymc.frontends.models.rendering import as_text
+
+        return as_text(self._layouts())
+
+    def _repr_html_(self) -> str:
+        from ldsymc.frontends.models.rendering import as_html
+
+        return as_html(self._layouts())
+
+    def _layouts(self) -> list[Layout]:
+        from ldsymc.frontends.models.layouts import lay_out
+
+        names = _names(self._problem)
+        return [lay_out(self._problem, names[s], s, table.true) for s, table in self._tables.items()]
+
+    def frames(self) -> dict[str, Any]:
+        """A pandas data frame for each symbol, with a row for each tuple. `load` takes them as data."""
+        from ldsymc.frontends.models.layouts import heading, in_listed_order
+
+        try:
+            import pandas as pd
+        except ImportError:
+            raise UsageError("data frames need pandas", hint="install it: pip install pandas") from None
+        frames, names, universe = {}, _names(self._problem), self._problem.universe
+        for symbol, table in self._tables.items():
+            codes = in_listed_order(symbol, table.true).tolist()
+            rows = [[_in_frame(universe.element(code)) for code in row] for row in codes]
+            titles = list(heading(self._problem, symbol).titles)
+            frames[names[symbol]] = pd.DataFrame(rows if symbol.columns else [[bool(rows)]], columns=titles)
+        return frames
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook with a sheet per symbol, or to a folder a CSV file per symbol: all or nothing."""
+        from ldsymc.frontends.models.saving import save
+
+        save(self._problem, self._tables, path)
+
     def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
         """A copy, or a pickle, is a plain dict and does not drag the problem along."""
         return dict, (dict(self),)
+
+
+def _in_frame(element: Element) -> object:
+    if isinstance(element, Constructed):
+        return spell(element) if element.arguments else element.name
+    return element
+
+
+def _names(problem: Problem) -> dict[Symbol, str]:
+    symbols = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
+    uses = Counter(symbol.name for symbol in symbols)
+    return {s: s.name if uses[s.name] == 1 else _with_signature(s) for s in symbols}
 
 
 def as_json(model: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,13 +117,11 @@ class Values:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._shown = [symbol for symbol in problem.output if not problem.is_input(symbol)]
-        symbols = [symbol for symbol in problem.symbols if symbol.role is Role.USER]
-        uses = Counter(symbol.name for symbol in symbols)
-        self._names = {s: s.name if uses[s.name] == 1 else _with_signature(s) for s in symbols}
+        self._names = _names(problem)
 
     @cached_property
-    def _elements(self) -> list[str]:
-        return list(map(str, self._problem.universe.symbolic))
+    def _elements(self) -> list[str | Ratio]:
+        return [e if isinstance(e, Ratio) else str(e) for e in self._problem.universe.symbolic]
 
     def model(self, tables: Iterable[Table]) -> Model:
         """From one table for each output symbol that the input leaves open."""
@@ -110,16 +166,20 @@ class Values:
         )
 
     @cached_property
-    def _codes(self) -> dict[str, list[int]]:
-        """The codes for each spelling: the string "a" and the constructor `a` are both written a."""
-        codes: dict[str, list[int]] = {}
-        for index, name in enumerate(self._elements):
-            codes.setdefault(name, []).append(SYMBOLIC + index)
+    def _codes(self) -> dict[str | Fraction | float, list[int]]:
+        """The codes for each spelling: the string "a" and the constructor `a` are both written a.
+
+        JSON has a fraction as the nearest float.
+        """
+        codes: dict[str | Fraction | float, list[int]] = {}
+        for index, element in enumerate(self._elements):
+            for spelling in {element, float(element)} if isinstance(element, Ratio) else [element]:
+                codes.setdefault(spelling, []).append(SYMBOLIC + index)
         return codes
 
     def _code(self, symbol: Symbol, column: int, element: Any) -> int:
         type_ = symbol.columns[column]
-        if isinstance(element, str):
+        if isinstance(element, str | Fraction | float):
             codes = self._codes.get(element, [])
         else:
             codes = [int(element)] if hasattr(element, "__index__") and element < SYMBOLIC else []
