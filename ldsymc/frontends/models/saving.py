@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 from ldsymc.errors import InputError, LimitError, UsageError
 from ldsymc.frontends.data.cell_text import MARK, escaped, needs_escapes, needs_mark
+from ldsymc.frontends.data.options import split_options
 from ldsymc.frontends.data.table_names import table_names
 from ldsymc.frontends.models.layouts import heading, in_listed_order
 from ldsymc.frontends.text.sources import is_folder
@@ -49,11 +50,11 @@ def _is_workbook(path: str | os.PathLike[str]) -> bool:
 
 
 def check_destination(path: str, inputs: Iterable[str]) -> None:
-    """Before a long search: that a model can be saved there, and would not replace a workbook of data."""
+    """Before a long search: that a model can be saved there, and would not replace one of the inputs."""
     is_workbook, real = _is_workbook(path), os.path.realpath(path)
     if not is_folder(Path(real).parent):
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
-    if is_workbook and real in map(os.path.realpath, inputs):
+    if is_workbook and any(os.path.realpath(split_options(name)[0]) == real for name in inputs):
         raise UsageError(f"saving to {path} would overwrite the data in it", hint="choose another name")
 
 

@@ -44,7 +44,7 @@ class Source:
     def read(path: str | os.PathLike[str]) -> Source:
         """One of the user's inputs: a text, a workbook or a folder."""
         name = os.fspath(path)
-        if not (is_workbook(name) or is_folder(name)):
+        if not names_tables(name):
             return Source.read_text(name)
         source = Source(name, "")
         source.holds_tables = True
@@ -98,6 +98,10 @@ class Source:
 
 def is_workbook(path: str) -> bool:
     return path.lower().endswith(WORKBOOK_SUFFIXES)
+
+
+def names_tables(path: str) -> bool:
+    return is_workbook(path) or is_folder(path)
 
 
 def read_bytes(path: str, place: Place | None = None) -> bytes:
