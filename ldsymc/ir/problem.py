@@ -19,6 +19,10 @@ class Sentence:
     formula: Formula
     place: Place | None = None
     text: str = ""
+    annotation: str = ""
+    """What its author says it means, as in FO-dot's `[two on duty]`."""
+    is_auxiliary: bool = False
+    """It only gives a hidden symbol its value, and so says nothing of the user's symbols."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class Definition:
     rules: tuple[Rule, ...]
     place: Place | None = None
     text: str = ""
+    annotation: str = ""
 
     @property
     def defined(self) -> tuple[Symbol, ...]:
