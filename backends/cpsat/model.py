@@ -6,7 +6,7 @@ from ldsymc import passes
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
 from ldsymc.ground.integers.grounding import IntegerGrounder, with_native_globals
-from ldsymc.ground.integers.switches import switched_capacities
+from ldsymc.ground.integers.switches import implied_by_switches
 from ldsymc.ground.integers.unknowns import Unknowns, used_as_numbers
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.problem import Sentence
@@ -54,7 +54,7 @@ class Model:
             origin = "the objective"
             self.cost = grounder.cost()
             origin = "implied constraints"
-            for block in list(switched_capacities(blocks, self.cost, unknowns.variables.count)):
+            for block in implied_by_switches(blocks, self.cost, unknowns.variables.count):
                 emit(block)
         if breaks_symmetry:
             with stage("breaking symmetry", observe):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ldsymc.ground.integers.blocks import IntegerBlock, Integers, Lists, Maximum, Product, Range
+from ldsymc.ground.integers.blocks import Gated, IntegerBlock, Integers, Lists, Maximum, Product, Range
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.relational.tuple_sets import NumberedTuples
@@ -172,6 +172,27 @@ class Arithmetic:
 
         results = by_rows(np.abs(condition) == TOP, decided, undecided)
         return results._replace(defined=constants(then.size, TOP))
+
+    def only_if(self, condition: Literals, number: Sum) -> Sum:
+        """The number or else 0. With one variable, `c * (5 + 3 * x)` is `5 * c + 3 * (c * x)`."""
+        number = number.normalised()
+
+        def whole(rows: Indices) -> Sum:
+            return self.choose(condition[rows], number.take(rows), constant(len(rows), 0))
+
+        def distributed(rows: Indices) -> Sum:
+            some, taken = number.take(rows), condition[rows]
+            factors = some.weights * np.sign(some.literals)
+            offsets = some.constant + some.weights * (some.literals < 0)
+            ends = (some.low - offsets) // factors, (some.high - offsets) // factors
+            variables = of_variables(np.abs(some.literals), np.minimum(*ends), np.maximum(*ends))
+            gated = self.choose(taken, variables, constant(len(rows), 0))
+            self.emit(Gated(gated.literals, variables.literals, taken))
+            result = gated.times(factors).plus(Sum.of(Bags.of_column(taken), offsets))
+            return result.within(np.minimum(some.low, 0), np.maximum(some.high, 0))
+
+        has_one_variable = counts_of(number.owners, number.size) == 1
+        return by_rows(has_one_variable & (np.abs(condition) != TOP), distributed, whole)
 
     def maximum(self, operands: Lists) -> Sum:
         """0 for a row without operands."""

@@ -51,6 +51,14 @@ class Lists(NamedTuple):
     size: int
 
 
+class Gated(NamedTuple):
+    """No constraint, but a remark on others: each result is its variable if the condition holds, else 0."""
+
+    results: Literals
+    variables: Literals
+    conditions: Literals
+
+
 class Maximum(NamedTuple):
     results: Sum
     operands: Lists
@@ -95,6 +103,7 @@ IntegerBlock: TypeAlias = (
     | Integers
     | Among
     | Range
+    | Gated
     | Maximum
     | Product
     | AllDifferent

@@ -20,7 +20,7 @@ from ldsymc.ir.formulas import Apply, Arithmetic, Term, Variable
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.ir.rewriting import replaced
 from ldsymc.ir.traversal import free_variables, walk
-from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.ir.vocabulary import INT, Role, Symbol
 from ldsymc.relational import Rows
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.sums import Sum
@@ -77,14 +77,21 @@ class LookUps:
 
     def table(self, term: Term, rows: Rows) -> Sum:
         """A choice as a number that is 0 where the term is undefined. The result counts as defined."""
-        if not (
-            isinstance(term, Arithmetic) or (isinstance(term, Apply) and self._database.is_input(term.symbol))
-        ):
-            owners, values, literals = self._grounder.choice_terms.choice(term, rows).cases()
-            is_total = self._grounder.choice_terms.defined(term, rows) == TOP
-            return _one_of(Bags(owners, literals, rows.count), values, is_total)
-        root, leaves = self._skeletons.skeleton(term)
-        return self._tabulated(root, leaves, rows)
+        return self._tabulated(*self._skeleton(term), rows)
+
+    def table_if(self, term: Term, rows: Rows, condition: Literals) -> Sum | None:
+        """`table` where the condition holds and else 0, if the term depends on one cell that has a value.
+
+        The condition is split among the cell's values, as for a table on two unknowns.
+        """
+        root, leaves = self._skeleton(term)
+        if len(leaves) != 1 or (self._defined(leaves, rows)[0] != TOP).any():
+            return None
+        found = self._combinations(leaves, rows)
+        shares = Bags(found.owners, self._emitter.fresh(len(found.owners)), rows.count)
+        self._emitter.add(-shares.literals, found.literals()[0])
+        self._arithmetic.emit(ExactlyOne(Bags.union([shares, Bags.of_column(-condition)], rows.count)))
+        return _one_of(shares, self._database.values(root, found.rows(rows))[0], condition == TOP)
 
     def in_one_unknown(self, term: Term, rows: Rows) -> Sum | None:
         """`table` for any term that the input decides once one cell has a value, whatever its connectives."""
@@ -101,6 +108,12 @@ class LookUps:
         ):
             return self._tabulated(root, (Leaf(value, cell),), rows)
         return None
+
+    def _skeleton(self, term: Term) -> tuple[Term, tuple[Leaf, ...]]:
+        if isinstance(term, Arithmetic) or (isinstance(term, Apply) and self._database.is_input(term.symbol)):
+            return self._skeletons.skeleton(term)
+        value = Variable("value", INT)
+        return value, (Leaf(value, term),)
 
     def _combinations(self, leaves: tuple[Leaf, ...], rows: Rows) -> Combinations:
         choices = self._grounder.choice_terms.choices(leaves, rows)

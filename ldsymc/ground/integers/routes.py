@@ -15,9 +15,23 @@ from ldsymc.ground.cells import Cells
 from ldsymc.ground.choice_terms import ChoiceTerms
 from ldsymc.ground.skeletons import Route, Skeletons
 from ldsymc.ir.elements import MAX_INTEGER, Domain
-from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Compare, Comparison, Fold, Member, Term
+from ldsymc.ir.formulas import (
+    Aggregate,
+    Apply,
+    Arithmetic,
+    Atom,
+    Compare,
+    Comparison,
+    Conditional,
+    Fold,
+    Member,
+    Not,
+    Term,
+    Variable,
+)
 from ldsymc.ir.literals import BOTTOM, Literals
-from ldsymc.ir.traversal import children
+from ldsymc.ir.rewriting import replaced
+from ldsymc.ir.traversal import children, free_variables, walk
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.relational import Database, Rows
 from ldsymc.sat.choices import Choice
@@ -150,6 +164,9 @@ class IntegerAtoms(Atoms):
         if isinstance(atom, Atom) or self._skeletons.route(atom) is Route.TABLE:
             super().require(atom, positive, rows, unless)
             return
+        if index := self._index(atom):
+            self._by_cases(atom, index, positive, rows, unless)
+            return
         low: int | None
         if isinstance(atom, Member):
             number = self._terms.number(atom.term, rows)
@@ -166,6 +183,35 @@ class IntegerAtoms(Atoms):
             self._arithmetic.require(number, high + 1, None, *conditions)
         else:
             self._arithmetic.require(number, low, high, *conditions, outside=not positive)
+
+    def _index(self, atom: Member | Compare) -> Apply | None:
+        """The one unknown argument of the atom's numeric functions, if the atom has no variable beside."""
+        nodes, skeletons = list(walk(atom)), self._skeletons
+        elements = [node for node in nodes if isinstance(node, Apply) and not skeletons.is_choice(node)]
+        elements = [element for element in elements if not skeletons.is_plain(element)]
+        indices = {
+            argument for each in elements for argument in each.arguments if not skeletons.is_known(argument)
+        }
+        if len(indices) != 1 or any(isinstance(node, Aggregate | Conditional) for node in nodes):
+            return None
+        (index,) = indices
+        is_own = set(free_variables(atom)) <= {v for element in elements for v in free_variables(element)}
+        return index if isinstance(index, Apply) and skeletons.is_choice(index) and is_own else None
+
+    def _by_cases(
+        self, atom: Member | Compare, index: Apply, positive: bool, rows: Rows, unless: list[Literals]
+    ) -> None:
+        """`Time(Next(x)) > Time(x)` is `Time(y) > Time(x)` where `Next(x) = y`: it needs no new integer."""
+        if positive:
+            self._emitter.add(*unless, self._choice_terms.defined(index, rows))
+        owners, values, literals = self._choice_terms.choice(index, rows).cases()
+        value = Variable("index", index.symbol.columns[-1])
+        case = replaced(atom, index, value)
+        self._grounder.require(
+            case if positive else Not(case),
+            rows.take(owners).extend({value: values}),
+            [*(column[owners] for column in unless), -literals],
+        )
 
     def _sides(self, left: Term, right: Term, rows: Rows) -> tuple[Sum, Sum]:
         """A product is computed only as far as the other side can tell, since it soon overflows."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -28,14 +28,16 @@ from ldsymc.ir.formulas import (
     Value,
     WeightedSet,
 )
-from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
+from ldsymc.ir.literals import BOTTOM, TOP, constants, from_truth
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.rewriting import replaced
+from ldsymc.ir.traversal import children
 from ldsymc.relational import Rows
+from ldsymc.sat.choices import merge_cases
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
 from ldsymc.sat.sums import Sum
-from ldsymc.support.arrays import Indices, counts_of, ranks_of, stable_order
+from ldsymc.support.arrays import Indices, counts_of, is_first, ranks_of, stable_order
 
 if TYPE_CHECKING:
     from ldsymc.ground.integers.grounding import IntegerGrounder
@@ -118,7 +120,7 @@ class Terms:
             return quotient._replace(defined=emitter.both([-is_zero, arithmetic.is_zero(remainder)]))
         if operator is Operator.MODULO and (divisor.low < 0).any():
             wraps = emitter.both([arithmetic.is_negative(dividend), -arithmetic.is_zero(remainder)])
-            remainder = remainder.plus(self._only_if(wraps, divisor.minus(size)))
+            remainder = remainder.plus(self._arithmetic.only_if(wraps, divisor.minus(size)))
         return (quotient if operator is Operator.QUOTIENT else remainder)._replace(defined=-is_zero)
 
     def _power(self, *operands: Term, rows: Rows) -> Sum:
@@ -127,11 +129,8 @@ class Terms:
         owners, literals, exponents = (part[exponents >= 0] for part in (owners, literals, exponents))
         powers = self._arithmetic.power(base.take(owners), exponents)
         has_exponent = self._emitter.any_of(Bags(owners, literals, rows.count))
-        result = self._only_if(literals, powers).totals(owners, rows.count)
+        result = self._arithmetic.only_if(literals, powers).totals(owners, rows.count)
         return result._replace(defined=self._emitter.both([base.defined, has_exponent]))
-
-    def _only_if(self, condition: Literals, number: Sum) -> Sum:
-        return self._arithmetic.choose(condition, number, constant(number.size, 0))
 
     def _conditional(self, term: Conditional, rows: Rows) -> Sum:
         if self._skeletons.is_known(term.condition):
@@ -164,7 +163,12 @@ class Terms:
 
         def either(some: Indices) -> Sum:
             taken = self._grounder.condition(condition, rows.take(some))
-            return self._arithmetic.choose(taken, then.take(some), otherwise.take(some))
+            left, right = then.take(some), otherwise.take(some)
+            if len(left.literals) and len(right.literals):
+                return self._arithmetic.choose(taken, left, right)
+            if len(right.literals):
+                taken, left, right = -taken, right, left
+            return self._arithmetic.only_if(taken, left.minus(right)).plus(right)
 
         return by_rows(signs != 0, extreme, either)
 
@@ -215,15 +219,26 @@ class Terms:
         if not is_simple and (table := self._look_ups.in_one_unknown(summand, rows)):
             return table
         if skeletons.is_choice(weight) and not skeletons.is_known(weight):
-            number = self._look_ups.table(weight, rows)
-        else:
-            number = self.number(weight, rows)
-        defined = number.defined
+            if not conditions:
+                return self._look_ups.table(weight, rows)
+            taken = self._grounder.literal(condition, rows, Polarity.BOTH)
+            table = self._look_ups.table_if(weight, rows, taken)
+            return table or self._arithmetic.only_if(taken, self._look_ups.table(weight, rows))
+        number = self.number(weight, rows)
+        defined = constants(rows.count, TOP) if self._is_zero_if_undefined(weight) else number.defined
         if len(number.literals) and (hinge := next(filter(self._is_inequality, conditions), None)):
             number = self._choose(hinge, number, constant(rows.count, 0), rows)
             condition = conjunction(part for part in conditions if part is not hinge)
         taken = self._grounder.literal(condition, rows, Polarity.BOTH)
-        return self._only_if(self._emitter.both([taken, defined]), number)
+        return self._arithmetic.only_if(self._emitter.both([taken, defined]), number)
+
+    def _is_zero_if_undefined(self, term: Term) -> bool:
+        if self._skeletons.is_choice(term) or self._skeletons.ranges.is_total(term):
+            return True
+        if isinstance(term, Aggregate):
+            return all(self._skeletons.is_known(each.weight) for each in term.sets)
+        is_product = isinstance(term, Arithmetic) and term.operator in (Operator.MULTIPLY, Operator.NEGATE)
+        return is_product and all(self._is_zero_if_undefined(cast(Term, each)) for each in children(term))
 
     def _members(self, aggregate: Aggregate, rows: Rows) -> Lists:
         """The weights, of which `defined` says whether they are in their set."""
@@ -241,11 +256,36 @@ class Terms:
         """What is not in a set counts as the least value of any member, so it never wins."""
         owners, numbers, size = members
         is_in, numbers = numbers.defined, numbers.times(sign)
+        if not len(numbers.literals):
+            return self._largest_known(Bags(owners, is_in, size), numbers.constant).times(sign)
         floors = Sum.known(hull(owners, numbers.low, numbers.high, size)[0][owners])
         largest = self._arithmetic.maximum(
             Lists(owners, self._arithmetic.choose(is_in, numbers, floors), size)
         )
         return largest.times(sign)._replace(defined=self._emitter.any_of(Bags(owners, is_in, size)))
+
+    def _largest_known(self, members: Bags, values: Codes) -> Sum:
+        """A literal for each value says that some member reaches it. The result is 0 for an empty set.
+
+        For the distance to the nearest open site, that relaxes as tightly as an assignment to the sites.
+        """
+        emitter = self._emitter
+        owners, values, present = merge_cases(
+            emitter, members.owners, values, members.literals, members.size
+        ).cases()
+        is_least, reached = is_first(owners), present.copy()
+        lower = np.flatnonzero(~is_least) - 1
+        reached[lower] = emitter.fresh(len(lower))
+        emitter.add(-present[lower], reached[lower])
+        emitter.add(-reached[lower + 1], reached[lower])
+        emitter.add(-reached[lower], present[lower], reached[lower + 1])
+        defined = constants(members.size, BOTTOM)
+        defined[owners[is_least]] = reached[is_least]
+        steps = Sum.of(
+            Bags(owners, reached, members.size), np.where(is_least, values, np.diff(values, prepend=0))
+        )
+        low, high = hull(owners, values, values, members.size)
+        return steps.within(np.minimum(low, 0), np.maximum(high, 0))._replace(defined=defined)
 
     def _product(self, members: Lists, limit: int | None) -> Sum:
         """Multiplies the first factors of all rows, then the second ones, and so on."""
