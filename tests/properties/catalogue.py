@@ -26,12 +26,15 @@ class Property(NamedTuple):
 PROPERTIES = {
     "evaluator": Property(checks.evaluators_agree, 100),
     "models": Property(checks.same_models),
-    "large": Property(checks.same_verdicts, LARGE, tuple(theme for theme in THEMES if theme != "unbounded")),
+    "large": Property(
+        checks.same_verdicts, LARGE, tuple(theme for theme in THEMES if theme not in ("unbounded", "types"))
+    ),
     "paper": Property(partial(checks.breaking_is_sound, mode=Mode.PAPER), 600),
     "auto": Property(partial(checks.breaking_is_sound, mode=Mode.AUTO), 600),
     "up-to-symmetry": Property(partial(checks.one_model_per_class, up_to="symmetry")),
     "up-to-isomorphism": Property(partial(checks.one_model_per_class, up_to="isomorphism")),
-    "isomorphism-count": Property(checks.isomorphism_classes_are_counted, 600, ("plain",)),
+    "isomorphism-count": Property(checks.isomorphism_classes_are_counted, 600, ("plain", "types")),
+    "renaming": Property(checks.renaming_changes_no_count),
 }
 for name, (target, solver) in SOLVERS.items():
     how, budget = {"target": target, "solver": solver}, 200 if name in EMBEDDED or name == "minizinc" else 32

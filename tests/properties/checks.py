@@ -1,7 +1,9 @@
 """What has to be true of every problem. Each check compares the product with brute force on a draft."""
 
+import re
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 from itertools import islice, permutations, product
 from random import Random
 
@@ -10,12 +12,14 @@ from pysat.solvers import Solver
 import ldsymc
 from ldsymc.errors import LimitError
 from ldsymc.frontends.models.values import Values
+from ldsymc.ir.elements import Constructed
 from ldsymc.ir.evaluator import Evaluator
 from ldsymc.ir.formulas import Not
 from ldsymc.limits import Limits
 from ldsymc.symmetry.groups.group import Mode
 from tests.helpers import brute_force, orbits
 from tests.helpers.compiled import as_mask, cnf, compilation, compiled_models
+from tests.properties.drawing import spellings
 from tests.properties.reference import judge
 
 
@@ -174,22 +178,46 @@ def one_model_per_class(draft, up_to, **how):
 
 
 def isomorphism_classes_are_counted(draft):
-    """For a problem without order or arithmetic, whose group is every permutation that keeps the input."""
-    problem = draft.problem()
-    roots = [type_.domain.codes.tolist() for type_ in problem.types if not type_.supertypes]
-    elements = [code for root in roots for code in root]
-    images = [[code for part in parts for code in part] for parts in product(*map(permutations, roots))]
+    """For a problem that neither orders `A` and `B` nor computes with them, however their elements are spelt.
+
+    Brute force works on a spelling in which no two types share an element, with one permutation for both.
+    """
+    apart = replace(draft, spelling=("a", "b"))
+    problem = apart.problem(wide=True)
+    universe, named = problem.universe, re.findall(r'"(\w+)"', apart.text)
+    roots = [map(universe.element, t.domain.codes.tolist()) for t in problem.types if t.name in ("A", "B")]
+    roots = [[element for element in root if element not in named] for root in roots]
+    elements = [element for root in roots for element in root]
+    images = [[element for part in parts for element in part] for parts in product(*map(permutations, roots))]
     given = brute_force.true_atoms(problem.structure, problem.structure)
     given |= {(type_, (code,)) for type_ in problem.types for code in type_.domain.codes.tolist()}
-    renamings = [_renaming(dict(zip(elements, image, strict=True))) for image in images]
+    renamings = [_renaming(dict(zip(elements, image, strict=True)), universe) for image in images]
     group = [rename for rename in renamings if rename(given) == given]
     classes = orbits.orbits(brute_force.projections(problem), group)
-    counted = _api(problem).count(up_to="isomorphism")
-    assert counted == len(classes), f"the isomorphism classes are miscounted\n{counted}, not {len(classes)}"
+    for spelling in spellings(draft):
+        counted = _api(replace(draft, spelling=spelling).problem()).count(up_to="isomorphism")
+        assert counted == len(classes), (
+            f"the isomorphism classes are miscounted\n{counted}, not {len(classes)}, spelt {spelling}"
+        )
 
 
-def _renaming(images):
-    return lambda atoms: frozenset((name, tuple(images[code] for code in row)) for name, row in atoms)
+def renaming_changes_no_count(draft):
+    """For any problem. The new names are in the order of the old ones."""
+    counts = {
+        spelling: _api(replace(draft, spelling=spelling).problem()).count(up_to="isomorphism")
+        for spelling in spellings(draft)
+    }
+    assert len(set(counts.values())) == 1, f"the count depends on the names of elements\n{counts}"
+
+
+def _renaming(images, universe):
+    def image(element):
+        if isinstance(element, Constructed):
+            return Constructed(element.name, tuple(map(image, element.arguments)))
+        return images.get(element, element)
+
+    moved = cache(lambda code: universe.code(image(universe.element(code))))
+    return lambda atoms: frozenset((name, tuple(map(moved, row))) for name, row in atoms)
 
 
 def evaluators_agree(draft):

@@ -1,5 +1,6 @@
 """A random problem as IDP3 text that keeps its tree, so that a failure can be shrunk and then read."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -47,14 +48,23 @@ class Draft:
     maximize: bool = False
     output: tuple[str, ...] = ()
     """`extern` lines, if there is an output vocabulary."""
+    axioms: tuple[str, ...] = ()
+    """Sentences and definitions that the signature needs."""
+    spelling: tuple[str, str] = ("a", "b")
+    """What the names of the elements of `A` and `B` start with. Without a letter they are integers from 1."""
 
     @property
     def text(self):
-        theory = [f"{sentence}." for sentence in self.sentences]
+        theory = [*(f"{sentence}." for sentence in self.sentences), *self.axioms]
         theory += ["{ " + "\n  ".join(f"{rule}." for rule in rules) + " }" for rules in self.definitions]
         extra = f"term cost : V {{ {self.objective} }}\n" if self.objective else ""
         extra += "vocabulary Out {\n" + "\n".join(self.output) + "\n}" if self.output else ""
-        return specification("\n".join(self.declarations), "\n".join(theory), "\n".join(self.tables), extra)
+        text = specification("\n".join(self.declarations), "\n".join(theory), "\n".join(self.tables), extra)
+        return re.sub(r"\b([ab])(\d+)\b", self._spelt, text)
+
+    def _spelt(self, element):
+        prefix = self.spelling["ab".index(element[1])]
+        return prefix + str(int(element[2]) + (not prefix))
 
     @property
     def choices(self):
@@ -66,12 +76,21 @@ class Draft:
         return self.text.strip() + (f"\n// {flags}" if flags else "")
 
     def problem(self, wide=False):
-        """With `wide`, variables over `int` range over the finite type `Wide`, which needs no bounding."""
-        text = self.text.replace("[int]", "[Wide]") if wide else self.text
+        """With `wide`, finite types stand in for the built-in ones, so that nothing needs bounding."""
+        text = _without_built_in_types(self.text) if wide else self.text
         read = frontends.load(
             [frontends.Source("random.idp", text)], frontends.Choices(**self.choices), Limits()
         )
         return passes.make_finite(_with_marks_replaced(read), Limits())
+
+
+def _without_built_in_types(text):
+    text = re.sub(r"(?<=\bx\d)(\d*)\[int]", r"\1[Wide]", text)
+    for name, finite, elements in ("int", "Ints", "1..3"), ("string", "Strings", "s0; s1"):
+        text, uses = re.subn(rf"(?<!isa )\b{name}\b", finite, text)
+        if uses:
+            text = text.replace("{\n", f"{{\ntype {finite} = {{ {elements} }} isa {name}\n", 1)
+    return text
 
 
 def _with_marks_replaced(problem):

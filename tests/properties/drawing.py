@@ -1,9 +1,13 @@
 """Draws whole problems. Each has a few of the language's features, so that most keep some symmetry."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
+from ldsymc.errors import InputError
 from ldsymc.ir.evaluator import Evaluator
+from ldsymc.ir.traversal import bound_variables, walk
 from tests.helpers import brute_force
 from tests.properties import idioms
 from tests.properties.drafts import FORMULA, NUMBER, Draft, phrase
@@ -24,6 +28,10 @@ THEMES = {
     "definitions": (("definitions",), (*_SIDE_FEATURES, "integers")),
     "recursive aggregates": (("definitions", "aggregates"), (*_SIDE_FEATURES, *_NUMERIC, "other dialects")),
     "objectives": (("objective", "aggregates"), (*_SIDE_FEATURES, *_NUMERIC, "integers", "definitions")),
+    "types": (
+        ("spellings",),
+        ("subtypes", "constructed", "partial", *("built-in", "strings") * 3, *("overloading", "derived") * 2),
+    ),
 }
 """The features that a theme always has, and those that it sometimes has."""
 
@@ -33,8 +41,11 @@ _WITH_DEFINITIONS = 100
 """A smaller budget, as each structure then costs a well-founded model."""
 
 
-def draw(theme, seed, budget=300):
-    """The draft of a problem with at most `budget` structures. With `LARGE`, its types are larger too."""
+def draw(theme, seed, budget=300, rounds=1):
+    """The draft of a problem with at most `budget` structures. With `LARGE`, its types are larger too.
+
+    The sentences of one round mostly have a model together, and those of several often have none.
+    """
     random = Random(f"{theme} {seed}")
     always, sometimes = THEMES[theme]
     features = {*always, *(feature for feature in sometimes if random.random() < 0.25)}
@@ -44,9 +55,10 @@ def draw(theme, seed, budget=300):
         budget = min(budget, _WITH_DEFINITIONS)
     signature = Signature(random, features, budget)
     grammar = Grammar(random, features, signature)
-    declarations = [item.declaration for item in signature.types + signature.symbols]
-    declarations += ["type Wide = { -9..9 } isa int"] * ("unbounded" in features)
-    draft = Draft(tuple(declarations), tuple(signature.tables))
+    declarations = signature.declarations + ["type Wide = { -9..9 } isa int"] * ("unbounded" in features)
+    draft = Draft(tuple(declarations), tuple(signature.tables), axioms=tuple(signature.axioms))
+    if "spellings" in features:
+        draft = replace(draft, spelling=random.choice(spellings(draft)))
     if "definitions" in features:
         draft = _with_definitions(draft, grammar)
     if "output" in features:
@@ -56,7 +68,30 @@ def draw(theme, seed, budget=300):
         draft = replace(draft, objective=_objective(grammar), maximize=grammar.chance(0.4))
     if budget == LARGE:
         return replace(draft, sentences=(_sentence(grammar),))
-    return _with_sentences(draft, grammar)
+    drawn = [_with_sentences(draft, grammar).sentences for _ in range(rounds)]
+    draft = replace(draft, sentences=sum(drawn, ()))
+    return _with_untyped_variables(draft) if "derived" in features else draft
+
+
+def spellings(draft):
+    """Ways to name the elements of `A` and `B`: apart, alike, and like those of a built-in type."""
+    if any("isa string" in line for line in draft.declarations):
+        return [("a", "b"), ("s", "s"), ("a", "s"), ("b", "b")]
+    return [("a", "b"), ("", ""), ("a", ""), ("b", "b")]
+
+
+def _with_untyped_variables(draft):
+    """Where the reader derives just the types that were written."""
+
+    def types(candidate):
+        nodes = [node for sentence in candidate.problem().sentences for node in walk(sentence.formula)]
+        return [variable.type.name for node in nodes for variable in bound_variables(node)]
+
+    untyped = (phrase(FORMULA, re.sub(r"(?<=\d)\[[AB]]", "", str(sentence))) for sentence in draft.sentences)
+    derived = replace(draft, sentences=tuple(untyped))
+    with suppress(InputError):
+        return derived if types(derived) == types(draft) else draft
+    return draft
 
 
 def _objective(grammar):
@@ -115,7 +150,7 @@ def _with_sentences(draft, grammar):
     samples = grammar.random.sample(samples, min(len(samples), _SAMPLES))
     wanted = grammar.random.choice((0, 0, 1) if draft.definitions else (1, 1, 2, 3))
     chosen = []
-    for candidate, sentence in zip(candidates, problem.sentences, strict=True):
+    for candidate, sentence in zip(candidates, problem.sentences, strict=False):  # the axioms follow
         if len(chosen) == wanted:
             break
         evaluator = Evaluator(replace(problem, sentences=(sentence,), definitions=()))

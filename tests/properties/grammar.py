@@ -31,7 +31,7 @@ class Grammar:
 
     def some_variables(self, most=2):
         types = [type_ for symbol in self.signature.symbols + self.favoured for type_ in symbol.arguments]
-        pool = types * 2 + self.signature.types
+        pool = _finite(types) * 2 + self.signature.types
         return self.variables(self.random.choices(pool, k=self.random.randint(1, most)))
 
     def term(self, sort, scope, depth):
@@ -60,6 +60,8 @@ class Grammar:
         if sort == "K":
             inner = self.term("A", scope, depth - 1)
             return phrase(sort, "some(@)", inner) if inner and self.chance(0.6) else phrase(sort, "none")
+        if named := self.signature.named.get(sort):
+            return phrase(sort, f'"{self.random.choice(named)}"')
         types = [t for t in self.signature.types if t.sort == sort and t.elements]
         if not types or "order" not in self.features:
             return None
@@ -113,7 +115,7 @@ class Grammar:
         for _ in range(8):
             if found := self._atom(scope, depth):
                 return found
-        variables = self.variables(self.symbol().columns) if len(scope) < 4 else ()
+        variables = self.variables(_finite(self.symbol().columns)) if len(scope) < 4 else ()
         if not variables:
             return phrase(FORMULA, self.random.choice(("true", "false")))
         return quantified(self.random.choice("!?"), variables, self.atom(scope + variables, depth))
@@ -199,6 +201,10 @@ class Grammar:
         return phrase(
             "rule", prefix + "@ <- @", atom, self.formula(scope, self.random.choice((0, 0, 1, 1, 2)))
         )
+
+
+def _finite(types):
+    return [type_ for type_ in types if type_.declaration]
 
 
 def typed(variables):

@@ -40,6 +40,13 @@ class Symbol(NamedTuple):
     arguments: tuple[Type, ...]
     result: Type | None = None
     partial: bool = False
+    is_overloaded: bool = False
+
+    @property
+    def full_name(self):
+        """As a structure has to write it."""
+        types = ",".join(t.name for t in self.arguments) + (f":{self.result.name}" if self.result else "")
+        return f"{self.name}[{types}]" if self.is_overloaded else self.name
 
     @property
     def columns(self):
@@ -57,12 +64,19 @@ class Symbol(NamedTuple):
 
     @property
     def extern(self):
+        if self.is_overloaded:
+            return f"extern V::{self.full_name}"
         return f"extern V::{self.name}/{len(self.arguments)}" + (":1" if self.result else "")
 
     @property
     def table_count(self):
         values = len(self.result.elements) + self.partial if self.result else 2
         return values ** prod(len(type_.elements) for type_ in self.arguments)
+
+
+INT = Type("int", NUMBER, ("1", "2", "3"), "")
+STRING = Type("string", "string", ("s0", "s1"), "")
+"""The built-in types, with the elements to which tables and axioms keep a symbol over them."""
 
 
 class Signature:
@@ -95,6 +109,32 @@ class Signature:
                 self.given.append(symbol)
                 self.tables.append(_table(symbol, "", self._rows(symbol)))
         self.symbols = self.open + self.given
+        self.declarations = [item.declaration for item in self.types + self.symbols]
+        self.axioms = [bound for symbol in self.open for bound in _bounds(symbol)]
+        self.named = {}
+        """For each sort of strings, the elements that formulas may name."""
+        if "strings" in features:
+            self._name_elements()
+        if "derived" in features:
+            self._derive_elements()
+
+    def _name_elements(self):
+        """Each is named at least once, by a sentence or by a definition that the input decides."""
+        self.named[STRING.sort] = STRING.elements
+        for type_ in self.types:
+            if type_.declaration.endswith("isa string"):
+                named = self.named[type_.sort] = [e for e in type_.elements if self._chance(0.3)]
+                if named and self._chance(0.5):
+                    self.declarations.append(f"named{type_.name}({type_.name})")
+                    self.axioms.append("{ " + " ".join(f'named{type_.name}("{e}").' for e in named) + " }")
+                else:
+                    self.axioms += [f'?x[{type_.name}]: x = "{e}".' for e in named]
+
+    def _derive_elements(self):
+        """Leaves a type's elements to be found in a table."""
+        type_ = self._random.choice([t for t in self.types if t.name in ("A", "B")])
+        self.declarations.append(f"all{type_.name}({type_.name})")
+        self.tables = [f"all{line}" if line.startswith(f"{type_.name} =") else line for line in self.tables]
 
     def _chance(self, probability):
         return self._random.random() < probability
@@ -103,7 +143,8 @@ class Signature:
         def plain(name, sizes):
             size = 0 if "empty" in self._features and self._chance(0.4) else self._random.choice(sizes)
             size += self._random.randint(2, 6) if size and "large" in self._features else 0
-            return Type(name, name, tuple(f"{name.lower()}{i}" for i in range(size)), f"type {name}")
+            declaration = f"type {name}" + " isa string" * ("strings" in self._features)
+            return Type(name, name, tuple(f"{name.lower()}{i}" for i in range(size)), declaration)
 
         def integers(name):
             elements = self._random.choice(
@@ -129,10 +170,25 @@ class Signature:
     def _symbol(self, index):
         pool = self.types + [t for t in self.types if t.sort == NUMBER]
         arguments = tuple(self._random.choices(pool, k=self._random.choice((0, 1, 1, 1, 1, 2, 2, 2, 3))))
+        built_in = [INT] + [STRING] * ("strings" in self._features)
+        is_built_in = "built-in" in self._features and self._chance(0.4)
         if self._chance(0.5):
-            return Symbol(f"p{index}", arguments)
+            arguments = (*arguments[:1], self._random.choice(built_in)) if is_built_in else arguments
+            return self._perhaps_overloaded(Symbol(f"p{index}", arguments))
         partial = "partial" in self._features and self._chance(0.6)
-        return Symbol(f"f{index}", arguments[:2], self._random.choice(pool), partial)
+        result = self._random.choice(built_in if is_built_in else pool)
+        return self._perhaps_overloaded(Symbol(f"f{index}", arguments[:2], result, partial))
+
+    def _perhaps_overloaded(self, symbol):
+        """Under the name `o`, unless a use of it could then mean another symbol."""
+
+        def shape(other):
+            return len(other.arguments), "strings" in self._features or [t.sort for t in other.arguments]
+
+        rivals = [shape(other) for other in self.open + self.given if other.is_overloaded]
+        if "overloading" in self._features and symbol.arguments and shape(symbol) not in rivals:
+            return symbol._replace(name="o", is_overloaded=True)
+        return symbol
 
     def _permutation(self):
         """One that the tables mostly respect, so that they have automorphisms."""
@@ -184,8 +240,20 @@ class Signature:
         return [_table(symbol, f"<{tag}>", {"ct": true, "cf": false, "u": unknown}[tag]) for tag in tags]
 
 
+def _bounds(symbol):
+    """Sentences that keep the last column of an open symbol finite, if it is of a built-in type."""
+    if not symbol.columns or symbol.columns[-1] not in (INT, STRING):
+        return []
+    variables = " ".join(f"y{i}[{type_.name}]" for i, type_ in enumerate(symbol.columns))
+    *others, last = names = [f"y{i}" for i in range(len(symbol.columns))]
+    applied = symbol.name + (f"({', '.join(others)})" if others else "")
+    atom = f"{applied} = {last}" if symbol.result else f"{symbol.name}({', '.join(names)})"
+    bound = f"1 =< {last} =< 3" if symbol.columns[-1] == INT else f'{last} = "s0" | {last} = "s1"'
+    return [f"!{variables}: {atom} => {bound}."]
+
+
 def _table(symbol, tag, rows):
     if not symbol.columns:
         return f"{symbol.name} = {'true' if rows else 'false'}"
     entries = (",".join(row[:-1]) + "->" + row[-1] if symbol.result else ",".join(row) for row in rows)
-    return f"{symbol.name}{tag} = {{ {'; '.join(entries)} }}"
+    return f"{symbol.full_name}{tag} = {{ {'; '.join(entries)} }}"

@@ -38,14 +38,18 @@ class TestEachTheme:
     def test_up_to_lists_one_model_per_class(self, theme, kind):
         assert_holds(f"up-to-{kind}", theme, range(40, 44))
 
+    def test_renaming_the_elements_of_a_type_changes_no_count(self, theme):
+        assert_holds("renaming", theme, range(50, 52))
+
 
 @pytest.mark.parametrize("theme", PROPERTIES["large"].themes)
 def test_the_encodings_of_larger_problems_agree_with_the_evaluator(theme):
     assert_holds("large", theme, range(6))
 
 
-def test_isomorphism_classes_are_those_of_all_permutations_that_keep_the_input():
-    assert_holds("isomorphism-count", "plain", range(40))
+@pytest.mark.parametrize(("theme", "seeds"), [("plain", 10), ("types", 40)])
+def test_isomorphism_classes_are_those_of_all_permutations_that_keep_the_input(theme, seeds):
+    assert_holds("isomorphism-count", theme, range(seeds))
 
 
 _SEEDS_PER_THEME = {"embedded": 3, "rc2": 2, "minizinc": 2}

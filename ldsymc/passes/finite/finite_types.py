@@ -1,7 +1,8 @@
 """Finite types for variables and symbols over `int`, `nat` and `string`.
 
 Needs any problem. Returns one in which every variable and symbol has finite types; a symbol that had an
-infinite one is a new `Symbol` of the same name. Preserves all models, as tables of tuples.
+infinite one is a new `Symbol` of the same name. Preserves all models, as tables of tuples. A new type may be
+one of the user's that happens to fit, so variables and columns are marked as declared over a built-in one.
 """
 
 from collections.abc import Mapping, Sequence
@@ -75,7 +76,9 @@ def _narrowed(symbol: Symbol, domains: Sequence[Domain], types: _Types) -> Symbo
         for type_, domain in zip(symbol.columns, domains, strict=True)
     )
     arity = len(symbol.arguments)
-    return replace(symbol, arguments=columns[:arity], result=columns[arity] if symbol.result else None)
+    built_in = tuple(column for column, type_ in enumerate(symbol.columns) if not type_.domain.is_finite)
+    result = columns[arity] if symbol.result else None
+    return replace(symbol, arguments=columns[:arity], result=result, built_in=built_in)
 
 
 def _with_symbols(problem: Problem, symbols: Mapping[Symbol, Symbol]) -> Problem:
@@ -158,5 +161,5 @@ class _Variables:
                 )
             # Some slack lets `x < y` leave both in one type, which symmetry and `Distinct` need.
             type_ = self._types.around(domain, variable.type, 2 * domain.size)
-            finite[variable] = replace(variable, type=type_)
+            finite[variable] = replace(variable, type=type_, is_built_in=True)
         return finite

@@ -1,18 +1,27 @@
 """The decomposition whose symmetries are the isomorphisms of a problem onto itself.
 
 There is one permutation per type. Types share it if one is declared to lie in the other, or if the theory
-connects them. It preserves every input table, mentioned or not, the constructors and the named elements, and
-fixes a type that is ordered or computed with.
+connects them, and never because they have the same elements. It preserves every input table, mentioned or
+not, the constructors and the named elements. It fixes a type that is ordered or computed with, and the
+built-in types.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ldsymc.ir.elements import SYMBOLIC, Constructed, Domain
+from ldsymc.ir.elements import Constructed
+from ldsymc.ir.formulas import Variable
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Role, Symbol, Type
-from ldsymc.symmetry.detection.decomposition.connections import Cause, Copy, Decomposer, Decomposition, Slot
+from ldsymc.symmetry.detection.decomposition.connections import (
+    Cause,
+    Copy,
+    Decomposer,
+    Decomposition,
+    Slot,
+    Slots,
+)
 
 
 class TypeDecomposer(Decomposer):
@@ -26,18 +35,28 @@ class TypeDecomposer(Decomposer):
             self._constructors(type_)
         for symbol in self.problem.symbols:
             if symbol.role is Role.USER and symbol not in self.searched:
-                self.copy(symbol, [self.slot(type_) for type_ in symbol.columns])
+                self.copy(symbol, [self.slot() for _ in symbol.columns])
         return super().decompose()
+
+    def slot(self, type_: Type | None = None) -> Slot:
+        """It keeps to the elements of the type, which may only bound it. `within` joins it to the type."""
+        slot = super().slot()
+        if type_:
+            super().within(slot, type_)
+        return slot
 
     def within(self, slot: Slot, type_: Type) -> None:
         super().within(slot, type_)
         for declared in self._declared(type_):
             self.connect(slot, self._slots[declared])
 
+    def bind(self, variables: Sequence[Variable], scope: Slots) -> Slots:
+        return {**scope, **{v: self.slot() if v.is_built_in else self._member(v.type) for v in variables}}
+
     def copy(self, symbol: Symbol, slots: Sequence[Slot]) -> None:
         super().copy(symbol, slots)
-        for slot, type_ in zip(slots, symbol.columns, strict=True):
-            if self._declared(type_):
+        for column, (slot, type_) in enumerate(zip(slots, symbol.columns, strict=True)):
+            if column not in symbol.built_in and self._declared(type_):
                 self.within(slot, type_)
             elif symbol.role is Role.USER:
                 self.pin(slot, "of a built-in type")
@@ -49,22 +68,25 @@ class TypeDecomposer(Decomposer):
 
     def _constructors(self, type_: Type) -> None:
         """A constructor without arguments names its element, and any other moves it with its arguments."""
-        universe, slot = self.problem.universe, self._slots[type_]
-        if type_.domain.high < SYMBOLIC or not type_.domain.is_finite:
-            return
+        universe = self.problem.universe
         graphs: dict[tuple[str, int], list[list[int]]] = {}
-        for code in type_.domain.codes.tolist():
+        for code in type_.domain.codes.tolist() if type_.constructors else ():
             if isinstance(element := universe.element(code), Constructed):
                 row = [*map(universe.code, element.arguments), code]
-                graphs.setdefault((element.name, len(row)), []).append(row)
-        for (name, _), rows in graphs.items():
-            tuples = np.array(rows, np.int64)
-            slots = (*(self._argument(Domain.of(column)) for column in tuples.T[:-1]), slot)
-            self.result.copies.append(Copy(slots, (type_, name), tuples.view, Cause((), f"built by {name}")))
+                graphs.setdefault((element.name, len(element.arguments)), []).append(row)
+        for name, arguments in type_.constructors:
+            tuples = np.array(graphs.get((name, len(arguments)), ()), np.int64).reshape(
+                -1, len(arguments) + 1
+            )
+            for column, argument in enumerate(arguments):  # the name may be overloaded
+                tuples = tuples[argument.domain.contains(tuples[:, column])]
+            slots = (*map(self._argument, arguments), self._slots[type_])
+            key, cause = (type_, name, arguments), Cause((), f"built by {name}")
+            self.result.copies.append(Copy(slots, key, tuples.view, cause))
 
-    def _argument(self, elements: Domain) -> Slot:
-        slot = self.slot()
-        types = [t for t in self._slots if t.domain.size == elements.size and t.domain.includes(elements)]
-        for type_ in types:
-            self.within(slot, type_)
-        return slot if types else self.pin(slot, "an argument of a constructor")
+    def _argument(self, type_: Type) -> Slot:
+        return self._member(type_) if self._declared(type_) else self.pin(self.slot(), "of a built-in type")
+
+    def _member(self, type_: Type) -> Slot:
+        self.within(slot := self.slot(), type_)
+        return slot
