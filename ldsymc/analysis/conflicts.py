@@ -21,6 +21,7 @@ from ldsymc.ir.formulas import (
     Comparison,
     Exists,
     Formula,
+    Iff,
     Member,
     Not,
     Operator,
@@ -75,6 +76,15 @@ class Conflict(NamedTuple):
         i = min(options, key=lambda i: _reluctance(self.parts[i]))
         before, after = self.parts[:i], self.parts[i + 1 :]
         return [Conflict.of(self.variables, (*before, case, *after)) for case in _cases(self.parts[i])]
+
+    def directions(self) -> list[Conflict]:
+        """The conflict itself, or with an equivalence in it, one where both sides hold and one where none."""
+        for part in self.parts:
+            if isinstance(part, Iff):
+                rest = [other for other in self.parts if other is not part]
+                ways = ([nnf(part.left, truth), nnf(part.right, truth)] for truth in (True, False))
+                return [Conflict.of(self.variables, (*rest, *way)) for way in ways]
+        return [self]
 
     def without_offsets(self) -> Conflict | None:
         """Eliminates an offset such as `d`: `Q(x + d, y + d)` is `Q(u, v) & v = y + u - x`."""

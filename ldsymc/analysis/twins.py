@@ -12,9 +12,11 @@ from operator import eq, le, lt
 from typing import NamedTuple, TypeAlias
 
 from ldsymc.analysis.conflicts import Conflict
+from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.shapes import same_elements, shape
 from ldsymc.ir.build import conjunction, minus
 from ldsymc.ir.formulas import (
+    TRUE,
     And,
     Apply,
     Atom,
@@ -29,7 +31,7 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.linear import LinearForm, linear_form
-from ldsymc.ir.traversal import free_variables, walk
+from ldsymc.ir.traversal import free_variables, substitute, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.tuning.matching import Matching
 
@@ -49,11 +51,13 @@ class Reading(NamedTuple):
     distinct: Distinct
 
 
-def best_reading(conflict: Conflict) -> Reading | None:
+def best_reading(conflict: Conflict, theory: Theory) -> Reading | None:
     """Of several readings, the one with the fewest keys, which has the fewest tuples of them."""
     most = Matching.current()
-    pairings = islice(_pairings(conflict.variables, _roles(conflict)), most.pairings)
-    readings = [r for twins in pairings if 0 < len(twins) <= most.twins and (r := _read(conflict, twins))]
+    pairings = islice(all_pairings(conflict.variables, _roles(conflict)), most.pairings)
+    readings = [
+        r for twins in pairings if 0 < len(twins) <= most.twins and (r := _read(conflict, twins, theory))
+    ]
     return min(readings, key=lambda reading: len(reading.distinct.keys), default=None)
 
 
@@ -68,7 +72,7 @@ def _roles(conflict: Conflict) -> dict[Variable, set[tuple[Symbol, int]]]:
     return roles
 
 
-def _pairings(
+def all_pairings(
     variables: Sequence[Variable], roles: Mapping[Variable, object], may_turn: bool = False
 ) -> Iterator[dict[Variable, Variable]]:
     """The first pair is never turned round, since that would only mirror another pairing."""
@@ -78,45 +82,64 @@ def _pairings(
     first, *rest = variables
     for twin in rest:
         if roles[first] == roles[twin] and same_elements(first.type, twin.type):
-            for others in _pairings([v for v in rest if v is not twin], roles, True):
+            for others in all_pairings([v for v in rest if v is not twin], roles, True):
                 yield {first: twin, **others}
                 if may_turn:
                     yield {twin: first, **others}
-    yield from _pairings(rest, roles, may_turn)
+    yield from all_pairings(rest, roles, may_turn)
 
 
-def _read(conflict: Conflict, twins: Twins) -> Reading | None:
+def by_sides(parts: Sequence[Formula], twins: Twins) -> list[list[Formula]]:
+    """The parts without twins, with left ones only, with right ones only, and with both."""
     sides = [(False, False), (True, False), (False, True), (True, True)]
-    guards, lefts, rights, mixed = ([p for p in conflict.parts if _sides(p, twins) == side] for side in sides)
-    if {shape(left, twins, {}) for left in lefts} != {shape(right, {}, {}) for right in rights}:
-        return None
+    return [[part for part in parts if sides_of(part, twins) == side] for side in sides]
+
+
+def _read(conflict: Conflict, twins: Twins, theory: Theory) -> Reading | None:
+    guards, lefts, rights, mixed = by_sides(conflict.parts, twins)
     keys, orderings = [], []
     for part in mixed:
-        if key := _key(part, twins):
+        if key := key_of(part, twins):
             keys.append(key)
         else:
             orderings.append(part)
-    if not orderings or not (differing := _differing(And(tuple(orderings)), keys, twins)):
+    if not orderings or not (differing := differing_variables(And(tuple(orderings)), keys, twins)):
+        return None
+    if (condition := _condition(lefts, rights, twins, conflict, theory)) is None:
         return None
     shared = tuple(v for v in conflict.variables if v not in twins and v not in twins.values())
     witnesses = tuple(variable for variable in twins if variable not in differing)
-    return Reading(shared, tuple(guards), Distinct(differing, witnesses, conjunction(lefts), tuple(keys)))
+    return Reading(shared, tuple(guards), Distinct(differing, witnesses, condition, tuple(keys)))
 
 
-def _sides(node: Node, twins: Twins) -> tuple[bool, bool]:
+def _condition(
+    lefts: Sequence[Formula], rights: Sequence[Formula], twins: Twins, conflict: Conflict, theory: Theory
+) -> Formula | None:
+    """What both twins satisfy. A guard on one may follow for the other: `i < n` from `i < j & j < n`."""
+    own, others = ({shape(part, twins, {}): part for part in parts} for parts in (lefts, rights))
+    back = {right: left for left, right in twins.items()}
+    added = [substitute(part, back) for key, part in others.items() if key not in own]
+    missing = conjunction([*added, *(substitute(p, twins) for key, p in own.items() if key not in others)])
+    guards = conjunction(filter(theory.is_known, conflict.parts))
+    if missing != TRUE and not (theory.is_known(missing) and theory.entails(guards, missing)):
+        return None
+    return conjunction([*lefts, *added])
+
+
+def sides_of(node: Node, twins: Twins) -> tuple[bool, bool]:
     free = free_variables(node)
     return any(v in twins for v in free), any(v in free for v in twins.values())
 
 
-def _key(part: Formula, twins: Twins) -> Term | None:
+def key_of(part: Formula, twins: Twins) -> Term | None:
     """The left term that the part equates with its twin."""
     if not isinstance(part, Compare) or part.comparison is not Comparison.EQUAL:
         return None
     for left, right in (part.left, part.right), (part.right, part.left):
-        if _sides(left, twins) == (True, False) and shape(left, twins, {}) == shape(right, {}, {}):
+        if sides_of(left, twins) == (True, False) and shape(left, twins, {}) == shape(right, {}, {}):
             return left
     coefficients, constant = linear_form(minus(part.left, part.right))
-    lefts = {term: c for term, c in coefficients.items() if _sides(term, twins) == (True, False)}
+    lefts = {term: c for term, c in coefficients.items() if sides_of(term, twins) == (True, False)}
     mirrored = Counter((shape(term, twins, {}), -c) for term, c in lefts.items())
     rights = Counter((shape(term, {}, {}), c) for term, c in coefficients.items() if term not in lefts)
     if constant or not lefts or mirrored != rights:
@@ -125,7 +148,7 @@ def _key(part: Formula, twins: Twins) -> Term | None:
     return LinearForm({term: sign * coefficient for term, coefficient in lefts.items()}, 0).as_term()
 
 
-def _differing(ordering: Formula, keys: Sequence[Term], twins: Twins) -> tuple[Variable, ...]:
+def differing_variables(ordering: Formula, keys: Sequence[Term], twins: Twins) -> tuple[Variable, ...]:
     """The left variables of which one differs from its twin exactly if the ordering or its mirror holds.
 
     For `x < x2 | (x = x2 & y < y2)` they are `x` and `y`. The keys are taken to be equal. Empty if none fit.

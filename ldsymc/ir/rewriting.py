@@ -14,6 +14,7 @@ from ldsymc.ir.formulas import (
     Arithmetic,
     Atom,
     Compare,
+    Comparison,
     Exists,
     Fold,
     Forall,
@@ -143,13 +144,19 @@ def relates_variables(node: Node) -> bool:
     return isinstance(node, Compare) and len(free_variables(node)) > 1 and not symbols_in(node)
 
 
+def orders_terms(node: Node) -> bool:
+    """True of `End(j) =< Start(k)` and of `t < End(j)`. A constraint on a schedule has such a node."""
+    is_order = isinstance(node, Compare) and node.comparison is not Comparison.EQUAL
+    return is_order and len(free_variables(node)) > 1 and bool(symbols_in(node))
+
+
 def may_hide_global(node: Node) -> bool:
     """True of some node in each sentence where `recognise` can find anything."""
     if isinstance(node, And):
         return len(node.parts) >= comb(Effort.current().smallest_clique, 2)
     if isinstance(node, WeightedSet):
         return any(isinstance(part, Compare) for part in conjuncts(node.condition))
-    return relates_variables(node)
+    return relates_variables(node) or orders_terms(node)
 
 
 may_hide_distinct = may_hide_global

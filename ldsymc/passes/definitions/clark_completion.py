@@ -2,20 +2,26 @@
 
 Needs a prepared problem. Returns one without definitions, with the same atoms and models. It may have new
 `LEVEL` symbols and hidden tables, and `f(x) = min{...} <- ...` leaves a comparison for `extremes` to expand.
+Reachability is left to `closures` and `circuits` where they have something cheaper.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.implied_guards import ImpliedGuards
 from ldsymc.analysis.ranges import Intervals
-from ldsymc.ir.build import conjunction, conjuncts, disjunction, equal, exists, forall, graph_atom
-from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Term, Variable
-from ldsymc.ir.problem import Problem, Rule, Sentence
-from ldsymc.ir.rewriting import as_operand, implication, is_recursive, rules_of, symbols_read
-from ldsymc.ir.traversal import free_variables, substitute
-from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.ir.build import conjunction, conjuncts, equal, forall, graph_atom
+from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Variable
+from ldsymc.ir.problem import Definition, Problem, Rule, Sentence
+from ldsymc.ir.rewriting import implication, is_recursive, rules_of, symbols_read
+from ldsymc.ir.traversal import free_variables, symbols_in
+from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+from ldsymc.passes.definitions.bodies import Reach, Recursion, head_variables, matched, some_body
+from ldsymc.passes.definitions.circuits import as_circuit
+from ldsymc.passes.definitions.closures import as_closure
+from ldsymc.passes.definitions.doubling import linearised
 from ldsymc.passes.definitions.ground_loops import find_loops
 from ldsymc.passes.definitions.levels import LevelMapping
 from ldsymc.relational import Database
@@ -23,14 +29,20 @@ from ldsymc.relational import Database
 
 def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
-    intervals = Intervals(problem)
+    theory = Theory(problem, limits)
+    intervals = theory.intervals
     completion, read = _ClarkCompletion(intervals), set(symbols_read(rules_of(problem)))
-    implied = ImpliedGuards(problem, Database(problem.structure, limits), read)
+    implied = ImpliedGuards(problem, theory.database, read)
     for definition in problem.definitions:
         levels = None
         if is_recursive(definition):
+            definition = linearised(definition, theory)
             parameters = _without_tables(definition.defined, problem, limits)
             if (loops := find_loops(definition, parameters, implied)).number:
+                if paths := _as_paths(definition, theory):
+                    sentences += [_sentence(implied.added_to(each), definition.rules) for each in paths]
+                    symbols += {s: None for each in paths for s in symbols_in(each) if s not in symbols}
+                    continue
                 levels = LevelMapping(definition.defined, loops, parameters, intervals)
         rules: dict[Symbol, list[Rule]] = {}
         for rule in definition.rules:
@@ -48,6 +60,14 @@ def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     )
 
 
+def _as_paths(definition: Definition, theory: Theory) -> list[Formula] | None:
+    """Sentences for a definition of reachability that need fewer levels than it has atoms, or none."""
+    if not (recursion := Recursion.of(definition, theory.intervals)):
+        return None
+    reach = Reach.of(recursion, theory.intervals)
+    return as_closure(recursion, theory) or (as_circuit(reach, theory) if reach else None)
+
+
 def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits) -> Database:
     """The input without the tables of defined symbols, which constrain the result but derive nothing."""
     return Database({s: table for s, table in problem.structure.items() if s not in defined}, limits)
@@ -55,16 +75,6 @@ def _without_tables(defined: Sequence[Symbol], problem: Problem, limits: Limits)
 
 def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:
     return Sentence(formula, rules[0].place, " ".join(dict.fromkeys(rule.text for rule in rules)))
-
-
-def _head_variables(rules: Sequence[Rule], types: Sequence[Type]) -> tuple[Variable, ...]:
-    """New variables for the first columns of a head, named as in the rules."""
-    variables: list[Variable] = []
-    for column, type_ in enumerate(types):
-        names = [term.name for rule in rules if isinstance(term := rule.head[column], Variable)]
-        unused = [name for name in names if all(name != variable.name for variable in variables)]
-        variables.append(Variable(unused[0] if unused else f"x{column + 1}", type_))
-    return tuple(variables)
 
 
 class _ClarkCompletion:
@@ -78,21 +88,23 @@ class _ClarkCompletion:
         if symbol.result is not None and all(map(_computes_value, solved := [*map(self._solved, rules)])):
             yield from self._of_function(solved)
             return
-        head = _head_variables(rules, symbol.columns)
-        yield _sentence(forall(head, Iff(graph_atom(symbol, head), self._some_body(rules, head))), rules)
+        head = head_variables(rules, symbol.columns)
+        yield _sentence(
+            forall(head, Iff(graph_atom(symbol, head), some_body(rules, head, self._intervals))), rules
+        )
 
     def with_levels(self, by_symbol: Sequence[Sequence[Rule]], levels: LevelMapping) -> Iterator[Sentence]:
         """A true atom has support, and a threatened one is true. Support is first, to set `is_positive`."""
-        heads = [(own, own[0].symbol, _head_variables(own, own[0].symbol.columns)) for own in by_symbol]
+        heads = [(own, own[0].symbol, head_variables(own, own[0].symbol.columns)) for own in by_symbol]
         for rules, symbol, head in heads:
-            support = levels.support(symbol, head, self._some_body(rules, head))
+            support = levels.support(symbol, head, some_body(rules, head, self._intervals))
             yield _sentence(forall(head, implication(graph_atom(symbol, head), support)), rules)
         for rules, symbol, head in heads:
             for rule in rules:
                 if levels.is_positive:
                     yield self._as_implication(rule)
                 else:
-                    threat = levels.threat(symbol, head, self._some_body([rule], head))
+                    threat = levels.threat(symbol, head, some_body([rule], head, self._intervals))
                     yield _sentence(forall(head, implication(threat, graph_atom(symbol, head))), [rule])
 
     def _of_function(self, rules: Sequence[Rule]) -> Iterator[Sentence]:
@@ -101,9 +113,9 @@ class _ClarkCompletion:
         Unlike an equivalence for each atom of the graph, this stays small over a large type of values.
         """
         symbol = rules[0].symbol
-        arguments = _head_variables(rules, symbol.arguments)
-        applies = self._some_body(rules, arguments)
-        first = self._matched(rules[0], arguments)
+        arguments = head_variables(rules, symbol.arguments)
+        applies = some_body(rules, arguments, self._intervals)
+        first = matched(rules[0], arguments, self._intervals)
         if len(rules) == 1 and not symbol.partial and not first.variables and first.body == TRUE:
             yield _sentence(forall(arguments, graph_atom(symbol, first.head)), rules)
             return
@@ -117,32 +129,6 @@ class _ClarkCompletion:
         fits = map(self._intervals.membership, rule.head, rule.symbol.columns)
         derives = implication(conjunction([rule.body, *fits]), graph_atom(rule.symbol, rule.head))
         return _sentence(forall(rule.variables, derives), [rule])
-
-    def _some_body(self, rules: Sequence[Rule], head: tuple[Variable, ...]) -> Formula:
-        """Some rule derives a tuple that begins with these variables."""
-        bodies = []
-        for rule in rules:
-            rule = self._matched(rule, head)
-            fits = map(self._intervals.membership, rule.head[len(head) :], rule.symbol.columns[len(head) :])
-            bodies.append(exists(rule.variables, conjunction([rule.body, *fits])))
-        return disjunction(bodies)
-
-    def _matched(self, rule: Rule, head: tuple[Variable, ...]) -> Rule:
-        """`!y: P(y, g(y)) <- body` as `P(a, b) <- b = g(a) & body`, for the free head variables `a, b`."""
-        renamed: dict[Variable, Term] = {}
-        ties = []
-        for new, old in zip(head, rule.head, strict=False):
-            if isinstance(old, Variable) and old not in renamed:
-                renamed[old] = new
-                ties.append(self._intervals.membership(new, old.type))
-            else:
-                ties.append(equal(new, as_operand(old)))
-        return replace(
-            rule,
-            variables=tuple(variable for variable in rule.variables if variable not in renamed),
-            head=(*head, *(substitute(term, renamed) for term in rule.head[len(head) :])),
-            body=substitute(conjunction([*ties, rule.body]), renamed),
-        )
 
     def _solved(self, rule: Rule) -> Rule:
         """`f(x) = y <- y = t & rest` as `f(x) = t <- rest`."""

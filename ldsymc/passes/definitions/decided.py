@@ -8,6 +8,7 @@ function no value or two, or disagrees with the structure becomes a false senten
 from dataclasses import replace
 from math import prod
 
+from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.formulas import FALSE
 from ldsymc.ir.problem import Definition, Problem, Sentence
@@ -15,6 +16,7 @@ from ldsymc.ir.rewriting import symbols_read
 from ldsymc.ir.structure import Relation, Table
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+from ldsymc.passes.definitions.doubling import linearised
 from ldsymc.passes.definitions.fixpoint import well_founded_model
 from ldsymc.relational import Database
 from ldsymc.relational.tuple_sets import TupleSet, pack
@@ -30,7 +32,8 @@ def evaluate_definitions(problem: Problem, limits: Limits) -> Problem:
             if not _is_decided(definition, database):
                 waiting.append(definition)
                 continue
-            model = well_founded_model(definition, database, intervals)
+            known = Theory(replace(problem, structure=database.structure, sentences=()), limits)
+            model = well_founded_model(linearised(definition, known), database, intervals)
             if model and all(_is_allowed(tuples, database.structure.get(s)) for s, tuples in model.items()):
                 database = database.with_tables({s: Table(tuples.tuples()) for s, tuples in model.items()})
             else:

@@ -29,13 +29,12 @@ from ldsymc.ir.problem import Definition, Problem, Rule
 from ldsymc.ir.rewriting import N, is_extreme, is_recursive, reads, symbols_read
 from ldsymc.ir.traversal import map_children
 from ldsymc.ir.vocabulary import Symbol
-from ldsymc.passes.definitions.transitivity import linearised
 from ldsymc.support.components import ordered_components
 
 
 def split_definitions(problem: Problem) -> Problem:
     parts = [part for definition in problem.definitions for part in _components(definition)]
-    unnested = (_with_graphs(linearised(part)) if is_recursive(part) else part for part in parts)
+    unnested = (_with_graphs(part) if is_recursive(part) else part for part in parts)
     return replace(problem, definitions=tuple(unnested))
 
 

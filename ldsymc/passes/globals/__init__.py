@@ -19,26 +19,34 @@ def taking(
     New symbols have no atoms.
     """
 
-    def is_taken(constraint: Global) -> bool:
-        return isinstance(constraint, kinds) and accepts(constraint)
+    def resolved(constraint: Global) -> Formula:
+        if isinstance(constraint, kinds) and accepts(constraint):
+            return constraint
+        return TRUE if constraint.implied else constraint.decomposition
 
-    def resolved(formula: Formula) -> Formula:
+    return resolving(problem, resolved)
+
+
+def resolving(problem: Problem, resolved: Callable[[Global], Formula]) -> Problem:
+    """The problem with a formula in place of each global constraint, and with the symbols that those add."""
+
+    def changed(formula: Formula) -> Formula:
         match formula:
-            case Global() if not is_taken(formula):
-                return TRUE if formula.implied else formula.decomposition
+            case Global():
+                return resolved(formula)
             case And(parts):
-                return conjunction(map(resolved, parts))
+                return conjunction(map(changed, parts))
             case Forall(variables, body):
-                return forall(variables, resolved(body))
+                return forall(variables, changed(body))
             case Implies(guard, body):
-                return implication(guard, resolved(body))
+                return implication(guard, changed(body))
         return formula
 
     sentences, symbols = [], dict.fromkeys(problem.symbols)
     for sentence in problem.sentences:
-        if all(map(is_taken, globals_in(sentence.formula))):
+        if not any(globals_in(sentence.formula)):
             sentences.append(sentence)
-        elif (formula := resolved(sentence.formula)) != TRUE:
+        elif (formula := changed(sentence.formula)) != TRUE:
             sentences.append(replace(sentence, formula=formula))
             symbols |= dict.fromkeys(symbols_in(formula))
     return replace(problem, sentences=tuple(sentences), symbols=tuple(symbols))

@@ -1,6 +1,6 @@
-"""Ground disequalities that form a large clique, as a spelt-out `distinct` does, become one `Distinct`."""
+"""Cliques of pairwise constraints. Ground disequalities that form a large one become one `Distinct`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ldsymc.ir.build import less
 from ldsymc.ir.elements import Domain
@@ -17,7 +17,23 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.vocabulary import Type
+from ldsymc.support.arrays import Indices, lists_by
 from ldsymc.tuning.analysis import Effort
+
+
+def clique_cover(vertices: int, left: Indices, right: Indices) -> Iterator[list[int]]:
+    """Maximal cliques that together hold every edge of a symmetric graph. Each prefers edges not yet held."""
+    neighbours = [set(adjacent) for adjacent in lists_by(left, right, vertices)]
+    uncovered = [set(adjacent) for adjacent in neighbours]
+    for vertex in range(vertices):
+        while uncovered[vertex]:
+            clique, candidates = [vertex], neighbours[vertex]
+            while candidates:
+                clique.append(min(candidates & uncovered[vertex] or candidates))
+                candidates = candidates & neighbours[clique[-1]]
+            for member in clique:
+                uncovered[member].difference_update(clique)
+            yield clique
 
 
 def with_cliques(parts: Sequence[Formula], is_known: Callable[[Formula], bool]) -> list[Formula]:

@@ -1,17 +1,14 @@
 """At-most-one and all-different, in the ways people write them, become `Distinct`.
 
-Needs a prepared problem without definitions. Returns it with other sentences, leaving alone those in which
-it finds nothing. Preserves all models. Written out, such a constraint has a clause for each pair of
-bindings; as a `Distinct` it is linear in them.
+Written out, such a constraint has a clause for each pair of bindings; as a `Distinct` it is linear in them.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from operator import is_not
 
 from ldsymc.analysis.clauses import guarded_clauses, partition
 from ldsymc.analysis.conflicts import Conflict
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.twins import Reading, best_reading
 from ldsymc.ir.build import conjunction, conjuncts, exists, forall
 from ldsymc.ir.formulas import (
@@ -28,40 +25,23 @@ from ldsymc.ir.formulas import (
     Forall,
     Formula,
     Member,
-    Node,
     Term,
     Value,
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import implication, relates_variables
-from ldsymc.ir.traversal import free_variables, symbols_in, walk
-from ldsymc.passes.globals.cliques import with_cliques
+from ldsymc.ir.rewriting import globals_in, implication, relates_variables
+from ldsymc.ir.traversal import free_variables, walk
 from ldsymc.tuning.analysis import Effort
 
 
-def recognise(problem: Problem) -> Problem:
-    recogniser = _Recogniser(problem)
-    sentences = []
-    for sentence in problem.sentences:
-        parts = conjuncts(sentence.formula)
-        found = with_cliques([recogniser.recognised(part) or part for part in parts], recogniser.is_known)
-        if len(found) != len(parts) or any(map(is_not, found, parts)):
-            sentence = replace(sentence, formula=conjunction(found))
-        sentences.append(sentence)
-    return replace(problem, sentences=tuple(sentences))
+class Distincts:
+    def __init__(self, theory: Theory) -> None:
+        self._theory, self._intervals, self.is_known = theory, theory.intervals, theory.is_known
 
-
-class _Recogniser:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._intervals = problem, Intervals(problem)
-
-    def is_known(self, node: Node) -> bool:
-        return all(map(self._problem.is_input, symbols_in(node)))
-
-    def recognised(self, sentence: Formula) -> Formula | None:
-        if self.is_known(sentence):
+    def of(self, sentence: Formula) -> Formula | None:
+        """An equivalent sentence, if a `Distinct` can be in it."""
+        if self.is_known(sentence) or any(globals_in(sentence)):
             return None
         if counted := self._counted(sentence):
             return counted
@@ -74,11 +54,11 @@ class _Recogniser:
     def _rewritten(self, conflict: Conflict, budget: Iterator[int]) -> list[Formula] | None:
         """Sentences that together forbid the conflict, if a `Distinct` can be among them."""
         uses = [n.symbol for n in walk(And(conflict.parts)) if isinstance(n, Atom | Apply)]
-        searched = [symbol for symbol in uses if not self._problem.is_input(symbol)]
+        searched = [symbol for symbol in uses if not self._theory.problem.is_input(symbol)]
         if len(set(searched)) == len(searched) or next(budget, None) is None:
             return None
         is_small = len(conflict.variables) <= Effort.current().conflict_variables
-        if is_small and (reading := best_reading(conflict)):
+        if is_small and (reading := best_reading(conflict, self._theory)):
             return [self._as_sentence(reading)]
         if direct := conflict.without_offsets():
             return self._rewritten(direct, budget)

@@ -1,12 +1,50 @@
 """Finds the global constraints that sentences spell out.
 
-Needs a prepared problem without definitions. Returns it with other sentences. Preserves all models.
+Needs a prepared problem without definitions. Returns it with other sentences, leaving alone those in which
+it finds nothing, and perhaps with more hidden tables. Preserves all models.
 """
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from operator import is_not
+
+from ldsymc.analysis.entailment import Theory
+from ldsymc.ir.build import conjunction, conjuncts
+from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import nodes_of, orders_terms
 from ldsymc.limits import Limits
-from ldsymc.passes.globals import distinct
+from ldsymc.passes.globals.cliques import with_cliques
+from ldsymc.passes.globals.distinct import Distincts
 
 
 def recognise(problem: Problem, limits: Limits) -> Problem:
-    return distinct.recognise(problem)
+    """Schedules come first: "at most one task at each time" is a `Distinct` too, but one per time point."""
+    theory = Theory(problem, limits)
+    if any(orders_terms(node) and not theory.is_known(node) for node in nodes_of(problem)):
+        theory = Theory(problem := _with_schedules(theory), limits)
+    distincts = Distincts(theory)
+    return _rewritten(problem, lambda parts: with_cliques(_each(distincts.of, parts), theory.is_known))
+
+
+def _with_schedules(theory: Theory) -> Problem:
+    from ldsymc.passes.globals.schedules import Schedules
+
+    schedules = Schedules(theory)
+    problem = _rewritten(theory.problem, lambda parts: _each(schedules.of, parts))
+    tables = schedules.tables
+    return replace(problem, symbols=(*problem.symbols, *tables), structure={**problem.structure, **tables})
+
+
+def _each(recognised: Callable[[Formula], Formula | None], parts: Sequence[Formula]) -> list[Formula]:
+    return [recognised(part) or part for part in parts]
+
+
+def _rewritten(problem: Problem, change: Callable[[Sequence[Formula]], list[Formula]]) -> Problem:
+    sentences = []
+    for sentence in problem.sentences:
+        found = change(parts := conjuncts(sentence.formula))
+        if len(found) != len(parts) or any(map(is_not, found, parts)):
+            sentence = replace(sentence, formula=conjunction(found))
+        sentences.append(sentence)
+    return replace(problem, sentences=tuple(sentences))

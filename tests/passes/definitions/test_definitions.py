@@ -144,10 +144,10 @@ def test_levels_are_as_many_as_the_atoms_of_the_largest_loop():
         ("!x y: t(x, y) <- e(x, y). !x y z: t(x, y) <- t(x, z) & t(z, y).", 2),
         ("!x y: t(x, y) <- e(y, x) | ?z: t(z, y) & t(x, z).", 2),
         ("!x y: t(x, y) <- e(x, y). !x y z: t(x, y) <- t(x, z) & t(y, z).", 4),
-        ("!x y: t(x, y) <- e(x, y). !x y: t(x, y) <- t(y, x). !x y z: t(x, y) <- t(x, z) & t(z, y).", 4),
+        ("!x y: t(x, y) <- e(x, y). !x y: t(x, y) <- t(y, x). !x y z: t(x, y) <- t(x, z) & t(z, y).", 2),
     ],
 )
-def test_only_plain_transitivity_is_made_linear(rules, most):
+def test_a_rule_that_joins_two_paths_is_made_linear(rules, most):
     problem = problem_of("type N isa int; e(N, N); t(N, N)", f"{{ {rules} }}", "N = {1..2}")
     assert levels(problem) == [most]
     assert assert_compiles_right(problem) == 16

@@ -1,0 +1,183 @@
+"""A bound on what runs at each time point becomes `Cumulative`, which never lists the points.
+
+    !t: sum{j: Start(j) =< t < Start(j) + Takes(j): Needs(j)} =< capacity.
+
+The sentence says nothing of times outside the type of `t`. Intervals that meet each other and that type also
+meet inside it (Helly's theorem), so it is enough to leave out the tasks that lie wholly outside.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ldsymc.analysis.conflicts import Conflict
+from ldsymc.analysis.degrees import upper_bounds
+from ldsymc.analysis.entailment import Theory
+from ldsymc.analysis.shapes import same_elements
+from ldsymc.ir.build import at_most, conjunction, conjuncts, equal, forall, less, minus, plus
+from ldsymc.ir.formulas import (
+    Aggregate,
+    Arithmetic,
+    Compare,
+    Comparison,
+    Conditional,
+    Cumulative,
+    Fold,
+    Formula,
+    NoOverlap,
+    Not,
+    Operator,
+    Term,
+    Value,
+    Variable,
+    WeightedSet,
+)
+from ldsymc.ir.linear import LinearForm, linear_form
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.rewriting import implication, replaced
+from ldsymc.ir.traversal import free_variables, substitute, walk
+from ldsymc.ir.vocabulary import INT
+from ldsymc.passes.globals.tasks import Window, draft, having_values, is_at_most, simplified, window
+
+
+class _Load(NamedTuple):
+    """For all the shared variables that satisfy the guards, the members' demands fit in the capacity."""
+
+    shared: tuple[Variable, ...]
+    guards: tuple[Formula, ...]
+    variables: tuple[Variable, ...]
+    conditions: tuple[Formula, ...]
+    demand: Term
+    capacity: Term
+
+
+def as_cumulative(theory: Theory, conflict: Conflict) -> list[Formula] | None:
+    """Sentences that together forbid just the conflict, if a cumulative constraint can be among them."""
+    for load in _loads(theory, conflict):
+        for time in load.shared:
+            if found := _per_time_point(theory, load, time):
+                sentence, is_exact = found
+                return [sentence] if is_exact else [conflict.as_sentence(), sentence]
+        if implied := _per_start(theory, load):
+            return [conflict.as_sentence(), implied]
+    return None
+
+
+def _loads(theory: Theory, conflict: Conflict) -> Iterator[_Load]:
+    searched = [part for part in conflict.parts if not theory.is_known(part)]
+    bounds = list(upper_bounds(searched[0])) if len(searched) == 1 else []
+    if len(bounds) != 1:
+        return
+    ((small, large, strictly),) = bounds
+    coefficients, constant = linear_form(plus(minus(large, small), Value(-strictly)))
+    guards = tuple(filter(theory.is_known, conflict.parts))
+    for term, factor in coefficients.items():
+        match term:
+            case Aggregate(Fold.SUM, (members,)) if factor == -1 and members.variables:
+                capacity = LinearForm(
+                    {t: c for t, c in coefficients.items() if t != term}, constant
+                ).as_term()
+                if theory.entails(
+                    conjunction(guards), conjunction(having_values(theory, [capacity])), by_input=True
+                ):
+                    members = _without_zeros(members)
+                    conditions = conjuncts(nnf(members.condition))
+                    yield _Load(
+                        conflict.variables, guards, members.variables, conditions, members.weight, capacity
+                    )
+
+
+def _without_zeros(members: WeightedSet) -> WeightedSet:
+    """`sum{j: true: if Runs(j) then Needs(j) else 0}` as `sum{j: Runs(j): Needs(j)}`."""
+    weight = members.weight
+    is_product = isinstance(weight, Arithmetic) and weight.operator is Operator.MULTIPLY
+    for factor in weight.operands if isinstance(weight, Arithmetic) and is_product else (weight,):
+        if isinstance(factor, Conditional) and Value(0) in (factor.then, factor.otherwise):
+            holds = factor.otherwise == Value(0)
+            condition = conjunction([members.condition, nnf(factor.condition, holds)])
+            rest = simplified(replaced(weight, factor, factor.then if holds else factor.otherwise))
+            return _without_zeros(WeightedSet(members.variables, condition, rest))
+    return members
+
+
+def _per_time_point(theory: Theory, load: _Load, time: Variable) -> tuple[Formula, bool] | None:
+    runs, horizon = window(theory, time, load.conditions), window(theory, time, load.guards)
+    if not runs or not horizon or time in free_variables(load.demand) or not _is_one_span(theory, runs):
+        return None
+    capacity, is_exact = load.capacity, time not in free_variables(load.capacity)
+    if not is_exact:
+        capacity = Value(theory.intervals.domain(capacity).high)
+    (start,), (end,), domain = runs.starts, runs.ends, time.type.domain
+    firsts, limits = [Value(domain.low), *horizon.starts], [Value(domain.high + 1), *horizon.ends]
+    guards = [*horizon.rest]
+    guards += [less(a, b) for a in firsts for b in limits if not is_at_most(theory, [], plus(a, Value(1)), b)]
+    context = [*guards, *runs.rest]
+    inside = [less(first, end) for first in firsts if not is_at_most(theory, context, first, start)]
+    inside += [
+        less(start, limit)
+        for limit in limits
+        if not is_at_most(theory, context, plus(start, Value(1)), limit)
+    ]
+    shared = tuple(variable for variable in load.shared if variable is not time)
+    load = load._replace(shared=shared, guards=tuple(guards), conditions=(*runs.rest, *inside))
+    sentence = _sentence(theory, load._replace(capacity=capacity), (start, end), is_exact)
+    return (sentence, is_exact) if sentence else None
+
+
+def _is_one_span(theory: Theory, runs: Window) -> bool:
+    return len(runs.starts) == len(runs.ends) == 1 and not theory.is_known(plus(*runs.starts, *runs.ends))
+
+
+def _per_start(theory: Theory, load: _Load) -> Formula | None:
+    """The same bound at the start of each task `k`, which may count its own demand apart:
+
+    `!k: Needs(k) + sum{j: j ~= k & Start(j) =< Start(k) < End(j): Needs(j)} =< capacity`
+    """
+    if len(load.variables) != 1:
+        return None
+    (task,), now = load.variables, Variable("t", INT)
+    for other in (variable for variable in load.shared if same_elements(variable.type, task.type)):
+        differ = Not(equal(task, other)), Not(equal(other, task))
+        conditions = [part for part in load.conditions if part not in differ]
+        capacity = load.capacity
+        if len(conditions) < len(load.conditions):
+            capacity = simplified(plus(capacity, substitute(load.demand, {task: other})))
+        for start in _starts(conditions, task):
+            starting = substitute(start, {task: other})
+            runs = window(theory, now, [replaced(part, starting, now) for part in conditions])
+            if not runs or not _is_one_span(theory, runs) or runs.starts != [start]:
+                continue
+            own = [guard for guard in load.guards if other in free_variables(guard)]
+            members = (*runs.rest, *(substitute(guard, {other: task}) for guard in own))
+            rest = conjunction([*members, at_most(plus(load.demand, *runs.ends), capacity)])
+            guards = tuple(guard for guard in load.guards if guard not in own)
+            if other in free_variables(rest) or having_values(theory, [capacity]):
+                continue
+            if all(is_at_most(theory, guards, Value(0), term) for term in (load.demand, capacity)):
+                shared = tuple(variable for variable in load.shared if variable is not other)
+                found = _Load(shared, guards, load.variables, members, load.demand, capacity)
+                return _sentence(theory, found, (start, runs.ends[0]), False)
+    return None
+
+
+def _starts(conditions: Sequence[Formula], task: Variable) -> Iterator[Term]:
+    for node in (node for part in conditions for node in walk(part)):
+        if isinstance(node, Compare) and node.comparison is not Comparison.EQUAL:
+            yield from (side for side in (node.left, node.right) if task in free_variables(side))
+
+
+def _sentence(theory: Theory, load: _Load, span: tuple[Term, Term], is_exact: bool) -> Formula | None:
+    """A binding that `draft` leaves out never runs, and one whose demand has no value adds nothing."""
+    needs = having_values(theory, [load.demand])
+    conditions, demand, capacity = [*load.conditions, *needs], load.demand, simplified(load.capacity)
+    if not is_at_most(theory, [*load.guards, *conditions], Value(0), demand):
+        return None
+    if not all(map(theory.is_known, needs)):
+        demand = Conditional(conjunction(needs), demand, Value(0))
+    is_unary = demand == capacity == Value(1)
+    tasks = draft(theory, load.guards, load.variables, conditions, span, shortest=int(is_unary)).tasks
+    fields = tasks.variables, tasks.condition, tasks.start, tasks.duration, tasks.end
+    if is_unary:
+        found: Formula = NoOverlap(*fields, implied=not is_exact)
+    else:
+        found = Cumulative(*fields, demand, capacity, implied=not is_exact)
+    return forall(load.shared, implication(conjunction(load.guards), found))

@@ -1,0 +1,32 @@
+"""How hard to look for global constraints and closures, and how to ground them."""
+
+from dataclasses import dataclass
+
+from ldsymc.tuning import Thresholds
+
+
+@dataclass(frozen=True)
+class Globals(Thresholds):
+    sentences_read: int = 60
+    """Sentences about some symbols that a proof may draw on. Hand-written theories have fewer."""
+    instances: int = 150
+    """Instances of their clauses in one proof, each of which costs about a tenth of a millisecond."""
+    instance_nodes: int = 30
+    """A longer clause is left out of proofs. The facts that they need are as short as `On(x) => R(x)`."""
+    counterexamples: int = 50
+    """Truth assignments that one proof checks against the input before it gives up."""
+    task_pairs: int = 1 << 19
+    """Pairs of tasks that are listed to find out which of them exclude each other."""
+    cliques: int = 1000
+    """Overlapping sets of tasks that get a no-overlap constraint each. A dense random graph has far more."""
+    resources: int = 1000
+    """An open term that says which machine a task is on gets a constraint for up to this many values."""
+    tour_steps: int = 1 << 20
+    """Positions times pairs of cities, up to which a tour by position is also stated by its arcs."""
+
+    time_points: int = 4096
+    """A load per time point propagates better than one per start of a task, and is used up to this many."""
+    precedence_clauses: int = 1 << 22
+    """Pairs of tasks times time points. Beyond it, a no-overlap is ground by time point, which is linear."""
+    unary_positions: int = 1 << 16
+    """Arcs times nodes, up to which a circuit's positions are unary. Beyond it they are residues."""
