@@ -271,7 +271,8 @@ class Problem:
     def check(self, model: Mapping[str, Any] | str | os.PathLike[str] | Source) -> None:
         """Raise an `InputError` that says what fails, unless this is a model.
 
-        It is given as values, as the text of a structure or of `--json`, or as the `Path` of such a text.
+        It is given as values, as the text of a structure or of `--json`, as the `Path` of such a text, or as
+        the path that `Model.save` wrote to.
         """
         from ldsymc.solving.checking import check, given_models
 

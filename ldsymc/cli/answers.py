@@ -1,4 +1,4 @@
-"""Printing the answer of `solve` and `decode`: structures and a closing comment, or one JSON object."""
+"""Printing the answer of `solve` and `decode`: models and a closing comment, or one JSON object."""
 
 from __future__ import annotations
 
@@ -40,6 +40,13 @@ class Printer:
         self._sizes: dict[str, int] | None = None
         self._json_models: list[str] = []
         self._count = 0
+        self._first: Model | None = None
+        self._as_table, self._save_to = arguments.table, arguments.save
+        if self._save_to is not None:
+            from ldsymc.frontends.models.saving import check_destination
+
+            references = [value[1:] for _, value in arguments.data if value.startswith("@")]
+            check_destination(self._save_to, [*arguments.files, *references])
 
     def begin(self, problem: Problem) -> bool:
         """Say that the answer is now about this problem. False if its sizes are those of the one before."""
@@ -51,12 +58,32 @@ class Printer:
 
     def add(self, model: Model) -> None:
         self._count += 1
+        self._first = self._first if self._count > 1 else model
         if self._as_json:
             self._json_models.append(_json(as_json(model)))
+        elif self._as_table:
+            heading = f"// model {self._count}\n" if self._lists_models else ""
+            self._console.print(heading + model.table() + "\n")
         else:
             self._console.print(model.text(f"Model{self._count}" if self._lists_models else "Model"))
 
     def finish(self, outcome: Result | Search, is_complete: bool) -> None:
+        """The answer is printed even if it cannot be saved."""
+        try:
+            if self._save_to is not None:
+                self._save(self._save_to)
+        finally:
+            self._conclude(outcome, is_complete)
+
+    def _save(self, path: str) -> None:
+        if self._first is None:
+            self._console.tell(f"there is no model, so nothing is saved to {path}")
+            return
+        self._first.save(path)
+        if self._count > 1:
+            self._console.tell(f"only the first model is saved to {path}")
+
+    def _conclude(self, outcome: Result | Search, is_complete: bool) -> None:
         verdict = _WORDS[outcome.status] + self._described_sizes(outcome.status)
         if self._as_json:
             self._console.print(self._json_object(outcome))

@@ -63,7 +63,9 @@ def _parser(command: str, is_named: bool) -> ArgumentParser:
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("files", nargs="+", metavar="FILE", help="IDP3, FO-dot, SMT-LIB or ASP facts")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="IDP3, FO-dot, SMT-LIB, or data such as a workbook"
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     _add_command_flags(parser, command)
     _add_problem_flags(parser)
@@ -100,8 +102,13 @@ def _add_command_flags(parser: ArgumentParser, command: str) -> None:
         form.add_argument("--json", action="store_true", help="print one JSON object")
         if command == "symmetries":
             form.add_argument("--dot", action="store_true", help="draw the graphs, for Graphviz")
+        else:
+            form.add_argument("--table", action="store_true", help="print each symbol as a list or a grid")
+            add("--save", metavar="PATH", help="write the model to out.xlsx, or as CSV files to out/")
     if command == "check":
-        add("--model", required=True, help="a structure, or the output of --json; - for standard input")
+        add(
+            "--model", required=True, help="a structure, or what --json or --save wrote; - for standard input"
+        )
     add("--stats", action="store_true", help="report the time per stage and the size of each sentence")
 
 

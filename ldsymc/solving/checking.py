@@ -14,6 +14,7 @@ from ldsymc import frontends
 from ldsymc.errors import InputError
 from ldsymc.frontends import Source
 from ldsymc.frontends.models.values import Values
+from ldsymc.frontends.text.sources import names_tables
 from ldsymc.ir.evaluator import Violation, violation
 from ldsymc.ir.formulas import Member
 from ldsymc.ir.problem import Definition, Objective, Problem, Sentence
@@ -25,10 +26,10 @@ from ldsymc.ir.vocabulary import INT, Symbol
 def given_models(
     model: Mapping[str, Any] | str | os.PathLike[str] | Source, problem: Problem
 ) -> list[Structure]:
-    """From values, or from a text or file that holds structures or JSON."""
+    """From values, from a text or file that holds structures or JSON, or from a saved workbook or folder."""
     if isinstance(model, Mapping):
         return [Values(problem).tables(model)]
-    if isinstance(model, os.PathLike):
+    if isinstance(model, os.PathLike) or (isinstance(model, str) and names_tables(model)):
         model = Source.read(model)
     source = Source("<model>", model) if isinstance(model, str) else model
     if not source.text.lstrip().startswith("{"):
