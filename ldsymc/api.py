@@ -25,13 +25,15 @@ from ldsymc.ir import problem as ir
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.solving.session import is_compact
-from ldsymc.support.events import Event, Improved, Number, Observer, stage
+from ldsymc.support.events import Event, Improved, Number, Observer, ignore, stage
 from ldsymc.support.files import buffered, write_files
 from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
 
 if TYPE_CHECKING:
+    from ldsymc.solving.explanation.explainer import Explainer
+    from ldsymc.solving.explanation.report import Explanation
     from ldsymc.solving.feeding import ClauseSink
     from ldsymc.solving.search import Search
     from ldsymc.symmetry.report import Report
@@ -100,7 +102,8 @@ def load(
     limits = limits or Limits()
     if formulas is None:
         texts = [] if text is None else [Source("<text>", text)]
-        return Problem(read([*map(Source.read, files), *texts], choices, limits, _warn), limits)
+        written, source = read([*map(Source.read, files), *texts], choices, limits, _warn)
+        return Problem(source, limits, written=written)
     if files or text is not None:
         raise UsageError("formulas cannot be combined with files or text")
     from ldsymc.frontends.smtlib import load_formulas
@@ -109,13 +112,17 @@ def load(
         listed = (
             list(formulas) if isinstance(formulas, Iterable) and not isinstance(formulas, str) else [formulas]
         )
-        return Problem(_finite(load_formulas(listed, choices, limits), limits, _warn), limits)
+        written = load_formulas(listed, choices, limits)
+        return Problem(_finite(written, limits, _warn), limits, written=written)
 
 
-def read(sources: Sequence[Source], choices: Choices, limits: Limits, observe: Observer) -> ir.Problem:
-    """Private: the finite problem that the sources state. The command line passes its own observer."""
+def read(
+    sources: Sequence[Source], choices: Choices, limits: Limits, observe: Observer
+) -> tuple[ir.Problem, ir.Problem]:
+    """Private: the problem that the sources state, as it is written and with finite types."""
     with within_resources(limits), stage("reading", observe):
-        return _finite(frontends.load(sources, choices, limits), limits, observe)
+        written = frontends.load(sources, choices, limits)
+        return written, _finite(written, limits, observe)
 
 
 def _finite(problem: ir.Problem, limits: Limits, observe: Observer) -> ir.Problem:
@@ -133,8 +140,11 @@ def sizes_of(source: ir.Problem) -> dict[str, int]:
 class Problem:
     """A theory with its data. Made by `load`."""
 
-    def __init__(self, source: ir.Problem, limits: Limits, observe: Observer = _warn) -> None:
+    def __init__(
+        self, source: ir.Problem, limits: Limits, observe: Observer = _warn, written: ir.Problem | None = None
+    ) -> None:
         self._source, self._limits, self._observe = source, limits, observe
+        self._written = written or source
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -235,6 +245,18 @@ class Problem:
         """The number of models, or of optimal ones. Raises an `Error` if the search stops early."""
         return make_search(self._source, self._limits, self._observe, how, None, counts=True).count_models()
 
+    def explain(self, *, symmetry: Symmetry = "auto", time_limit: float | None = None) -> Explanation:
+        """Why there is no model: a minimal set of sentences, with the instances and facts that matter.
+
+        The result has the methods `text` and `json`. Out of time, it has the smallest conflict so far.
+        """
+        explainer = make_explainer(self._written, self._limits, self._observe, symmetry, time_limit)
+        try:
+            explainer.run()
+        except OutOfTime as error:
+            return explainer.explanation(error.message)
+        return explainer.explanation()
+
     def symmetries(self, *, symmetry: Symmetry = "auto") -> Report:
         """What was found and how it is broken, with the methods `text`, `json` and `dot`."""
         from ldsymc.symmetry.report import make_report
@@ -319,6 +341,19 @@ def make_search(
     classes = _classes(how.get("up_to"), mode)
     task = Task(source, limits, mode, backend, solver, wanted, counts, classes, ranks, cpsat)
     return Search(task, how.get("time_limit"), observe)
+
+
+def make_explainer(
+    written: ir.Problem, limits: Limits, observe: Observer, symmetry: Symmetry, time_limit: float | None
+) -> Explainer:
+    """Private: behind `explain`, for the command line too, which prints what it has on Ctrl-C."""
+    from ldsymc.solving.explanation.explainer import Explainer
+
+    def has_model(part: ir.Problem, seconds: float | None) -> bool:
+        how = SearchOptions(symmetry=symmetry, time_limit=seconds)
+        return bool(list(make_search(part, limits, ignore, how, 1).models()))
+
+    return Explainer(written, limits, has_model, time_limit, observe)
 
 
 def _mode(symmetry: str) -> Mode:

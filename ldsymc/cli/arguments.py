@@ -12,6 +12,7 @@ _COMMANDS = {
     "compile": "write the problem for a solver; the word `compile` may be left out",
     "solve": "find a model, an optimal model, or all of them",
     "count": "print the number of models",
+    "explain": "say why there is no model: which sentences conflict, for what, and given which facts",
     "symmetries": "explain what symmetry was found, how it is broken, and what prevents more",
     "decode": "read a solver's output from standard input and print it as a model",
     "check": "say whether a structure is a model, and if not, which sentence fails",
@@ -91,13 +92,14 @@ def _add_command_flags(parser: ArgumentParser, command: str) -> None:
     if command in ("solve", "count"):
         add("--solver", metavar="NAME_OR_COMMAND", help="kissat, cadical, clasp, ..., or a command line")
         add("--up-to", choices=("isomorphism", "symmetry"), help="exactly one model per class")
+    if command in ("solve", "count", "explain"):
         add("--time-limit", type=_seconds, metavar="S", help="seconds for the whole run")
     if command == "solve":
         number = parser.add_mutually_exclusive_group()
         number.add_argument("-n", type=_positive, help="the number of models to find")
         number.add_argument("--all", action="store_true", help="find every model")
         number.add_argument("--best", type=_positive, metavar="K", help="find the K best models, in order")
-    if command in ("solve", "decode", "symmetries"):
+    if command in ("solve", "decode", "explain", "symmetries"):
         form = parser.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print one JSON object")
         if command == "symmetries":

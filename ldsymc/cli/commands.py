@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from ldsymc.api import Problem, Result, SearchOptions, make_search, read
+from ldsymc.api import Problem, Result, SearchOptions, make_explainer, make_search, read
 from ldsymc.backend import GaveUp, Status
 from ldsymc.cli.answers import Printer
 from ldsymc.cli.console import Console
@@ -51,7 +51,7 @@ def _solve(arguments: Namespace, console: Console) -> None:
             sources = _sources(arguments)  # once, as a pipe cannot be read again
         for size in sizes:
             search = None
-            source = _read(arguments, console, sources, size)
+            _, source = _read(arguments, console, sources, size)
             if not printer.begin(source):
                 break
             how = _search_options(arguments, console)
@@ -65,11 +65,34 @@ def _solve(arguments: Namespace, console: Console) -> None:
         printer.finish(search or Result(Status.UNKNOWN, []), is_complete=False)
         raise
     printer.finish(search or Result(Status.UNSAT, []), is_complete=True)
+    if search and search.status is Status.UNSAT:
+        console.suggest("`ldsymc explain`, with the same files and data, says why there is no model")
 
 
 def _count(arguments: Namespace, console: Console) -> None:
     problem = _load(arguments, console)
     console.print(str(problem.count(**_search_options(arguments, console))))
+
+
+def _explain(arguments: Namespace, console: Console) -> None:
+    import json
+
+    from ldsymc.solving.explanation.report import Explanation
+
+    explainer = None
+    try:
+        written, _ = _read(arguments, console, None, arguments.size)
+        seconds = arguments.time_limit and arguments.time_limit - console.elapsed
+        explainer = make_explainer(written, _limits(arguments), console, arguments.symmetry, seconds)
+        explainer.run()
+    except (OutOfTime, KeyboardInterrupt) as error:
+        stopped: BaseException | None = error
+    else:
+        stopped = None
+    found = explainer.explanation() if explainer else Explanation(Status.UNKNOWN)
+    console.print(json.dumps(found.json(), ensure_ascii=False) if arguments.json else found.text())
+    if stopped:
+        raise stopped
 
 
 def _symmetries(arguments: Namespace, console: Console) -> None:
@@ -108,6 +131,7 @@ _COMMANDS: dict[str, Callable[[Namespace, Console], None]] = {
     "compile": _compile,
     "solve": _solve,
     "count": _count,
+    "explain": _explain,
     "symmetries": _symmetries,
     "decode": _decode,
     "check": _check,
@@ -133,12 +157,12 @@ def _limits(arguments: Namespace) -> Limits:
 
 
 def _load(arguments: Namespace, console: Console) -> Problem:
-    return Problem(_read(arguments, console, None, arguments.size), _limits(arguments), console)
+    return Problem(_read(arguments, console, None, arguments.size)[1], _limits(arguments), console)
 
 
 def _read(
     arguments: Namespace, console: Console, sources: list[Source] | None, size: int | None
-) -> ir.Problem:
+) -> tuple[ir.Problem, ir.Problem]:
     choices = Choices(
         theory=arguments.theory,
         structure=arguments.structure,

@@ -105,6 +105,11 @@ class Console:
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
+    def suggest(self, hint: str) -> None:
+        """Only to a person: a script that reads standard error does not expect it."""
+        if self._is_terminal:
+            self.tell(f"hint: {hint}")
+
     def tell(self, message: str) -> None:
         """Nobody need be listening: the results matter more."""
         with self._without_progress(), suppress(OSError):
