@@ -1,68 +1,76 @@
 """The solvers inside python-sat: Kissat for one answer, CaDiCaL to enumerate and tighten, RC2 for MaxSAT."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache, partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import pysolvers
 from pysat.solvers import Cadical195, Kissat404
 
 from ldsymc.backend import Assignment, Block, Goal, Instance
-from ldsymc.sat.costs import cost_at_most
-from ldsymc.sat.encodings import encoder
+from ldsymc.pipeline.instance import compilation_of
+from ldsymc.sat.costs import CostBounds
 from ldsymc.sat.variables import Variables
 from ldsymc.solving.feeding import feed
 from ldsymc.solving.loops import blocking_clause, pursue
 from ldsymc.solving.session import Abandoned, Session
 from ldsymc.solving.team import Engine, current_team
+from ldsymc.support.events import Numbered
 from ldsymc.tuning.solving import Solving
+
+_MOST_CONFLICTS = 2**31 - 1
 
 
 def sat_solutions(instance: Instance, goal: Goal) -> Iterator[Assignment]:
     is_kissat = goal is Goal.ONE and current_team().engine is not Engine.CADICAL
-    with _kissat() if is_kissat else Cadical195() as solver:
+    with Kissat404() if is_kissat else Cadical195() as solver:
         yield from pursue(goal, _SatSession(solver, instance))
 
 
-def _kissat() -> Any:
-    """Without the round of simplification before the search, whose effort is not tied to that of the search.
-
-    Its variable addition can take fifty times as long as solving. python-sat passes no options, but Kissat
-    reads them from the environment, which is the worker's own.
-    """
-    os.environ.setdefault("KISSAT_PREPROCESS", "0")
-    return Kissat404()
+def _direct(solver: Any) -> Any:
+    """The solver's `add_clause` without its wrapper, which is a Python call for each clause."""
+    if isinstance(solver, Kissat404):
+        return SimpleNamespace(add_clause=partial(pysolvers.kissat404_add_cl, solver.kissat))
+    return SimpleNamespace(add_clause=partial(pysolvers.cadical195_add_cl, solver.cadical))
 
 
 class _SatSession(Session):
+    """The objective is encoded once. A bound on it is then a literal, assumed or asserted."""
+
     resumes = True
 
     def __init__(self, solver: Any, instance: Instance) -> None:
         super().__init__(instance)
-        grounding = instance.ground(lambda block: feed(solver, block))
-        self._solver, self._cost, self._variables = solver, grounding.cost, Variables(grounding.variables)
-        self.least_cost = self._cost.offset if self._cost else None
+        emit, self._compilation = partial(feed, _direct(solver)), compilation_of(instance)
+        grounding = instance.ground(emit)
+        self._solver, self._variables = solver, Variables(grounding.variables)
+        self._asserted: int | None = None
         self._abandoned: Counter[int | None] = Counter()
+        if grounding.cost:
+            emit_counted = self._compilation.counted("the objective", emit)
+            bounds = CostBounds(grounding.cost, self._variables, emit_counted)
+            self.least_cost, self._at_most = bounds.least, cache(bounds.at_most)
 
     def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:
-        solver, assumed = self._solver, [] if bound is None else [self._at_most(bound)]
+        solver = self._solver
+        assumed = [] if bound is None or bound == self._asserted else [self._at_most(bound)]
         if is_leap:  # doubled each time, as a solver that is called anew loses some of its state
-            solver.conf_budget(Solving.current().conflicts_per_leap << min(self._abandoned[bound], 14))
+            conflicts = Solving.current().conflicts_per_leap << self._abandoned[bound]
+            solver.conf_budget(min(conflicts, _MOST_CONFLICTS))
         verdict = solver.solve_limited(assumed) if is_leap else solver.solve(assumed)
         if verdict is None:
             self._abandoned[bound] += 1
             raise Abandoned("the solver used up its conflicts")
         return _assignment(solver.get_model(), self.instance) if verdict else None
 
-    def _at_most(self, bound: int) -> int:
-        solver = self._solver
-        assert self._cost
-        # Each clause of a bound carries a switch, so that a bound that proves too tight can be withdrawn.
-        switch = int(self._variables.fresh(1)[0])
-        encode = encoder((), self._variables, lambda block: feed(solver, block, unless=-switch))
-        encode(cost_at_most(self._cost, bound - self._cost.offset))
-        return switch
+    def tighten(self, bound: int) -> None:
+        if bound != self._asserted:
+            self._asserted = bound
+            self._solver.add_clause([self._at_most(bound)])
+            self._compilation.observe(Numbered(self._variables.count))
 
     def exclude(self, solution: Assignment) -> None:
         self._solver.add_clause(blocking_clause(solution, self.instance.shown_count).tolist())

@@ -183,7 +183,7 @@ class Problem:
         backend = find_backend(target, options)
         instance = Instance(self._compilation(symmetry, backend), backend.native)
         if not backend.keeps_objective:
-            self._tell_objective_is_lost(target)
+            self._tell_objective_is_lost(target, backend.options)
         elif (objective := self._source.objective) and (factor := objective.denominator) != 1:
             message = f"the objective is made whole, so a solver will report {factor} times its value"
             self._observe(Notice(message, objective.place))
@@ -309,9 +309,11 @@ class Problem:
         compact = backend is not None and is_compact(backend, solving=False)
         return Compilation(self._source, _mode(symmetry), self._limits, self._observe, compact)
 
-    def _tell_objective_is_lost(self, target: str) -> None:
+    def _tell_objective_is_lost(self, target: str, options: Collection[str] = ()) -> None:
         if objective := self._source.objective:
             hint = f"`solve` optimises it, and these targets keep it: {', '.join(optimising_targets())}"
+            if "optimize" in options:
+                hint = f"`-O optimize` adds it for Z3, {hint}"
             message = f"{target} cannot express the objective, so a solver will find any model, not the best"
             self._observe(Notice(message, objective.place, hint))
 

@@ -43,7 +43,7 @@ class Backend(ABC):
     """Of the files that it writes, the usual one first: `-o` infers the target from them."""
     native: ClassVar[tuple[type[Block], ...]] = ()
     """The blocks that it takes besides `Clauses`. All others reach it as clauses."""
-    keeps_objective: ClassVar[bool] = False
+    keeps_objective: bool = False
     """Whether `write` hands `Grounding.cost` on. If not, ldsymc optimises by tightening a bound on it."""
     options: ClassVar[Mapping[str, str]] = {}
     """The switches that `-O NAME` may set, each with a line of help."""

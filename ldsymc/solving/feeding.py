@@ -18,8 +18,7 @@ class ClauseSink(Protocol):
     def add_clause(self, clause: Sequence[int], /) -> object: ...
 
 
-def feed(solver: ClauseSink, block: Block, unless: int | None = None) -> None:
-    """Add the block's clauses, each extended by the literal `unless` if that is given."""
+def feed(solver: ClauseSink, block: Block) -> None:
     assert isinstance(block, Clauses)
     ends = np.flatnonzero(block.literals == 0)
     lengths = np.diff(ends, prepend=-1) - 1
@@ -28,8 +27,6 @@ def feed(solver: ClauseSink, block: Block, unless: int | None = None) -> None:
         for length in np.flatnonzero(np.bincount(lengths[part])).tolist():
             starts = ends[part][lengths[part] == length] - length
             columns = block.literals[np.arange(length)[:, None] + starts].tolist()
-            if unless is not None:
-                columns.append([unless] * len(starts))
             clauses: Iterable[Sequence[int]] = (
                 zip(*columns, strict=True) if columns else repeat((), len(starts))
             )

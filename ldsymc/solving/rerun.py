@@ -13,7 +13,7 @@ import numpy as np
 from ldsymc.errors import SolverError
 from ldsymc.pipeline.instance import Instance, Recording, compilation_of
 from ldsymc.sat.blocks import Clauses
-from ldsymc.sat.costs import cost_at_most
+from ldsymc.sat.costs import cost_at_most, least_cost
 from ldsymc.solving.loops import blocking_clause, pursue
 from ldsymc.solving.session import Answer, Assignment, GaveUp, Goal, Session, Status, Target
 from ldsymc.solving.team import current_team
@@ -45,7 +45,7 @@ class _Reruns(Session):
         super().__init__(instance)
         self._backend, self._command, self._recording = backend, command, Recording.of(instance)
         self._cost = self._recording.grounding.cost
-        self.least_cost = self._cost.offset if self._cost else None
+        self.least_cost = least_cost(self._cost) if self._cost else None
         self._excluded: list[bytes] = []
 
     def ask(self, bound: int | None = None, is_leap: bool = False) -> Assignment | None:

@@ -98,7 +98,7 @@ class Target(Protocol):
 
     suffixes: ClassVar[tuple[str, ...]]
     native: ClassVar[tuple[type[Block], ...]]
-    keeps_objective: ClassVar[bool]
+    keeps_objective: bool
     programs: ClassVar[Mapping[str, Program]]
 
     def _is_compact(self, solving: bool) -> bool: ...

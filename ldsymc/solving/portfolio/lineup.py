@@ -44,10 +44,11 @@ def _portfolio(task: Task) -> list[Member]:
     if task.goal is Goal.BEST:
         return [Member(CADICAL, True), Member(CPSAT, True, 2), Member(CPSAT, False, 2)]
     return [
-        Member(KISSAT, True, 2),
-        Member(KISSAT, False, 2),
-        Member(CADICAL, True),
+        Member(CADICAL, True, 4),
+        Member(CADICAL, False, 1.5),
+        Member(KISSAT, False, 1),
         Member(CPSAT, False, 2 if calculates else 1),
+        Member(KISSAT, True, 0.5),
     ]
 
 
