@@ -34,6 +34,7 @@ class Breaking(Thresholds):
 class CanonicalForms(Thresholds):
     nauty_vertices: int = 600  # nauty's matrix is built anew for each model, so bliss wins early
     cosets: int = 256  # each costs one canonical labelling per model
+    variants: int = 48  # a keyed group of this order makes the graph this many times as large
     small_group: int = 2_000  # up to this order, a stabiliser chain is faster than a labelling per coset
     stabiliser_work: int = 2_000_000_000  # generous, as the alternative is to give no answer
     table_entries: int = 30_000_000  # memory: of any one table of permutations or of images

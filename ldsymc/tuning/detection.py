@@ -18,6 +18,12 @@ class Detection(Thresholds):
     generator_entries: int = 20_000_000  # memory: bliss returns each generator as a list of all vertices
     block_generators: int = 200  # looking for blocks among generators is quadratic in their number
 
+    work_per_slot: int = 10  # looking for the key of a class goes through the whole decomposition
+    atoms_per_work: int = 4  # and lists the atoms of its symbols, in a few passes over arrays
+    key_profiles: int = (
+        48  # keys with different input are searched one by one, so a class with more stays whole
+    )
+
     ground_literals: int = 3_000_000  # memory: a guess is not tested on a larger grounding
     ground_literals_per_atom: int = 16  # but one that is only a few times the atoms is always affordable
     ground_passes: int = 30  # all guesses together may read the largest such grounding this often

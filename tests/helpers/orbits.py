@@ -1,18 +1,44 @@
 """Symmetries applied to sets of true atoms, as the docstrings say in `ldsymc.symmetry.groups.group`."""
 
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 
-from ldsymc.symmetry.groups.group import Generator, Move
+from ldsymc.symmetry.groups.group import Generator, Move, Negation
+
+
+class AtKey(NamedTuple):
+    """A generator or negation that acts only on the atoms with one key."""
+
+    symmetry: Generator | Negation
+    columns: dict
+    key: tuple
+
+    @property
+    def symbols(self):
+        return getattr(self.symmetry, "symbols", {})
+
+    def covers(self, symbol, row):
+        return symbol in self.columns and tuple(row[column] for column in self.columns[symbol]) == self.key
 
 
 def generators(group):
-    """The group's generators, and the swaps of adjacent rows of its subdomains."""
+    """The group's generators, the swaps of adjacent rows of its subdomains, and the same for each key."""
     swaps = [
         Generator(tuple(_swap(layer, row) for layer in subdomain.layers))
         for subdomain in group.subdomains
         for row in range(subdomain.size - 1)
     ]
-    return [*swaps, *group.generators]
+    keyed = [
+        AtKey(symmetry, keyed.columns, tuple(key))
+        for keyed in group.keyed
+        for symmetry in [*generators(replace(keyed.group, negations=())), *keyed.group.negations]
+        for key in keyed.keys.tolist()
+    ]
+    negations = [AtKey(negation, dict.fromkeys(negation.spared, ()), ()) for negation in group.negations]
+    return [*swaps, *group.generators, *keyed, *negations]
 
 
 def _swap(layer, row):
@@ -22,8 +48,29 @@ def _swap(layer, row):
     return Move(layer.positions, elements[order], images[order])
 
 
+def _at_key(restricted):
+    symmetry = restricted.symmetry
+    if isinstance(symmetry, Negation):
+        negated = {
+            (symbol, row)
+            for symbol, spared in symmetry.spared.items()
+            for row in product(*(type_.domain.codes.tolist() for type_ in symbol.columns))
+            if restricted.covers(symbol, row) and list(row) not in spared.tolist()
+        }
+        return lambda atoms: frozenset(atoms) ^ negated
+    act = action(symmetry)
+
+    def image(atoms):
+        own = {atom for atom in atoms if restricted.covers(*atom)}
+        return frozenset(atoms).difference(own) | act(own)
+
+    return image
+
+
 def action(generator):
     """The generator as a function on sets of `(symbol, codes)`."""
+    if isinstance(generator, AtKey):
+        return _at_key(generator)
     moved = {
         (position.symbol, position.column, element): image
         for move in generator.moves

@@ -20,6 +20,7 @@ from ldsymc.support.components import connected
 from ldsymc.symmetry.breaking.chains import generator_chain, ranks_in
 from ldsymc.symmetry.groups.action import Action, Swaps, adjacent_swaps
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
+from ldsymc.symmetry.groups.per_key import keyed_parts
 from ldsymc.symmetry.groups.plan import Plan
 from ldsymc.tuning.breaking import Breaking
 
@@ -47,6 +48,9 @@ class Completeness:
         """For the group that the plan was made from."""
         if len(self._plan.subdomains) < len(group.subdomains):
             return False
+        if group.keyed or group.negations:
+            only, *others = keyed_parts(group)
+            return bool(only.group.negations) and not (others or group.subdomains or group.generators)
         for subdomains, others in self._independent_parts(group):
             is_one = len(subdomains) == 1 and not others
             if not (self.of_subdomain(*subdomains) if is_one else self._is_posted_whole(subdomains, others)):

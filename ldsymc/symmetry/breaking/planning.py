@@ -1,23 +1,29 @@
 """From a group to the plan that breaks it: one order, one polarity, and the symmetries to post."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
+from ldsymc.support.arrays import distinct_keys
 from ldsymc.symmetry.breaking.chains import ranks_in
 from ldsymc.symmetry.breaking.ordering import Ordering
 from ldsymc.symmetry.breaking.posted_generators import select_generators
 from ldsymc.symmetry.groups.action import Action
-from ldsymc.symmetry.groups.group import Group, Mode
+from ldsymc.symmetry.groups.group import Group, Keyed, Mode
 from ldsymc.symmetry.groups.layout import align, atom_order, input_layout, sort_rows
-from ldsymc.symmetry.groups.plan import Plan
+from ldsymc.symmetry.groups.per_key import key_numbers, keyed_parts, negated_atoms
+from ldsymc.symmetry.groups.plan import AtomLayout, Plan
 
 
 def make_plan(problem: Problem, atoms: AtomTable, group: Group, mode: Mode, limits: Limits) -> Plan:
     """Plan for a lowered problem. The plan's subdomains are the group's, in the same sequence."""
     nothing = np.zeros(0, np.int32)
-    if mode is Mode.NONE or not (group.subdomains or group.generators):
+    if mode is Mode.NONE or group.is_trivial:
         return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
     if mode is Mode.PAPER:
         layout = input_layout(atoms)
@@ -26,7 +32,28 @@ def make_plan(problem: Problem, atoms: AtomTable, group: Group, mode: Mode, limi
     ordering = Ordering(problem, atoms, group, limits)
     layout, subdomains = align(ordering.layout(), group.subdomains)
     order = atom_order(layout, atoms)
-    generators, cut = select_generators(subdomains, group.generators, layout, Action(atoms), mode)
+    action = Action(atoms)
+    generators, cut = select_generators(subdomains, group.generators, layout, action, mode)
     units = ordering.units(ranks_in(order))
     generators += tuple(ordering.keeping_units(generators, units))
-    return Plan(order, True, subdomains, generators, units, layout, cut)
+    units = np.concatenate([units, *_first_negated(group, order, atoms)])
+    keyed = tuple(_posted(k, layout, action) for k in group.keyed if k.group.subdomains or k.group.generators)
+    return Plan(order, True, subdomains, generators, units, layout, cut, keyed)
+
+
+def _posted(keyed: Keyed, layout: AtomLayout, action: Action) -> Keyed:
+    """The rows in the layout's turn, and the better members of the group if they need no cut."""
+    subdomains, generators = sort_rows(layout, keyed.group.subdomains), keyed.group.generators
+    if len(generators) + len(subdomains) > 1:
+        better, cut = select_generators(subdomains, generators, layout, action, Mode.AUTO)
+        generators = generators if cut else better
+    return replace(keyed, group=Group(subdomains, generators))
+
+
+def _first_negated(group: Group, order: Literals, atoms: AtomTable) -> Iterator[Literals]:
+    """A model and its negation first differ at the first negated atom, so the earlier one makes that true."""
+    for keyed in keyed_parts(group):
+        for negation in keyed.group.negations:
+            keys = key_numbers(keyed, atoms)
+            negated = order[(negated_atoms(negation, atoms) & (keys >= 0))[order]]
+            yield negated[distinct_keys(keys[negated])[0]]

@@ -20,6 +20,7 @@ from ldsymc.support.arrays import (
     unique_rows,
 )
 from ldsymc.support.graphs import ColouredGraph
+from ldsymc.symmetry.classes.keyed_forms import KeyedForms
 from ldsymc.symmetry.groups.group import Subdomain
 from ldsymc.tuning.breaking import CanonicalForms
 
@@ -39,8 +40,9 @@ def disjoint_subdomains(subdomains: Sequence[Subdomain]) -> list[Subdomain]:
 class RowForms:
     """For disjoint subdomains, and sets of output atoms that are numbered from 0."""
 
-    def __init__(self, subdomains: Sequence[Subdomain], atoms: AtomTable) -> None:
-        self._row_colours = owners_of(np.array([subdomain.size for subdomain in subdomains]))
+    def __init__(self, subdomains: Sequence[Subdomain], atoms: AtomTable, keyed: KeyedForms) -> None:
+        self._keyed = keyed
+        self._row_colours = owners_of(np.array([subdomain.size for subdomain in subdomains], np.int64))
         places, self._nauty_vertices = _places(subdomains), CanonicalForms.current().nauty_vertices
         symbols = [table for table in atoms.symbols.values() if table.first <= atoms.shown]
         width = max((len(table.symbol.columns) for table in symbols), default=0)
@@ -51,25 +53,45 @@ class RowForms:
             patterns[span, :-1][:, : len(table.symbol.columns)] = tuples = table.tuples(table.undecided.codes)
             patterns[span, -1] = table.first
             for column, codes in enumerate(tuples.T):
-                if (place := places.get(Position(table.symbol, column))) is not None:
+                if (own := keyed.rows.get(Position(table.symbol, column))) is not None:
+                    self._rows[span, column] = np.where(own.rows < 0, -1, len(self._row_colours) + own.rows)
+                    patterns[span, column] = own.least
+                elif (place := places.get(Position(table.symbol, column))) is not None:
                     found = place[np.searchsorted(place[:, 0], codes).clip(max=len(place) - 1)]
                     self._rows[span, column] = np.where(found[:, 0] == codes, found[:, 1], -1)
                     patterns[span, column] = np.where(found[:, 0] == codes, found[:, 2], codes)
         self._patterns = distinct_keys(row_keys(list(patterns.T), atoms.shown))[1]
 
     def of(self, true: Indices) -> bytes:
-        rows, width = self._rows[true], self._rows.shape[1]
-        lengths = (rows >= 0).sum(axis=1)
+        true, rows, row_colours = self._with_keyed_vertices(true)
+        lengths, width = (rows >= 0).sum(axis=1), rows.shape[1]
         fixed = np.sort(true[lengths == 0])
-        steps, first = ranks_of(lengths), len(self._row_colours)
-        path_colours = first + np.repeat(self._patterns[true], lengths) * width + steps
-        colours = np.concatenate([self._row_colours, path_colours])
+        steps, first = ranks_of(lengths), len(row_colours)
+        if not first:
+            return fixed.tobytes()
+        path_colours = len(self._row_colours) + 1 + np.repeat(self._patterns[true], lengths) * width + steps
+        colours = np.concatenate([row_colours, path_colours])
         path = first + np.arange(len(steps))
         edges = np.concatenate([[rows[rows >= 0], path], [path[steps > 0] - 1, path[steps > 0]]], axis=1)
         order = ColouredGraph(distinct_keys(colours)[1], edges.T, self._nauty_vertices).canonical_labelling()
         ends = np.sort(inverse(order)[edges], axis=0)
         graph = colours[order], np.sort(ends[0] * len(colours) + ends[1])
         return np.concatenate([np.array([len(fixed), len(colours)]), fixed, *graph]).tobytes()
+
+    def _with_keyed_vertices(self, true: Indices) -> tuple[Indices, Indices, Indices]:
+        """The atoms to draw, the vertices that each touches, and the colours of all such vertices.
+
+        Keyed rows and variants share one colour, and have a vertex only if they are touched.
+        """
+        if self._keyed.is_empty:
+            return true, self._rows[true], self._row_colours
+        true, variants = self._keyed.expanded(true)
+        unkeyed = len(self._row_colours)
+        variants = np.where(variants < 0, -1, unkeyed + self._keyed.row_count + variants)
+        rows = np.column_stack([self._rows[true], variants])
+        firsts, numbers = distinct_keys(rows[rows >= unkeyed])
+        rows[rows >= unkeyed] = unkeyed + numbers
+        return true, rows, np.append(self._row_colours, np.full(len(firsts), unkeyed))
 
 
 def _places(subdomains: Sequence[Subdomain]) -> dict[Position, Indices]:

@@ -4,6 +4,7 @@ The group is the given one, never a larger one that the structure happens to hav
 element at any position generate a product of symmetric groups, and nauty finds canonical forms under that. If
 the product has few cosets in the group, the key is the least canonical form over them. Otherwise it is a
 canonical image, found along a stabiliser chain (after Linton, "Finding the smallest image of a set", 2004).
+Keyed groups and negations are part of nauty's graph where they can be, and else of the stabiliser chain.
 """
 
 from collections.abc import Hashable, Sequence
@@ -18,9 +19,11 @@ from ldsymc.support.arrays import Indices, Mask, inverse, join_arrays, unique_ro
 from ldsymc.support.components import connected
 from ldsymc.support.hashing import Hashes, scramble
 from ldsymc.symmetry.classes.canonical_forms import RowForms, disjoint_subdomains
+from ldsymc.symmetry.classes.keyed_forms import KeyedForms
 from ldsymc.symmetry.groups.action import Action, few_generators, moved_rows
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
 from ldsymc.symmetry.groups.layout import input_layout
+from ldsymc.symmetry.groups.per_key import generator_count, keyed_parts, on_literals
 from ldsymc.symmetry.groups.points import Points
 from ldsymc.symmetry.groups.stabilisers import Stabiliser, StabiliserChain
 from ldsymc.tuning.breaking import CanonicalForms
@@ -29,29 +32,49 @@ from ldsymc.tuning.breaking import CanonicalForms
 class Classes:
     def __init__(self, problem: Problem, atoms: AtomTable, group: Group) -> None:
         self._shown = atoms.shown
-        action, tuning = Action(atoms), CanonicalForms.current()
-        disjoint = disjoint_subdomains(group.subdomains)
-        self._forms = RowForms(disjoint, atoms) if disjoint else None
+        self._action, self._output = Action(atoms), problem.output
+        keyed = KeyedForms(group, atoms)
+        disjoint = disjoint_subdomains(keyed.compatible(group.subdomains))
+        self._forms = RowForms(disjoint, atoms, keyed) if disjoint or not keyed.is_empty else None
         self._cosets = np.arange(atoms.shown)[None]  # (cosets, output atoms)
         self._images: _CanonicalImages | None = None
-        if len(disjoint) == len(group.subdomains) and not group.generators:
-            return
-        generators = few_generators(group)
-        points = Points(generators, input_layout(atoms), action, problem.output)
+        self._has_signs = False
+        if not (keyed.is_usable and group.is_layered()):
+            self._use_literals(group)
+        elif len(disjoint) < len(group.subdomains) or group.generators:
+            self._use_points(group, disjoint)
+
+    def _use_points(self, group: Group, disjoint: Sequence[Subdomain]) -> None:
+        """Prepare the cosets of the disjoint subdomains, or a stabiliser chain."""
+        tuning, generators = CanonicalForms.current(), few_generators(group)
+        points = Points(generators, input_layout(self._action.atoms), self._action, self._output)
         if len(generators) * points.count > tuning.table_entries:
             raise _too_large()
         permutations = [points.permutation(generator) for generator in generators]
-        output = slice(points.first_atom, points.first_atom + atoms.shown)
-        cosets = _cosets(disjoint, permutations, points) if disjoint else None
+        output = slice(points.first_atom, points.first_atom + self._shown)
+        cosets = _cosets(disjoint, permutations, points) if self._forms else None
         row_permutations = prod(factorial(min(s.size, 10)) for s in disjoint)
-        if cosets is None or len(cosets) * row_permutations <= tuning.small_group:
+        if keyed_parts(group) and cosets is None:
+            self._use_literals(group)
+        elif cosets is None or (
+            len(cosets) * row_permutations <= tuning.small_group and not keyed_parts(group)
+        ):
             self._images = _CanonicalImages(permutations, output)
         else:
             self._cosets = cosets[:, output] - output.start
 
+    def _use_literals(self, group: Group) -> None:
+        """Prepare a stabiliser chain on the output literals, which suits any small group."""
+        self._has_signs = any(keyed.group.negations for keyed in keyed_parts(group))
+        degree = self._shown * (1 + self._has_signs)
+        if generator_count(group) * degree > CanonicalForms.current().table_entries:
+            raise _too_large()
+        self._images = _CanonicalImages(list(on_literals(group, self._action, self._shown)), slice(0, degree))
+
     def key(self, assignment: Mask) -> Hashable:
         """Equal exactly for assignments whose output atoms a member of the group maps to each other."""
-        true = np.flatnonzero(assignment[1 : self._shown + 1])
+        shown = assignment[1 : self._shown + 1]
+        true = np.flatnonzero(np.concatenate([shown, ~shown]) if self._has_signs else shown)
         if self._images:
             return self._images.of(true).tobytes()
         return min(map(self._forms.of, self._cosets[:, true])) if self._forms else true.tobytes()

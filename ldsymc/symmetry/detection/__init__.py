@@ -1,29 +1,64 @@
 """Finding the symmetries of a problem on the first-order level, before anything is ground."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
 
 from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.guesses.guessing import with_guesses
+from ldsymc.symmetry.detection.guesses.guessing import Invariant, guesses
+from ldsymc.symmetry.detection.keys.keyed_classes import keyed_classes
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis, product
-from ldsymc.symmetry.groups.group import Generator, Group, Mode
+from ldsymc.symmetry.groups.group import Group, Mode
+from ldsymc.tuning.detection import Detection
+
+if TYPE_CHECKING:
+    from ldsymc.symmetry.detection.group_order import Extension
 
 
-def detect(
-    prepared: Problem, atoms: AtomTable, mode: Mode, limits: Limits, invariant: Callable[[Generator], bool]
-) -> Group:
+def detect(prepared: Problem, atoms: AtomTable, mode: Mode, limits: Limits, invariant: Invariant) -> Group:
     """The symmetries that the mode asks for. `invariant` decides exactly if a guess is one."""
     if mode is Mode.NONE or not atoms.count:
         return Group()
     analysis = LocalAnalysis(prepared, atoms, mode, limits)
     parts = analysis.symmetries(Budget.of(prepared))
-    group = with_guesses(parts, analysis, invariant, limits) if mode is Mode.AUTO else product(parts)
+    group = _beyond_the_paper(parts, analysis, invariant, limits) if mode is Mode.AUTO else product(parts)
     if mode is Mode.ISOMORPHISM and group.out_of_budget:
         raise LimitError(
             "finding all isomorphisms of this problem takes too much work",
             hint="use --up-to symmetry, which works with as much symmetry as can be found",
         )
     return group
+
+
+def _beyond_the_paper(
+    parts: Sequence[Group], analysis: LocalAnalysis, invariant: Invariant, limits: Limits
+) -> Group:
+    """The local symmetries with those that depend on a key, and with the guesses that hold."""
+    budget = Budget.of(analysis.problem, Detection.current().work_per_atom * analysis.atoms.count)
+    split = keyed_classes(analysis, budget)
+    local = product(parts)
+    guessed = guesses(local, analysis, invariant, limits, budget)
+    group = replace(
+        local,
+        generators=(*local.generators, *guessed.generators),
+        negations=guessed.negations,
+        keyed=(*(keyed for member in split for keyed in member.keyed), *guessed.keyed),
+        out_of_budget=local.out_of_budget or budget.ran_out or guessed.out_of_budget,
+    )
+    if guessed.is_trivial and not split:
+        return group
+
+    @cache
+    def extension() -> Extension:
+        from ldsymc.symmetry.detection.group_order import Extension
+
+        return Extension(group, parts, split, guessed, analysis.atoms)
+
+    return replace(group, order=lambda: extension().order(), is_layered=lambda: extension().is_layered)

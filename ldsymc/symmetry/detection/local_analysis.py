@@ -23,7 +23,8 @@ class LocalAnalysis:
 
     def __init__(self, problem: Problem, atoms: AtomTable, mode: Mode, limits: Limits) -> None:
         self.problem, self.atoms, self.mode = problem, atoms, mode
-        self.classes = position_classes(_decomposer(problem, mode, limits).decompose(), atoms)
+        self.decomposition = _decomposer(problem, mode, limits).decompose()
+        self.classes = position_classes(self.decomposition, atoms)
         self.facts = Facts()
 
     @cached_property

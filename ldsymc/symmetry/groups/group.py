@@ -96,10 +96,11 @@ class Generator:
 
 @dataclass(frozen=True, eq=False)
 class Negation:
-    """True and false swapped in the undecided atoms of some predicates, all at once."""
+    """True and false swapped in the atoms of some predicates, all at once."""
 
     spared: Mapping[Symbol, Codes]
-    """Each predicate, with the tuples that keep their value, such as the diagonal of a loopless graph."""
+    """Each predicate, with the tuples that keep their value, such as the diagonal of a loopless graph.
+    All atoms that the structure decides are among them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +136,9 @@ class Group:
     """Counts the permutations of the atoms in the group, which can take a while. `None` if it is too hard."""
     negations: tuple[Negation, ...] = ()
     keyed: tuple[Keyed, ...] = ()
+    is_layered: Callable[[], bool] = lambda: True
+    """Is it known that every member is a member of each keyed group or negation in turn, and then an unkeyed
+    permutation? That is so where these map one another's keys to keys that have the same group."""
 
     @property
     def is_trivial(self) -> bool:

@@ -10,9 +10,9 @@ from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Group, Mode
 from ldsymc.symmetry.groups.plan import Plan
-from ldsymc.symmetry.report.data import describe
+from ldsymc.symmetry.report.data import describe, symmetries
 from ldsymc.symmetry.report.dot import draw
-from ldsymc.symmetry.report.text import explain
+from ldsymc.symmetry.report.text import explain, notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,8 @@ class Report:
         return explain(self.json(), self._order)
 
     def dot(self) -> str:
-        """The position classes and their domain permutation graphs, for Graphviz."""
-        return draw(self._analysis)
+        """The position classes, their domain permutation graphs and the other symmetries, for Graphviz."""
+        return draw(self._analysis, notes(symmetries(self._group, self._analysis.problem.universe)))
 
 
 def make_report(

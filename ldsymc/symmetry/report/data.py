@@ -14,7 +14,7 @@ from ldsymc.symmetry.breaking.lex_leader import break_symmetry
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.detection.obstacles import obstacles
-from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
+from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Move, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
 
 _JSON_BITS = 14_000
@@ -26,7 +26,7 @@ def describe(analysis: LocalAnalysis, group: Group, plan: Plan, order: int | Non
     clauses, variables = _cost(plan, atoms)
     completeness = Completeness(plan, atoms)
     return {
-        "order": order if order is None or order.bit_length() <= _JSON_BITS else digits(order),
+        "order": _number(order),
         "complete": completeness.of_group(group),
         "out_of_budget": group.out_of_budget,
         "clauses": clauses,
@@ -36,9 +36,18 @@ def describe(analysis: LocalAnalysis, group: Group, plan: Plan, order: int | Non
             {"size": s.size, "complete": completeness.of_subdomain(s), "layers": _layers(s, universe)}
             for s in plan.subdomains
         ],
-        "generators": [_generator(generator, universe) for generator in group.generators],
+        **symmetries(group, universe),
         "classes": [_position_class(analysis, member) for member in analysis.classes],
     }
+
+
+def symmetries(group: Group, universe: Universe) -> dict[str, Any]:
+    """All of a group but its subdomains."""
+    return {"generators": _generators(group, universe), "keyed": [_keyed(k, universe) for k in group.keyed]}
+
+
+def _number(order: int | None) -> int | str | None:
+    return order if order is None or order.bit_length() <= _JSON_BITS else digits(order)
 
 
 def digits(number: int) -> str:
@@ -99,6 +108,31 @@ def _layers(subdomain: Subdomain, universe: Universe) -> list[dict[str, Any]]:
     ]
 
 
+def _keyed(keyed: Keyed, universe: Universe) -> dict[str, Any]:
+    order = keyed.group.order()
+    return {
+        "key": _key(keyed),
+        "keys": _named(keyed.keys.tolist(), universe),
+        "order": _number(order),
+        "subdomains": [{"size": s.size, "layers": _layers(s, universe)} for s in keyed.group.subdomains],
+        "generators": _generators(keyed.group, universe),
+    }
+
+
+def _key(keyed: Keyed) -> list[dict[str, Any]]:
+    """For each argument of the key, its type and where it stands."""
+    arguments = zip(*([Position(s, c) for c in columns] for s, columns in keyed.columns.items()), strict=True)
+    return [{"type": positions[0].type.name, "positions": _names(positions)} for positions in arguments]
+
+
+def _generators(group: Group, universe: Universe) -> list[dict[str, Any]]:
+    found = [_generator(generator, universe) for generator in group.generators]
+    for negation in group.negations:
+        negated = [[symbol.name, _named(rows.tolist(), universe)] for symbol, rows in negation.spared.items()]
+        found.append({**_generator(Generator(), universe), "negated": negated})
+    return found
+
+
 def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
     return {
         "moves": [
@@ -111,6 +145,7 @@ def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
             [flip.symbol.name, _named(flip.pairs[flip.pairs[:, 0] < flip.pairs[:, 1]].tolist(), universe)]
             for flip in generator.flips
         ],
+        "negated": [],
     }
 
 

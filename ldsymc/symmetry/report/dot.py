@@ -17,7 +17,8 @@ _STYLE = ("  rankdir=LR", "  nodesep=0.05", "  ranksep=1.5", "  node [height=0.2
 """Tuples have wide labels, so they stand below one another."""
 
 
-def draw(analysis: LocalAnalysis) -> str:
+def draw(analysis: LocalAnalysis, beyond: Sequence[Sequence[str]]) -> str:
+    """`beyond` has the lines of a note for each symmetry that no such graph shows."""
     lines = []
     for number, member in enumerate(analysis.classes):
         lines += _cluster(f"class{number}", ", ".join(type_names(member)), _positions(member, f"c{number}"))
@@ -26,6 +27,10 @@ def draw(analysis: LocalAnalysis) -> str:
         places = [position_name(position) for member in classes for position in member.positions[:1]]
         title = f"domain permutation graph of {', '.join(names)} at {'; '.join(places)}"
         lines += _cluster(f"graph{number}", title, _graph(analysis, classes, facts, f"g{number}"))
+    notes = ('"' + "".join(_quoted(line)[1:-1] + "\\l" for line in note) + '"' for note in beyond)
+    if beyond:
+        nodes = (f"note{number} [label={text}, shape=note]" for number, text in enumerate(notes))
+        lines += _cluster("beyond", "other symmetries", nodes)
     return "".join(f"{line}\n" for line in ["graph symmetries {", *_STYLE, *lines, "}"])
 
 

@@ -18,8 +18,8 @@ _PLAIN_ORDER = 10**24
 
 def explain(report: dict[str, Any], order: int | None) -> str:
     subdomains, generators = report["subdomains"], report["generators"]
-    lines = [f"Group order: {_order(order, subdomains)}"]
-    if subdomains or generators:
+    lines = [f"Group order: {_order(order, subdomains, report['keyed'])}"]
+    if subdomains or generators or report["keyed"]:
         complete = "complete: one model of each class is left"
         cost = f"{counted(report['clauses'], 'clause')}, {counted(report['variables'], 'variable')}"
         lines.append(f"Breaking: {complete if report['complete'] else 'not known to be complete'}")
@@ -30,22 +30,34 @@ def explain(report: dict[str, Any], order: int | None) -> str:
         lines.append("Detection ran out of its budget, so there may be more symmetry than this.")
     lines += _section("Interchangeable subdomains", subdomains, _subdomain)
     lines += _section("Generators", generators, _generator)
+    lines += _section("For each key alone", report["keyed"], _keyed)
     hindered = [member for member in report["classes"] if member["obstacles"]]
     lines += _section("What keeps elements apart", hindered, _obstacles)
     return "".join(_printable(line) + "\n" for line in lines)
+
+
+def notes(report: dict[str, Any]) -> list[list[str]]:
+    """The lines about each keyed group, and about each generator that does more than move elements."""
+    others = [g for g in report["generators"] if any(value for key, value in g.items() if key != "moves")]
+    return [*map(_keyed, report["keyed"][:_ENTRIES]), *map(_generator, others[:_ENTRIES])]
 
 
 def _printable(line: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
 
 
-def _order(order: int | None, subdomains: Sequence[dict[str, Any]]) -> str:
+def _order(order: int | None, subdomains: Sequence[dict[str, Any]], keyed: Sequence[dict[str, Any]]) -> str:
     """A large order is shown, still exactly, with the factorials of the subdomains taken out."""
     if order is None:
         return "too hard to work out"
     if order < _PLAIN_ORDER:
         return str(order)
-    sizes = sorted(Counter(subdomain["size"] for subdomain in subdomains).items(), reverse=True)
+    split = [s["layers"][0]["positions"] for each in keyed for s in each["subdomains"]]
+    counts = Counter(s["size"] for s in subdomains if s["layers"][0]["positions"] not in split)
+    for each in keyed:
+        for subdomain in each["subdomains"]:
+            counts[subdomain["size"]] += len(each["keys"])
+    sizes = sorted(counts.items(), reverse=True)
     rest, remainder = divmod(order, prod(factorial(size) ** times for size, times in sizes))
     factors = [f"{size}!" if times == 1 else f"({size}!)^{times}" for size, times in sizes]
     exact = digits(order) if remainder else " * ".join([*factors, *([digits(rest)] if rest > 1 else [])])
@@ -75,9 +87,21 @@ def _subdomain(subdomain: dict[str, Any]) -> list[str]:
 
     first, *others = (f"{{{_some(layer['rows'], ', ', row)}}} {_at(layer)}" for layer in subdomain["layers"])
     is_plain = not others and len(subdomain["layers"][0]["rows"][0]) == 1
-    verdict = "broken completely" if subdomain["complete"] else "broken in part"
-    summary = f"{counted(subdomain['size'], 'element' if is_plain else 'block')}, {verdict}"
+    summary = counted(subdomain["size"], "element" if is_plain else "block")
+    if "complete" in subdomain:
+        summary += ", broken completely" if subdomain["complete"] else ", broken in part"
     return [f"{first} ({summary})", *(f"  together with {layer}" for layer in others)]
+
+
+def _keyed(keyed: dict[str, Any]) -> list[str]:
+    def key(elements: Sequence[object]) -> str:
+        return str(elements[0]) if len(elements) == 1 else f"({_some(elements, ', ')})"
+
+    types = key([argument["type"] for argument in keyed["key"]])
+    lines = [line for subdomain in keyed["subdomains"][:_ENTRIES] for line in _subdomain(subdomain)]
+    lines += [line for generator in keyed["generators"][:_ENTRIES] for line in _generator(generator)]
+    title = f"each {types} of {{{_some(keyed['keys'], ', ', key)}}} ({counted(len(keyed['keys']), 'key')}):"
+    return [title, *(f"  {line}" for line in lines)]
 
 
 def _generator(generator: dict[str, Any]) -> list[str]:
@@ -91,6 +115,9 @@ def _generator(generator: dict[str, Any]) -> list[str]:
         parts.append(f"arguments {' and '.join(moved)} of {name} exchanged")
     pairs = dict.fromkeys(tuple(sorted(pair)) for pair in generator["symbols"])
     parts += [f"{first} and {second} exchanged" for first, second in pairs]
+    for name, spared in generator["negated"]:
+        but = f", except at {_some(spared, '', cycle)}" if spared else ""
+        parts.append(f"true and false swapped in {name}{but}")
     return [parts[0], *(f"  together with {part}" for part in parts[1:])]
 
 

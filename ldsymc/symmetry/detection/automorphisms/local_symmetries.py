@@ -28,7 +28,14 @@ _WORK_PER_ELEMENT = 10
 class Layers:
     """The elements of some classes as the vertices of one structure. Each class is a *layer* of them."""
 
-    def __init__(self, classes: Sequence[PositionClass], facts: Sequence[Fact], atoms: AtomTable) -> None:
+    def __init__(
+        self,
+        classes: Sequence[PositionClass],
+        facts: Sequence[Fact],
+        atoms: AtomTable,
+        only: Domain | None = None,
+    ) -> None:
+        """With `only`, no other elements count as standing in undecided atoms."""
         self.classes = classes
         self._numbers = {member: number for number, member in enumerate(classes)}
         columns: dict[PositionClass, list[Codes]] = {member: [] for member in classes}
@@ -37,7 +44,7 @@ class Layers:
                 columns.get(member, []).append(codes)
         self._domains, is_active, is_shown = [], [], []
         for member in classes:
-            active = _union([undecided_elements(position, atoms) for position in member.positions])
+            active = only or _union([undecided_elements(position, atoms) for position in member.positions])
             domain = _union([active, *(Domain.of(c[~active.contains(c)]) for c in columns[member])])
             self._domains.append(domain)
             is_active.append(active.contains(domain.codes))
@@ -106,14 +113,18 @@ def element_count(classes: Sequence[PositionClass], atoms: AtomTable) -> int:
 
 
 def local_symmetries(
-    classes: Sequence[PositionClass], facts: Sequence[Fact], atoms: AtomTable, budget: Budget
+    classes: Sequence[PositionClass],
+    facts: Sequence[Fact],
+    atoms: AtomTable,
+    budget: Budget,
+    only: Domain | None = None,
 ) -> Group:
     """All permutations of the classes' elements that preserve the facts, as they act on undecided atoms."""
     if not budget.spend(
         _WORK_PER_ELEMENT * element_count(classes, atoms) + sum(fact.tuples.size for fact in facts)
     ):
         return Group(out_of_budget=True)
-    layers = Layers(classes, facts, atoms)
+    layers = Layers(classes, facts, atoms, only)
     structure = layers.structure(facts)
     search = AutomorphismSearch(budget)
     found = structure_automorphisms(structure, search)

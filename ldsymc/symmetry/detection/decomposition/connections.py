@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ldsymc.errors import Place
 from ldsymc.ir.elements import Codes
@@ -58,6 +58,15 @@ class Copy:
     cause: Cause
 
 
+class Occurrence(NamedTuple):
+    """An open symbol applied to terms. A function has one more slot, for its value."""
+
+    symbol: Symbol
+    arguments: Sequence[Term]
+    slots: Sequence[Slot]
+    scope: Slots
+
+
 @dataclass
 class Decomposition:
     """Permutations, one per slot and equal on connected ones, are a symmetry if they preserve all this."""
@@ -69,6 +78,9 @@ class Decomposition:
     named: list[tuple[Slot, int, Place | None]] = field(default_factory=list)
     pins: list[tuple[Slot, Cause]] = field(default_factory=list)
     copies: list[Copy] = field(default_factory=list)
+    occurrences: list[Occurrence] = field(default_factory=list)
+    block_ends: dict[Slot, Slot] = field(default_factory=dict)
+    """For the slot of a variable, the last slot that its quantifier binds. Inner quantifiers come later."""
 
 
 def operation_of(node: Compare | Arithmetic | Aggregate) -> str:
@@ -106,7 +118,7 @@ class Decomposer:
         for rule in (rule for definition in problem.definitions for rule in definition.rules):
             self.place = rule.place
             scope = self.bind(rule.variables, {})
-            self.occurrence(rule.symbol, [self.term(term, scope) for term in rule.head])
+            self.occurrence(rule.symbol, rule.head, scope)
             self.formula(rule.body, scope)
         return self.result
 
@@ -129,7 +141,9 @@ class Decomposer:
         return slot
 
     def bind(self, variables: Sequence[Variable], scope: Slots) -> Slots:
-        return {**scope, **{variable: self.slot(variable.type) for variable in variables}}
+        bound = {variable: self.slot(variable.type) for variable in variables}
+        self.result.block_ends |= dict.fromkeys(bound.values(), self.result.slots - 1)
+        return {**scope, **bound}
 
     def copy(self, symbol: Symbol, slots: Sequence[Slot]) -> None:
         """All that the structure says about a symbol must be preserved at these slots."""
@@ -138,17 +152,22 @@ class Decomposer:
             if tuples is not None:
                 self.result.copies.append(Copy(tuple(slots), (symbol, part), tuples.view, Cause((symbol,))))
 
-    def occurrence(self, symbol: Symbol, slots: Sequence[Slot]) -> None:
+    def occurrence(self, symbol: Symbol, arguments: Sequence[Term], scope: Slots) -> list[Slot]:
+        """The slots of the symbol's columns, with a new one for a function's value unless that is given."""
+        slots = [self.term(argument, scope) for argument in arguments]
+        slots += [self.slot() for _ in symbol.columns[len(slots) :]]
         if symbol not in self.searched:
             self.copy(symbol, slots)
-            return
+            return slots
+        self.result.occurrences.append(Occurrence(symbol, arguments, slots, scope))
         for column, slot in enumerate(slots):
             self.connect(slot, self.result.positions[Position(symbol, column)])
+        return slots
 
     def formula(self, formula: Formula, scope: Slots) -> None:
         match formula:
             case Atom(symbol, arguments):
-                self.occurrence(symbol, [self.term(argument, scope) for argument in arguments])
+                self.occurrence(symbol, arguments, scope)
             case Member(type_, term):
                 self.within(self.term(term, scope), type_)
             case Compare(Comparison.EQUAL, left, right):
@@ -171,9 +190,7 @@ class Decomposer:
                 self.result.named.append((slot, code, self.place))
                 return slot
             case Apply(symbol, arguments):
-                slots = [*(self.term(argument, scope) for argument in arguments), self.slot()]
-                self.occurrence(symbol, slots)
-                return slots[-1]
+                return self.occurrence(symbol, arguments, scope)[-1]
             case Conditional(condition, then, otherwise):
                 self.formula(condition, scope)
                 return self.connect(self.term(then, scope), self.term(otherwise, scope))

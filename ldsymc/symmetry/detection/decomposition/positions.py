@@ -16,7 +16,7 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.vocabulary import Position, Type
 from ldsymc.support.components import connected
-from ldsymc.symmetry.detection.decomposition.connections import Cause, Copy, Decomposition
+from ldsymc.symmetry.detection.decomposition.connections import Cause, Copy, Decomposition, Slot
 
 
 @dataclass(eq=False)
@@ -29,6 +29,7 @@ class PositionClass:
     """If there are any, no element moves."""
     copies: list[tuple[Copy, tuple[PositionClass, ...]]] = field(default_factory=list)
     """The copies with a position in this class, each with the classes of all its positions."""
+    slots: list[Slot] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,8 @@ def position_classes(decomposition: Decomposition, atoms: AtomTable) -> list[Pos
     roots = connected(decomposition.slots, pairs[:, 0], pairs[:, 1]).tolist()
     classes = {root: PositionClass() for root in roots}
     of = [classes[root] for root in roots]
+    for slot, member in enumerate(of):
+        member.slots.append(slot)
     for position, slot in decomposition.positions.items():
         if position.symbol in atoms.symbols and atoms[position.symbol].count:
             of[slot].positions += (position,)

@@ -1,0 +1,94 @@
+"""Keyed groups and negations as they act on atoms.
+
+A *signed permutation* has, at the index of each variable, the literal that the atom goes to. The *diagonal*
+of a keyed symmetry applies it at all of its keys at once, so its part at any one key is easily cut out.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.literals import TOP, Literals
+from ldsymc.relational.index import Index
+from ldsymc.support.arrays import Indices, Mask
+from ldsymc.symmetry.groups.action import Action, few_generators
+from ldsymc.symmetry.groups.group import Group, Keyed, Negation
+
+
+def key_numbers(keyed: Keyed, atoms: AtomTable) -> Indices:
+    """At the index of each variable, the row of `keyed.keys` that its atom has, or -1."""
+    numbers = np.full(atoms.count + 1, -1)
+    index = Index(keyed.keys, range(keyed.keys.shape[1]))
+    for symbol, columns in keyed.columns.items():
+        table = atoms[symbol]
+        tuples = table.tuples(table.undecided.codes)
+        rows, matches = index.find([tuples[:, column] for column in columns], table.count)
+        numbers[table.first : table.first + table.count] = np.where(matches > 0, rows, -1)
+    return numbers
+
+
+def negated_atoms(negation: Negation, atoms: AtomTable) -> Mask:
+    """At the index of each variable, whether its truth value is swapped."""
+    is_negated = np.zeros(atoms.count + 1, bool)
+    for symbol, spared in negation.spared.items():
+        table = atoms[symbol]
+        is_negated[table.first : table.first + table.count] = True
+        literals = table.literals(table.offsets(list(spared.T), len(spared)))
+        is_negated[literals[abs(literals) != TOP]] = False
+    return is_negated
+
+
+def keyed_parts(group: Group) -> list[Keyed]:
+    """The keyed groups, and each negation as a group with a single, empty key."""
+    empty = np.zeros((1, 0), np.int64)
+    wrapped = [Keyed(dict.fromkeys(n.spared, ()), empty, Group(negations=(n,))) for n in group.negations]
+    return [*group.keyed, *wrapped]
+
+
+def diagonals(keyed: Keyed, action: Action) -> list[Literals]:
+    """A signed permutation for each of a few generators of the keyed group."""
+    identity = np.arange(action.atoms.count + 1, dtype=np.int32)
+    has_key = key_numbers(keyed, action.atoms) >= 0
+    everywhere = [action.permutation(generator) for generator in few_generators(keyed.group)]
+    everywhere += [
+        np.where(negated_atoms(n, action.atoms), -identity, identity) for n in keyed.group.negations
+    ]
+    return [np.where(has_key, images, identity) for images in everywhere]
+
+
+def after(second: Literals, first: Literals) -> Literals:
+    """The product of two signed permutations."""
+    product: Literals = np.sign(first) * second[abs(first)]
+    return product
+
+
+def generator_count(group: Group) -> int:
+    """How many permutations `on_literals` gives."""
+    keyed = (
+        len(k.keys) * (len(few_generators(k.group)) + len(k.group.negations)) for k in keyed_parts(group)
+    )
+    return len(few_generators(group)) + sum(keyed)
+
+
+def on_literals(group: Group, action: Action, count: int) -> Iterator[Indices]:
+    """Generators of the whole group on the first `count` atoms, which it must map to one another.
+
+    Atom `v` is the point `v - 1`. If the group negates anything, its negation is the point `count + v - 1`.
+    """
+    parts = keyed_parts(group)
+    has_signs = any(keyed.group.negations for keyed in parts)
+
+    def points(images: Literals) -> Indices:
+        literals = images[1 : count + 1].astype(np.int64)
+        literals = np.concatenate([literals, -literals]) if has_signs else literals
+        return abs(literals) - 1 + count * (literals < 0)
+
+    yield from (points(action.permutation(generator)) for generator in few_generators(group))
+    identity = np.arange(action.atoms.count + 1, dtype=np.int32)
+    for keyed in parts:
+        numbers = key_numbers(keyed, action.atoms)
+        for diagonal in diagonals(keyed, action):
+            yield from (
+                points(np.where(numbers == key, diagonal, identity)) for key in range(len(keyed.keys))
+            )
