@@ -23,6 +23,11 @@ class Detection(Thresholds):
     key_profiles: int = (
         48  # keys with different input are searched one by one, so a class with more stays whole
     )
+    key_arguments: int = 3  # each set of these is tried as the key of a guess
+    key_terms: int = 4  # each set of the keys in one formula is restated
+    proof_rows: int = 4_000_000  # of one question to the input, in a proof on the sentences
+    negated_symbols: int = 32  # each predicate that is tried costs a walk through its sentences
+    uneven_swaps: int = 8  # pairs of symbols that can be exchanged at some keys at best
 
     ground_literals: int = 3_000_000  # memory: a guess is not tested on a larger grounding
     ground_literals_per_atom: int = 16  # but one that is only a few times the atoms is always affordable

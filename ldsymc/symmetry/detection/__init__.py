@@ -12,7 +12,7 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.guesses.guessing import Invariant, guesses
+from ldsymc.symmetry.detection.guesses.guessing import Guesses, Invariant
 from ldsymc.symmetry.detection.keys.keyed_classes import keyed_classes
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis, product
 from ldsymc.symmetry.groups.group import Group, Mode
@@ -44,12 +44,14 @@ def _beyond_the_paper(
     budget = Budget.of(analysis.problem, Detection.current().work_per_atom * analysis.atoms.count)
     split = keyed_classes(analysis, budget)
     local = product(parts)
-    guessed = guesses(local, analysis, invariant, limits, budget)
+    keyed = [each for member in split for each in member.keyed]
+    positions = {position for member in split for position in member.positions}
+    guessed = Guesses(analysis, invariant, limits, budget).that_hold(local, positions)
     group = replace(
         local,
         generators=(*local.generators, *guessed.generators),
         negations=guessed.negations,
-        keyed=(*(keyed for member in split for keyed in member.keyed), *guessed.keyed),
+        keyed=(*keyed, *guessed.keyed),
         out_of_budget=local.out_of_budget or budget.ran_out or guessed.out_of_budget,
     )
     if guessed.is_trivial and not split:

@@ -146,6 +146,9 @@ def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
             for flip in generator.flips
         ],
         "negated": [],
+        "inverted": [
+            s.name for s, order in generator.columns.items() if s.result and order[-1] < len(order) - 1
+        ],
     }
 
 

@@ -112,7 +112,10 @@ def _generator(generator: dict[str, Any]) -> list[str]:
     parts += [f"{name} turned round on {_some(pairs, '', cycle)}" for name, pairs in generator["flips"]]
     for name, columns in generator["columns"]:
         moved = [str(place) for place, column in enumerate(columns, 1) if place != column]
-        parts.append(f"arguments {' and '.join(moved)} of {name} exchanged")
+        if name in generator["inverted"]:
+            parts.append(f"{name} inverted: argument {moved[0]} and the value exchanged")
+        else:
+            parts.append(f"arguments {' and '.join(moved)} of {name} exchanged")
     pairs = dict.fromkeys(tuple(sorted(pair)) for pair in generator["symbols"])
     parts += [f"{first} and {second} exchanged" for first, second in pairs]
     for name, spared in generator["negated"]:

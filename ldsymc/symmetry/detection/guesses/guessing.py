@@ -1,41 +1,101 @@
-"""Symmetries that are guessed and then verified, since no analysis of the syntax shows them."""
+"""Symmetries that are guessed and then proved, since no analysis of the syntax shows them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import takewhile
 
+from ldsymc.ir.formulas import Formula
+from ldsymc.ir.vocabulary import Position
 from ldsymc.limits import Limits
+from ldsymc.relational import Database
 from ldsymc.symmetry.detection.budget import Budget
+from ldsymc.symmetry.detection.guesses.known_parts import KnownParts
 from ldsymc.symmetry.detection.guesses.labelled_edges import edge_guesses, labelled_symbols
+from ldsymc.symmetry.detection.guesses.negations import negations
 from ldsymc.symmetry.detection.guesses.reflections import Guesser
-from ldsymc.symmetry.detection.guesses.restating import Theory
+from ldsymc.symmetry.detection.guesses.restating import Guess, changed_symbols
 from ldsymc.symmetry.detection.guesses.sampling import Samples
+from ldsymc.symmetry.detection.guesses.theory import Theory
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.action import Action
-from ldsymc.symmetry.groups.group import Generator, Group
+from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Negation
+from ldsymc.symmetry.groups.per_key import key_numbers, negated_atoms
 
 Invariant = Callable[[Generator], bool]
+"""Decides exactly if a generator maps the ground constraints onto themselves."""
 
 
-def guesses(
-    local: Group, analysis: LocalAnalysis, invariant: Invariant, limits: Limits, budget: Budget
-) -> Group:
-    """The guesses that hold. Grounding is the last resort."""
-    samples = Samples(analysis.problem, analysis.atoms, limits, budget)
-    action, theory = Action(analysis.atoms), Theory(analysis.problem)
+class Guesses:
+    """Each guess is tried on the sentences, as a whole and for each key. Grounding is the last resort."""
 
-    def moves_atoms(guess: Generator) -> bool:
-        return bool(guess.symbols) or len(action.moved(guess)[0]) > 0
+    def __init__(self, analysis: LocalAnalysis, invariant: Invariant, limits: Limits, budget: Budget) -> None:
+        self._analysis, self._invariant, self._limits, self._budget = analysis, invariant, limits, budget
+        problem = analysis.problem
+        self._samples = Samples(problem, analysis.atoms, limits, budget)
+        self._action = Action(analysis.atoms)
+        self._theory = Theory(problem, KnownParts(Database(problem.structure, limits), budget))
+        self._class_of = {position: member for member in analysis.classes for position in member.positions}
+        self._keyed: list[Keyed] = []
 
-    def is_ground_symmetry(guess: Generator) -> bool:
-        return samples.allow(guess) and moves_atoms(guess) and invariant(guess)
+    def that_hold(self, local: Group, split: Collection[Position]) -> Group:
+        """Beyond the local symmetries, and beyond the keyed ones at the positions that are `split`."""
+        analysis = self._analysis
+        guesser = Guesser(analysis, local, split, self._holds)
+        found = guesser.symmetries()
+        for guess in guesser.uneven_swaps():
+            self._try_keys(guess, self._theory)
+        for member in analysis.classes:
+            if not member.pins and labelled_symbols(member):
+                edges = edge_guesses(analysis, member, self._limits, self._budget)
+                found += takewhile(self._is_ground_symmetry, edges)
+        negated = tuple(self._negations())
+        out_of_budget = getattr(self._invariant, "out_of_budget", False)
+        return Group((), tuple(found), out_of_budget, negations=negated, keyed=tuple(self._keyed))
 
-    def holds(guess: Generator) -> bool:
-        if theory.is_preserved_by(guess, budget):
-            return samples.keeps_decided_atoms(guess) and moves_atoms(guess)
-        return not theory.settles(guess) and is_ground_symmetry(guess)
+    def _holds(self, guess: Generator) -> bool:
+        is_inverse = any(len(s.arguments) in order[: len(s.arguments)] for s, order in guess.columns.items())
+        for theory in self._theories(guess, is_inverse):
+            if theory.is_preserved_by(guess):
+                self._try_keys(guess, theory)
+                return self._samples.keeps_decided_atoms(guess) and self._moves_atoms(guess)
+        holds = not (is_inverse or self._theory.settles(guess)) and self._is_ground_symmetry(guess)
+        if not (is_inverse or guess.moves):
+            self._try_keys(guess, self._theory)
+        return holds
 
-    found = Guesser(analysis, local, holds).symmetries()
-    for member in analysis.classes:
-        if not member.pins and labelled_symbols(member):
-            found += takewhile(is_ground_symmetry, edge_guesses(analysis, member, limits, budget))
-    return Group(generators=tuple(found), out_of_budget=getattr(invariant, "out_of_budget", False))
+    def _theories(self, guess: Generator, is_inverse: bool) -> Iterator[Theory]:
+        if not is_inverse:
+            yield self._theory
+        if len(guess.columns) == 1 and not (guess.moves or guess.symbols):
+            ((symbol, order),) = guess.columns.items()
+            tail, head = (column for column, source in enumerate(order) if column != source)
+            is_graph = self._class_of[Position(symbol, tail)] is self._class_of[Position(symbol, head)]
+            if is_graph and (is_inverse or symbol.result is None):
+                from ldsymc.symmetry.detection.guesses.arcs import Arcs
+                from ldsymc.symmetry.detection.guesses.tours import TourTheory
+
+                yield TourTheory(self._theory, Arcs(symbol, (tail, head)))
+
+    def _moves_atoms(self, guess: Generator) -> bool:
+        return bool(guess.symbols) or len(self._action.moved(guess)[0]) > 0
+
+    def _is_ground_symmetry(self, guess: Generator) -> bool:
+        return self._samples.allow(guess) and self._moves_atoms(guess) and self._invariant(guess)
+
+    def _try_keys(self, guess: Guess, theory: Theory, parts: Sequence[Formula] | None = None) -> Keyed | None:
+        symbols = changed_symbols(guess)
+        if not all(symbol.arguments for symbol in symbols):
+            return None
+        from ldsymc.symmetry.detection.keys.keyed_guesses import keyed_guess
+
+        parts = theory.about(symbols) if parts is None else parts
+        if keyed := keyed_guess(guess, theory, parts, self._class_of, self._action):
+            self._keyed.append(keyed)
+        return keyed
+
+    def _negations(self) -> Iterator[Negation]:
+        """Those that are more than the product of their parts for each key."""
+        atoms = self._analysis.atoms
+        for negation, parts in negations(self._theory, atoms):
+            keyed = self._try_keys(negation, self._theory, parts)
+            if not keyed or (key_numbers(keyed, atoms)[negated_atoms(negation, atoms)] < 0).any():
+                yield negation

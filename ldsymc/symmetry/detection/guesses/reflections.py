@@ -7,9 +7,10 @@ the ground constraints, onto themselves.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
+from functools import cached_property
+from itertools import combinations, islice, pairwise
 
 import numpy as np
 
@@ -21,17 +22,25 @@ from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.symmetry.detection.guesses.profiles import exchangeable, reversible
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Generator, Group, Move
+from ldsymc.tuning.detection import Detection
 from ldsymc.tuning.matching import Matching
 
 
 class Guesser:
     """Tries guesses with `holds`. A *reversal* is a bit mask of the positions whose types are reversed."""
 
-    def __init__(self, analysis: LocalAnalysis, local: Group, holds: Callable[[Generator], bool]) -> None:
+    def __init__(
+        self,
+        analysis: LocalAnalysis,
+        local: Group,
+        split: Collection[Position],
+        holds: Callable[[Generator], bool],
+    ) -> None:
+        """A class that is `split` by a key has its reversals among the keyed symmetries, if at all."""
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
         self._class_of = {position: member for member in analysis.classes for position in member.positions}
-        ordered = _ordered_classes(analysis, local)
+        ordered = [each for each in _ordered_classes(analysis, local) if each[0] not in split]
         self._bits = {position: 1 << i for i, position in enumerate(p for each in ordered for p in each)}
         self._own: dict[Symbol, dict[int, int]] = {}
         """For each symbol, the bits of its positions, each with the bits of its whole class."""
@@ -58,8 +67,37 @@ class Guesser:
             if accepted.count(False) > 1:
                 rejected = [one for one, is_in in zip(exchanges, accepted, strict=True) if not is_in]
                 self._try_with_reversals(Generator(columns=dict(rejected)))
+        for inverse in self._inverses():
+            self._try(inverse)
         self._exchange_symbols()
         return self._found
+
+    def uneven_swaps(self) -> Iterator[Generator]:
+        """Swaps of symbols that the theory or the input treats differently, perhaps only at some keys."""
+        applied = [s for s in self._symbols if s.arguments and s.role is Role.USER]
+        tried = {symbol: number for number, alike in enumerate(self._alike) for symbol in alike}
+        output, by_kind = self._analysis.problem.output, dict[Hashable, list[Symbol]]()
+        for symbol in applied:
+            classes = [self._class_of[Position(symbol, c)] for c in range(len(symbol.columns))]
+            kind = symbol.columns, len(symbol.arguments), symbol.partial, symbol in output, *classes
+            by_kind.setdefault(kind, []).append(symbol)
+        pairs = (pair for symbols in by_kind.values() for pair in pairwise(symbols))
+        uneven = (Generator(symbols={a: b, b: a}) for a, b in pairs if tried.get(a) != tried.get(b))
+        return islice(uneven, Detection.current().uneven_swaps)
+
+    def _inverses(self) -> Iterator[Generator]:
+        """An argument of a total function exchanged with its value, if the theory connects the two."""
+        for symbol in self._symbols:
+            last = len(symbol.arguments)
+            for column, type_ in enumerate(symbol.arguments if symbol.result and not symbol.partial else ()):
+                is_graph = self._class_of[Position(symbol, column)] is self._class_of[Position(symbol, last)]
+                if is_graph and same_elements(type_, symbol.columns[last]):
+                    order = tuple({column: last, last: column}.get(c, c) for c in range(last + 1))
+                    yield Generator(columns={symbol: order})
+
+    @cached_property
+    def _alike(self) -> list[list[Symbol]]:
+        return list(_alike_symbols(self._analysis, self._symbols))
 
     def _try(self, guess: Generator) -> bool:
         if holds := self._holds(guess):
@@ -132,7 +170,7 @@ class Guesser:
             return first.role is Role.USER and self._try_with_reversals(exchange)
 
         lone_pairs: dict[Symbol, Symbol] = {}
-        for alike in _alike_symbols(self._analysis, self._symbols):
+        for alike in self._alike:
             lasts: list[Symbol] = []
             for symbol in alike:
                 recent = lasts[-Matching.current().swap_partners :]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.formulas import Apply, Value, Variable
-from ldsymc.ir.vocabulary import Symbol
+from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
 from ldsymc.support.arrays import Indices, distinct_keys, row_keys, rows_among, unique_rows
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import local_symmetries
@@ -33,6 +33,7 @@ _FIXED = PositionClass()
 class KeyedClass:
     """The groups of one class, for disjoint sets of keys."""
 
+    positions: tuple[Position, ...]
     keyed: list[Keyed]
     common: Callable[[], Group]
     """The permutations that suit all keys at once, which the unkeyed symmetries have too."""
@@ -65,27 +66,23 @@ class _Table:
 
 
 def keyed_classes(analysis: LocalAnalysis, budget: Budget) -> list[KeyedClass]:
-    """Where two classes could each be the key of the other, only the later one is split."""
-    found = []
-    depends: dict[PositionClass, list[PositionClass]] = {}
+    """Two classes that could each be the key of the other only number a set of cells. Neither is split."""
     neighbours: dict[Symbol, dict[PositionClass, None]] = {}
     for member in analysis.classes:
         for position in member.positions:
             if position.column < len(position.symbol.arguments) and position.type.domain.size > 1:
                 neighbours.setdefault(position.symbol, {})[member] = None
-    for member in reversed([member for classes, _ in analysis.parts for member in classes]):
-        others = [
-            other
-            for other in (neighbours.get(member.positions[0].symbol, ()) if member.positions else ())
-            if other is not member
-            and member not in depends.get(other, ())
-            and all(other in neighbours.get(position.symbol, ()) for position in member.positions)
-        ]
+    keys: dict[PositionClass, list[tuple[PositionClass, KeyArgument]]] = {}
+    for member in (member for classes, _ in analysis.parts for member in classes if member.positions):
+        first, *rest = (neighbours.get(position.symbol, {}) for position in member.positions)
+        others = [other for other in first if other is not member and all(other in each for each in rest)]
         if others and budget.spend(Detection.current().work_per_slot * analysis.decomposition.slots):
-            arguments = KeyFinder(analysis.decomposition, member).arguments(others)
-            if arguments and (split := _Splitter(analysis, member, [a for _, a in arguments]).split(budget)):
-                depends[member] = [c for other, _ in arguments for c in (other, *depends.get(other, ()))]
-                found.append(split)
+            keys[member] = KeyFinder(analysis.decomposition, member).arguments(others)
+    found = []
+    for member, key in keys.items():
+        arguments = [argument for other, argument in key if member not in dict(keys.get(other, ()))]
+        if arguments and (split := _Splitter(analysis, member, arguments).split(budget)):
+            found.append(split)
     return found
 
 
@@ -120,7 +117,7 @@ class _Splitter:
             facts = [table.fact(self._unnamed) for table in tables]
             return local_symmetries([self._unnamed], facts, atoms, Budget.of(self._analysis.problem))
 
-        return KeyedClass(found, common) if found else None
+        return KeyedClass(self._member.positions, found, common) if found else None
 
     def _standing(self) -> Codes:
         """Each key with each element of the class that stands in one of its undecided atoms."""

@@ -1,0 +1,134 @@
+"""What the input says about a formula, so that two formulas which it makes equivalent get one shape.
+
+Constants become their values, a symmetric table forgets the order of its arguments, and sums come apart.
+Over five cells, `sum{c: true: 26 - f(c)}` is `130 - sum{c: true: f(c)}`, and `#{c: ~P(c)}`
+is `5 - #{c: P(c)}`.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ldsymc.analysis.clauses import partition
+from ldsymc.analysis.shapes import same_elements, written_shape
+from ldsymc.ir.build import conjunction, conjuncts, minus, plus, times
+from ldsymc.ir.elements import Codes
+from ldsymc.ir.formulas import (
+    TRUE,
+    Aggregate,
+    Apply,
+    Atom,
+    Fold,
+    Formula,
+    Member,
+    Node,
+    Not,
+    Term,
+    Value,
+    Variable,
+    WeightedSet,
+)
+from ldsymc.ir.linear import linear_form
+from ldsymc.ir.normal import nnf
+from ldsymc.ir.structure import relation
+from ldsymc.ir.traversal import free_variables, map_children
+from ldsymc.ir.vocabulary import Symbol
+from ldsymc.relational import Database
+from ldsymc.symmetry.detection.budget import Budget
+from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, answer, work_of
+from ldsymc.tuning.detection import Detection
+
+
+class KnownParts:
+    def __init__(self, database: Database, budget: Budget) -> None:
+        self.database, self.budget = database, budget
+        self._commuting: dict[Symbol, tuple[int, int] | None] = {}
+        self._values: dict[Hashable, Codes | None] = {}
+
+    def table(self, condition: Formula, columns: Sequence[Term]) -> Codes | None:
+        """The values of known terms wherever a known condition holds. None if that is too much work."""
+        variables = tuple(dict.fromkeys(v for node in (condition, *columns) for v in free_variables(node)))
+        query = TableQuery(variables, condition, tuple(columns))
+        work = work_of(query, self.database)
+        is_affordable = work <= Detection.current().proof_rows and self.budget.spend(work)
+        return answer(query, self.database) if is_affordable else None
+
+    def never(self, condition: Formula) -> bool:
+        """Is it certain that no binding satisfies a known condition?"""
+        found = self.table(condition, [Value(0)])
+        return found is not None and not len(found)
+
+    def commuting(self, symbol: Symbol) -> tuple[int, int] | None:
+        """Two arguments in which the table of an input symbol is symmetric."""
+        if symbol not in self._commuting:
+            pairs = combinations(range(len(symbol.arguments)), 2) if self.database.is_input(symbol) else ()
+            self._commuting[symbol] = next(
+                (pair for pair in pairs if self._is_symmetric(symbol, *pair)), None
+            )
+        return self._commuting[symbol]
+
+    def _is_symmetric(self, symbol: Symbol, i: int, j: int) -> bool:
+        tuples = self.database.structure[symbol].true
+        if not same_elements(symbol.columns[i], symbol.columns[j]) or (tuples[:, i] - tuples[:, j]).sum():
+            return False
+        exchanged = tuples[:, [{i: j, j: i}.get(c, c) for c in range(tuples.shape[1])]]
+        return self.budget.spend(tuples.size) and np.array_equal(relation(exchanged, tuples.shape[1]), tuples)
+
+    def simplified(self, root: Node) -> Node:
+        """An equivalent term, or formula in negation normal form."""
+        node = self._simplified(root)
+        return nnf(node) if isinstance(node, Formula) else node
+
+    def _simplified(self, node: Node) -> Node:
+        node = map_children(node, self._simplified)
+        match node:
+            case WeightedSet(_, condition):
+                return replace(node, condition=nnf(condition))
+            case Apply(symbol, ()) if self.database.is_input(symbol):
+                return next(map(Value, self.database.structure[symbol].true[:, 0].tolist()), node)
+            case Aggregate(Fold.SUM, sets) if sets:
+                return plus(*map(self._sum, sets))
+        return node
+
+    def _sum(self, weighted: WeightedSet) -> Term:
+        is_known, whole = self.database.is_known, Aggregate(Fold.SUM, (weighted,))
+        known, rest = partition(conjuncts(weighted.condition), is_known)
+        match rest:
+            case [Not(Atom() as atom)]:
+                opposite = replace(weighted, condition=conjunction([*known, atom]))
+                return minus(self._sum(replace(weighted, condition=conjunction(known))), self._sum(opposite))
+            case [] if is_known(weighted.weight):
+                return self._folded(whole)
+            case []:
+                form = linear_form(weighted.weight)
+                if form.constant and all(self._is_defined(t, weighted.condition) for t in form.coefficients):
+                    count = self._folded(Aggregate(Fold.SUM, (replace(weighted, weight=Value(1)),)))
+                    parts = [
+                        times(Value(factor), Aggregate(Fold.SUM, (replace(weighted, weight=term),)))
+                        for term, factor in form.coefficients.items()
+                    ]
+                    return plus(times(Value(form.constant), count), *parts)
+        return whole
+
+    def _folded(self, total: Aggregate) -> Term:
+        """The value of a known sum, if it is the same for all bindings."""
+        name = written_shape(total), *(variable.type for variable in free_variables(total))
+        if name not in self._values:
+            self._values[name] = self.table(TRUE, [total])
+        values = self._values[name]
+        return Value(int(values[0, 0])) if values is not None and len(values) == 1 else total
+
+    def _is_defined(self, term: Term, condition: Formula) -> bool:
+        """Is it a total function at known arguments that lie in its types wherever the condition holds?"""
+        if not isinstance(term, Apply) or term.symbol.partial:
+            return isinstance(term, Variable)
+        return all(
+            (isinstance(argument, Variable) and type_.domain.includes(argument.type.domain))
+            or (
+                self.database.is_known(argument)
+                and self.never(conjunction([condition, Not(Member(type_, argument))]))
+            )
+            for argument, type_ in zip(term.arguments, term.symbol.arguments, strict=True)
+        )
