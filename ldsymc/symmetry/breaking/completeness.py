@@ -50,7 +50,8 @@ class Completeness:
             return False
         if group.keyed or group.negations:
             only, *others = keyed_parts(group)
-            return bool(only.group.negations) and not (others or group.subdomains or group.generators)
+            permutes = group.subdomains or group.generators or only.group.generators
+            return len(only.group.negations) == 1 and not (others or permutes)
         for subdomains, others in self._independent_parts(group):
             is_one = len(subdomains) == 1 and not others
             if not (self.of_subdomain(*subdomains) if is_one else self._is_posted_whole(subdomains, others)):

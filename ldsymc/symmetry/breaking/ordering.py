@@ -222,7 +222,10 @@ def _candidates(atoms: AtomTable, group: Group) -> list[_Values]:
             if position not in found and rows.shape[1] == 1:
                 values = _Values(position, rows[:, 0], subdomain)
                 is_alone = sum(other.symbol is position.symbol for other in subdomain.rows_at) == 1
-                can_be_value = values.is_result or position.symbol.result is None
+                is_relation = (
+                    position.symbol.result is None and position.symbol not in atoms.bits_by_predicate
+                )
+                can_be_value = values.is_result or is_relation
                 if is_alone and can_be_value and position.type.domain.contains(values.elements).all():
                     found[position] = values
     for symbol in atoms.symbols:

@@ -31,6 +31,7 @@ from ldsymc.symmetry.groups.per_key import (
     key_numbers,
     keyed_parts,
     on_literals,
+    order_of,
 )
 from ldsymc.symmetry.groups.points import Points
 from ldsymc.symmetry.groups.stabilisers import StabiliserChain
@@ -60,17 +61,17 @@ class Extension:
         unkeyed = (
             _order_with_guesses(self._parts, guesses, atoms) if guesses else product(self._parts).order()
         )
-        own = [keyed.group.order() for member in self._split for keyed in member.keyed]
-        common = product([member.common() for member in self._split]).order()
-        if unkeyed is None or common is None or None in own:
-            return None
-        counts = [len(keyed.keys) for member in self._split for keyed in member.keyed]
-        order = unkeyed * prod(map(pow, filter(None, own), counts)) // common
+        keyed = [each for family in (*self._local, *self._swaps) for each in family.keyed]
+        own = [each.group.order() for each in keyed]
+        common = [member.common().order() for member in self._split]
         guessed = {self._action.permutation(guess).tobytes() for guess in guesses if self._swaps}
         for family in self._swaps:
-            (keyed,), (diagonal,) = family.keyed, family.diagonals
-            order <<= len(keyed.keys) - (diagonal.tobytes() in guessed)
-        return order
+            shared = [diagonal for diagonal in family.diagonals if diagonal.tobytes() in guessed]
+            common.append(order_of(shared, Detection.current().order_work))
+        if unkeyed is None or None in own or None in common:
+            return None
+        powers = (order ** len(each.keys) for order, each in zip(filter(None, own), keyed, strict=True))
+        return unkeyed * prod(powers) // prod(filter(None, common))
 
     @cached_property
     def is_layered(self) -> bool:
@@ -110,16 +111,20 @@ class _Family:
             self.cells = np.where(numbers < 0, self.cells, numbers + self.cells.max() + 1)
 
     def is_normalised_by(self, permutation: Literals) -> bool:
+        return any(np.array_equal(permutation, own) for own in self.diagonals) or self._commutes_with(
+            permutation
+        )
+
+    def _commutes_with(self, permutation: Literals) -> bool:
         return _determines(self.cells, self.cells[abs(permutation)]) and all(
-            np.array_equal(after(permutation, diagonal), after(diagonal, permutation))
-            for diagonal in self.diagonals
+            np.array_equal(after(permutation, own), after(own, permutation)) for own in self.diagonals
         )
 
     def is_below(self, other: _Family) -> bool:
         """Does the other normalise this one at each of its keys alone?"""
         keeps_cells = all((self.cells[abs(diagonal)] == self.cells).all() for diagonal in other.diagonals)
         is_finer = _determines(self.cells[self.cells >= 0], other.cells[self.cells >= 0])
-        return (keeps_cells or is_finer) and all(map(self.is_normalised_by, other.diagonals))
+        return (keeps_cells or is_finer) and all(map(self._commutes_with, other.diagonals))
 
 
 def _determines(left: Indices, right: Indices) -> bool:

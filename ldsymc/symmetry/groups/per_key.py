@@ -4,7 +4,7 @@ A *signed permutation* has, at the index of each variable, the literal that the 
 of a keyed symmetry applies it at all of its keys at once, so its part at any one key is easily cut out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ldsymc.relational.index import Index
 from ldsymc.support.arrays import Indices, Mask
 from ldsymc.symmetry.groups.action import Action, few_generators
 from ldsymc.symmetry.groups.group import Group, Keyed, Negation
+from ldsymc.symmetry.groups.stabilisers import StabiliserChain
 
 
 def key_numbers(keyed: Keyed, atoms: AtomTable) -> Indices:
@@ -42,7 +43,10 @@ def negated_atoms(negation: Negation, atoms: AtomTable) -> Mask:
 def keyed_parts(group: Group) -> list[Keyed]:
     """The keyed groups, and each negation as a group with a single, empty key."""
     empty = np.zeros((1, 0), np.int64)
-    wrapped = [Keyed(dict.fromkeys(n.spared, ()), empty, Group(negations=(n,))) for n in group.negations]
+    wrapped = [
+        Keyed(dict.fromkeys(n.spared, ()), empty, Group(order=lambda: 2, negations=(n,)))
+        for n in group.negations
+    ]
     return [*group.keyed, *wrapped]
 
 
@@ -63,6 +67,18 @@ def after(second: Literals, first: Literals) -> Literals:
     return product
 
 
+def order_of(permutations: Sequence[Literals], work: int) -> int | None:
+    """The order of the group that some signed permutations generate, if that much work finds it."""
+    chain = StabiliserChain([_points(images[1:], has_signs=True) for images in permutations], work)
+    return chain.order if chain.is_complete else None
+
+
+def _points(images: Literals, has_signs: bool) -> Indices:
+    literals = (np.concatenate([images, -images]) if has_signs else images).astype(np.int64)
+    points: Indices = abs(literals) - 1 + len(images) * (literals < 0)
+    return points
+
+
 def generator_count(group: Group) -> int:
     """How many permutations `on_literals` gives."""
     keyed = (
@@ -80,9 +96,7 @@ def on_literals(group: Group, action: Action, count: int) -> Iterator[Indices]:
     has_signs = any(keyed.group.negations for keyed in parts)
 
     def points(images: Literals) -> Indices:
-        literals = images[1 : count + 1].astype(np.int64)
-        literals = np.concatenate([literals, -literals]) if has_signs else literals
-        return abs(literals) - 1 + count * (literals < 0)
+        return _points(images[1 : count + 1], has_signs)
 
     yield from (points(action.permutation(generator)) for generator in few_generators(group))
     identity = np.arange(action.atoms.count + 1, dtype=np.int32)

@@ -37,7 +37,9 @@ def describe(analysis: LocalAnalysis, group: Group, plan: Plan, order: int | Non
             for s in plan.subdomains
         ],
         **symmetries(group, universe),
-        "classes": [_position_class(analysis, member) for member in analysis.classes],
+        "classes": [
+            _position_class(analysis, member) for member in analysis.classes if not _is_of_bits(member, atoms)
+        ],
     }
 
 
@@ -162,6 +164,13 @@ def _cycles(move: Move) -> list[list[int]]:
             element = images.pop(element)
         cycles += [cycle] if len(cycle) > 1 else []
     return cycles
+
+
+def _is_of_bits(member: PositionClass, atoms: AtomTable) -> bool:
+    """Does the class only number the bits of wide integers? The user never wrote those."""
+    return all(
+        s in atoms.bits_by_predicate and column == len(s.columns) - 1 for s, column in member.positions
+    )
 
 
 def _position_class(analysis: LocalAnalysis, member: PositionClass) -> dict[str, Any]:

@@ -48,6 +48,10 @@ class Guesses:
                 edges = edge_guesses(analysis, member, self._limits, self._budget)
                 found += takewhile(self._is_ground_symmetry, edges)
         negated = tuple(self._negations())
+        if len(self._keyed) > 1:
+            from ldsymc.symmetry.detection.keys.keyed_guesses import merged
+
+            self._keyed = merged(self._keyed, self._action)
         out_of_budget = getattr(self._invariant, "out_of_budget", False)
         return Group((), tuple(found), out_of_budget, negations=negated, keyed=tuple(self._keyed))
 

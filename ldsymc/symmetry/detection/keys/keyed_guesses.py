@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -47,7 +48,7 @@ from ldsymc.symmetry.detection.guesses.restating import Guess, changed_symbols, 
 from ldsymc.symmetry.detection.guesses.theory import Theory
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, KeyColumns, Keyed, Negation
-from ldsymc.symmetry.groups.per_key import negated_atoms
+from ldsymc.symmetry.groups.per_key import diagonals, negated_atoms, order_of
 from ldsymc.tuning.detection import Detection
 
 
@@ -70,6 +71,35 @@ def keyed_guess(
                 group = Group(negations=(guess,)) if isinstance(guess, Negation) else Group((), (guess,))
                 return Keyed(columns, keys, replace(group, order=lambda: 2))
     return None
+
+
+def merged(guesses: Sequence[Keyed], action: Action) -> list[Keyed]:
+    """Guesses that share symbols and all their keys as one group, such as the swaps among three symbols."""
+    found: list[Keyed] = []
+    for keyed in guesses:
+        for other in [other for other in found if _share_keys(keyed, other, action)]:
+            found.remove(other)
+            generators = (*other.group.generators, *keyed.group.generators)
+            group = Group((), generators, negations=(*other.group.negations, *keyed.group.negations))
+            joint = Keyed({**other.columns, **keyed.columns}, keyed.keys, group)
+            keyed = replace(joint, group=replace(group, order=partial(_order, joint, action)))
+        found.append(keyed)
+    return found
+
+
+def _share_keys(one: Keyed, other: Keyed, action: Action) -> bool:
+    """With no atom decided, the group then acts alike at every key."""
+    common = [symbol for symbol in one.columns if symbol in other.columns]
+    return (
+        bool(common)
+        and all(one.columns[symbol] == other.columns[symbol] for symbol in common)
+        and all(action.atoms[s].count == s.atom_count for s in (*one.columns, *other.columns))
+        and np.array_equal(one.keys, other.keys)
+    )
+
+
+def _order(keyed: Keyed, action: Action) -> int | None:
+    return order_of(diagonals(keyed, action), Detection.current().order_work)
 
 
 def _key_arguments(guess: Guess, class_of: Mapping[Position, PositionClass]) -> list[dict[Symbol, int]]:
