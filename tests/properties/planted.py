@@ -36,11 +36,8 @@ def _reverses(group):
 _WEEKS = "type W = {1..2} isa int | type G = {a; b; c} | type P = {p; q} | Open(W, G) | Near(G, G) | red : G"
 _WEEK_TABLES = "given Open = {1,a; 1,b; 2,b; 2,c}\ngiven Near = {a,b; b,c; c,a}\ngiven red = a\n"
 _CITIES = "type C = {1..4} isa int | d : C | Far(C, C) | Up(C, C) | Len(C, C) : int | R(C)"
-_CITY_TABLES = """given d = 1
-    given Far = {1,3; 3,1}
-    given Up = {1,2; 2,4}
-    given Len = {%s}
-""" % "; ".join(f"{x},{y}->{x * y % 5}" for x in range(1, 5) for y in range(1, 5))
+_LENGTHS = "; ".join(f"{x},{y}->{x * y % 5}" for x in range(1, 5) for y in range(1, 5))
+_CITY_TABLES = f"given d = 1\ngiven Far = {{1,3; 3,1}}\ngiven Up = {{1,2; 2,4}}\ngiven Len = {{{_LENGTHS}}}\n"
 
 PLANTS = {
     "function": Plant(
@@ -157,8 +154,8 @@ PLANTS = {
     ),
     "successor": Plant(
         f"{_CITIES} | f(C) : C",
-        _CITY_TABLES
-        + "output f\n(!x[C] y[C]: x ~= y => f(x) ~= f(y)) ; !y[C]: ?1 x[C]: f(x) = y ; !y[C]: ?x[C]: f(x) = y\n"
+        _CITY_TABLES + "output f\n"
+        "(!x[C] y[C]: x ~= y => f(x) ~= f(y)) ; !y[C]: ?1 x[C]: f(x) = y ; !y[C]: ?x[C]: f(x) = y\n"
         "{ R(d). !x[C]: R(f(x)) <- R(x) } ; { R(f(d)). !x[C] y[C]: R(y) <- R(x) & f(x) = y }",
         """!x[C]: R(x)
         !x[C]: f(x) ~= x

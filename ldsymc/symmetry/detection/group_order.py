@@ -18,9 +18,9 @@ import numpy as np
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.literals import Literals
 from ldsymc.support.arrays import Indices, distinct_keys
-from ldsymc.symmetry.detection.guesses.restating import changed_symbols
 from ldsymc.symmetry.detection.keys.keyed_classes import KeyedClass
 from ldsymc.symmetry.detection.local_analysis import product
+from ldsymc.symmetry.detection.proofs.restating import changed_symbols
 from ldsymc.symmetry.groups.action import Action, few_generators
 from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Subdomain
 from ldsymc.symmetry.groups.layout import input_layout

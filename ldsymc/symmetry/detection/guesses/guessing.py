@@ -8,14 +8,14 @@ from ldsymc.ir.vocabulary import Position
 from ldsymc.limits import Limits
 from ldsymc.relational import Database
 from ldsymc.symmetry.detection.budget import Budget
-from ldsymc.symmetry.detection.guesses.known_parts import KnownParts
 from ldsymc.symmetry.detection.guesses.labelled_edges import edge_guesses, labelled_symbols
-from ldsymc.symmetry.detection.guesses.negations import negations
 from ldsymc.symmetry.detection.guesses.reflections import Guesser
-from ldsymc.symmetry.detection.guesses.restating import Guess, changed_symbols
 from ldsymc.symmetry.detection.guesses.sampling import Samples
-from ldsymc.symmetry.detection.guesses.theory import Theory
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
+from ldsymc.symmetry.detection.proofs.known_parts import KnownParts
+from ldsymc.symmetry.detection.proofs.negations import negations
+from ldsymc.symmetry.detection.proofs.restating import Guess, changed_symbols
+from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Negation
 from ldsymc.symmetry.groups.per_key import key_numbers, negated_atoms
@@ -49,7 +49,7 @@ class Guesses:
                 found += takewhile(self._is_ground_symmetry, edges)
         negated = tuple(self._negations())
         if len(self._keyed) > 1:
-            from ldsymc.symmetry.detection.keys.keyed_guesses import merged
+            from ldsymc.symmetry.detection.proofs.keyed_guesses import merged
 
             self._keyed = merged(self._keyed, self._action)
         out_of_budget = getattr(self._invariant, "out_of_budget", False)
@@ -74,8 +74,8 @@ class Guesses:
             tail, head = (column for column, source in enumerate(order) if column != source)
             is_graph = self._class_of[Position(symbol, tail)] is self._class_of[Position(symbol, head)]
             if is_graph and (is_inverse or symbol.result is None):
-                from ldsymc.symmetry.detection.guesses.arcs import Arcs
-                from ldsymc.symmetry.detection.guesses.tours import TourTheory
+                from ldsymc.symmetry.detection.proofs.arcs import Arcs
+                from ldsymc.symmetry.detection.proofs.tours import TourTheory
 
                 yield TourTheory(self._theory, Arcs(symbol, (tail, head)))
 
@@ -89,7 +89,7 @@ class Guesses:
         symbols = changed_symbols(guess)
         if not all(symbol.arguments for symbol in symbols):
             return None
-        from ldsymc.symmetry.detection.keys.keyed_guesses import keyed_guess
+        from ldsymc.symmetry.detection.proofs.keyed_guesses import keyed_guess
 
         parts = theory.about(symbols) if parts is None else parts
         if keyed := keyed_guess(guess, theory, parts, self._class_of, self._action):

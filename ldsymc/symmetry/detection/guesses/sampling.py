@@ -28,7 +28,7 @@ from ldsymc.support.arrays import Indices, distinct_keys
 from ldsymc.support.hashing import scramble
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, work_of
-from ldsymc.symmetry.detection.guesses.restating import changed_symbols, renamed
+from ldsymc.symmetry.detection.proofs.restating import changed_symbols, renamed
 from ldsymc.symmetry.groups.action import Action, moved_tuples
 from ldsymc.symmetry.groups.group import Generator
 from ldsymc.tuning.analysis import Effort

@@ -84,7 +84,7 @@ def test_symbols_are_exchanged_only_within_the_output_vocabulary():
     texts = "type T = {a; b}; P(T); Q(T); R(T)", "!x: P(x) | Q(x) | R(x).", ""
     shown = "vocabulary Out {\nextern V::P/1\nextern V::Q/1\n}"
     assert checked_order(detected(*texts)) == 2 * 6**2
-    assert checked_order(detected(*texts, shown, output_vocabulary="Out")) == 2 * 2
+    assert checked_order(detected(*texts, shown, output_vocabulary="Out")) == 2 * 2**2
 
 
 def test_symbols_with_different_known_atoms_are_not_exchanged():

@@ -33,8 +33,8 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.structure import Table
 from ldsymc.ir.traversal import children, free_variables, symbols_in
 from ldsymc.ir.vocabulary import Role, Symbol, Type
-from ldsymc.symmetry.detection.guesses.known_parts import KnownParts
-from ldsymc.symmetry.detection.guesses.theory import Theory
+from ldsymc.symmetry.detection.proofs.known_parts import KnownParts
+from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.group import Negation
 from ldsymc.tuning.detection import Detection
 

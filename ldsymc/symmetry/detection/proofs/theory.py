@@ -17,8 +17,8 @@ from ldsymc.ir.rewriting import is_recursive, symbols_read
 from ldsymc.ir.traversal import bound_variables, by_symbols, mentioning, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.symmetry.detection.decomposition.unordered import commuting_arguments
-from ldsymc.symmetry.detection.guesses.known_parts import KnownParts
-from ldsymc.symmetry.detection.guesses.restating import Guess, changed_symbols, renamed, restated
+from ldsymc.symmetry.detection.proofs.known_parts import KnownParts
+from ldsymc.symmetry.detection.proofs.restating import Guess, changed_symbols, renamed, restated
 from ldsymc.symmetry.groups.group import Generator
 from ldsymc.tuning.matching import Matching
 

@@ -44,8 +44,8 @@ from ldsymc.ir.traversal import children, free_variables, walk
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.support.arrays import rows_among, unique_rows
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
-from ldsymc.symmetry.detection.guesses.restating import Guess, changed_symbols, restated
-from ldsymc.symmetry.detection.guesses.theory import Theory
+from ldsymc.symmetry.detection.proofs.restating import Guess, changed_symbols, restated
+from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, KeyColumns, Keyed, Negation
 from ldsymc.symmetry.groups.per_key import diagonals, negated_atoms, order_of

@@ -38,9 +38,9 @@ from ldsymc.ir.rewriting import is_recursive, reads
 from ldsymc.ir.traversal import free_variables, map_children, substitute, walk
 from ldsymc.ir.vocabulary import Type
 from ldsymc.support.arrays import unique_rows
-from ldsymc.symmetry.detection.guesses.arcs import Arcs, has_applications, is_inequality
-from ldsymc.symmetry.detection.guesses.restating import Guess
-from ldsymc.symmetry.detection.guesses.theory import Theory, derives, symbols_of
+from ldsymc.symmetry.detection.proofs.arcs import Arcs, has_applications, is_inequality
+from ldsymc.symmetry.detection.proofs.restating import Guess
+from ldsymc.symmetry.detection.proofs.theory import Theory, derives, symbols_of
 
 
 class TourTheory(Theory):
