@@ -49,9 +49,9 @@ class Completeness:
         if len(self._plan.subdomains) < len(group.subdomains):
             return False
         if group.keyed or group.negations:
-            only, *others = keyed_parts(group)
+            only, *more = keyed_parts(group)
             permutes = group.subdomains or group.generators or only.group.generators
-            return len(only.group.negations) == 1 and not (others or permutes)
+            return len(only.group.negations) == 1 and not (more or permutes)
         for subdomains, others in self._independent_parts(group):
             is_one = len(subdomains) == 1 and not others
             if not (self.of_subdomain(*subdomains) if is_one else self._is_posted_whole(subdomains, others)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.elements import Constructed, Universe
+from ldsymc.ir.elements import Universe
 from ldsymc.ir.vocabulary import Position
 from ldsymc.sat.blocks import Block, Clauses
 from ldsymc.sat.variables import Variables
@@ -68,7 +68,7 @@ def digits(number: int) -> str:
 
 def element_name(universe: Universe, code: int) -> int | str:
     element = universe.element(code)
-    return str(element) if isinstance(element, Constructed) else element
+    return element if isinstance(element, int | str) else str(element)
 
 
 def position_name(position: Position) -> str:

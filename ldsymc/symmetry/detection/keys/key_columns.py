@@ -63,7 +63,8 @@ class KeyFinder:
         """Narrow the candidates to those whose terms agree at each meeting, and choose where that stalls."""
         meetings = self._meetings()
         while meetings:
-            before, terms = dict(candidates), {}
+            before = dict(candidates)
+            terms: dict[Slot, KeyTerm] = {}
             for slots, occurrences in meetings:
                 offered = [{c: _key_term(o, c) for c in candidates[o.symbol]} for o in occurrences]
                 common = [t for t in offered[0].values() if all(t in each.values() for each in offered)]
