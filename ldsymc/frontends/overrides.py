@@ -20,23 +20,33 @@ _TAGS = {f"<{truth.value}>": truth for truth in Truth if truth.value}
 
 
 def supply(assembly: Assembly, data_files: Sequence[Source], choices: Choices) -> None:
-    values = [(*_target(assembly, name), value) for name, value in choices.data.items()]
-    chosen = [declaration for declaration, _, _ in values]
-    if data_files:
+    """Types and graphs come before tables, whose readers look at the listed types."""
+    if texts := [source for source in data_files if not source.holds_tables]:
         from ldsymc.frontends.data import give_files
 
-        give_files(data_files, assembly, chosen)
+        give_files(texts, assembly)
+    values = [(*_target(assembly, name), value) for name, value in choices.data.items()]
+    chosen = [declaration for declaration, _, _ in values]
     for declaration in chosen:
         assembly.forget(declaration)
-    graphs_first = sorted(
-        values, key=lambda v: (not isinstance(v[0], TypeDeclaration), not _graph_path(v[2]))
-    )
-    for declaration, truth, value in graphs_first:  # the readers of other files look at the listed types
+
+    def give(declaration: Declaration, truth: Truth, value: object) -> None:
         if path := _graph_path(value):
             tuples = _graph(Source.read_text(path), declaration, assembly, chosen)
         else:
             tuples = _tuples(value, declaration, assembly)
         assembly.give(declaration, tuples, truth)
+
+    values.sort(key=lambda v: (not isinstance(v[0], TypeDeclaration), not _graph_path(v[2])))
+    early = sum(isinstance(d, TypeDeclaration) or bool(_graph_path(value)) for d, _, value in values)
+    for entry in values[:early]:
+        give(*entry)
+    if books := [source.name for source in data_files if source.holds_tables]:
+        from ldsymc.frontends.data import give_books
+
+        give_books(books, assembly, chosen)
+    for entry in values[early:]:
+        give(*entry)
 
 
 def _target(assembly: Assembly, key: str) -> tuple[Declaration, Truth]:

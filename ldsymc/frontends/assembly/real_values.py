@@ -49,6 +49,7 @@ from ldsymc.limits import Limits
 Numbers: TypeAlias = set[Fraction] | None
 """None if nothing makes the set finite."""
 
+_ZERO = Fraction(0)
 _BINARY: dict[Operator, Callable[[Fraction, Fraction], Fraction | None]] = {
     Operator.ADD: operator.add,
     Operator.MULTIPLY: operator.mul,
@@ -162,11 +163,12 @@ class RealValues:
         if weights is None or not all(variable.type.domain.is_finite for variable in members.variables):
             return None
         count, weight = self._intervals.most_members(members), members.weight
-        low, high = count * min([0, *weights]), count * max([0, *weights])
+        low, high = count * min([_ZERO, *weights]), count * max([_ZERO, *weights])
         takes_each_once = isinstance(weight, Apply) and set(members.variables) <= set(weight.arguments)
         if takes_each_once and self._problem.is_input(function := symbols_in(weight)[0]):
             listed = self._listed(self._problem.structure[function].true[:, -1])
-            low, high = max(low, sum(min(w, 0) for w in listed)), min(high, sum(max(w, 0) for w in listed))
+            low = max(low, sum((w for w in listed if w < 0), _ZERO))
+            high = min(high, sum((w for w in listed if w > 0), _ZERO))
         step = Fraction(gcd(*(w.numerator for w in weights)) or 1, lcm(*(w.denominator for w in weights)))
         self._check_count((high - low) // step)
         return {multiple * step for multiple in range(low // step, high // step + 1)}

@@ -175,9 +175,9 @@ class TypeElements:
         if listing and not listing.intervals:
             return list(dict.fromkeys(map(listing.element, listing.codes[:, 0].tolist())))
         if members.has_fractions:
-            return sorted(cast(list[Ratio], members.elements()))
-        names = chain.from_iterable(sorted(members.sightings, key=len, reverse=True))
-        return [*members.integer_domain().codes.tolist(), *dict.fromkeys(names)]
+            return sorted(members.elements(), key=lambda number: cast(Ratio, number))
+        longest_first = sorted(members.sightings, key=len, reverse=True)
+        return [*members.integer_domain().codes.tolist(), *dict.fromkeys(chain(*longest_first))]
 
     def order(self, type_: TypeDeclaration, universe: Universe) -> Codes | None:
         """`Type.order`. A range of integers is never listed for it."""

@@ -46,24 +46,26 @@ def from_python(value: object, declaration: Declaration, assembly: Assembly) -> 
     return read_value(value, DataTarget(declaration, assembly))
 
 
-def give_files(sources: Sequence[Source], assembly: Assembly, overridden: Collection[Declaration]) -> None:
-    """Each symbol that the files mention is known in full. They say nothing of the others.
-
-    A sheet for a symbol that is `overridden` is not even read, so `-D` can give it the options that it needs.
-    """
+def give_files(sources: Sequence[Source], assembly: Assembly) -> None:
+    """Each symbol that the files mention is known in full. They say nothing of the others."""
     _give_facts(
         AspFacts([source for source in sources if source.suffix in _FACTS], assembly.limits), assembly
     )
     given: dict[Declaration, Place] = {}
     for source in sources:
-        if source.holds_tables:
-            for declaration, tuples in read_book(source.name, assembly, overridden, given):
-                assembly.forget(declaration)
-                assembly.give(declaration, tuples)
-        elif source.suffix in _JSON:
+        if source.suffix in _JSON:
             _give_json(source, assembly, given)
         elif source.suffix not in _FACTS:
             give_structure(source, assembly)
+
+
+def give_books(paths: Sequence[str], assembly: Assembly, overridden: Collection[Declaration]) -> None:
+    """A table that is `overridden` is not even read, so that `-D` can give it the options that it needs."""
+    given: dict[Declaration, Place] = {}
+    for path in paths:
+        for declaration, tuples in read_book(path, assembly, overridden, given):
+            assembly.forget(declaration)
+            assembly.give(declaration, tuples)
 
 
 def read_book(

@@ -95,7 +95,9 @@ def _as_assembly(problem: Problem, limits: Limits) -> tuple[Assembly, dict[Decla
         return STRING if isinstance(problem.universe.element(type_.domain.high), str) else FLOAT
 
     symbols = {
-        SymbolDeclaration(s.name, map(declared, s.arguments), s.result and declared(s.result), s.partial): s
+        SymbolDeclaration(
+            s.name, map(declared, s.arguments), declared(s.result) if s.result else None, s.partial
+        ): s
         for s in problem.symbols
         if s.role is Role.USER
     }

@@ -173,8 +173,9 @@ class Values:
         """
         codes: dict[str | Fraction | float, list[int]] = {}
         for index, element in enumerate(self._elements):
-            for spelling in {element, float(element)} if isinstance(element, Ratio) else [element]:
-                codes.setdefault(spelling, []).append(SYMBOLIC + index)
+            codes.setdefault(element, []).append(SYMBOLIC + index)
+            if isinstance(element, Ratio):
+                codes.setdefault(float(element), []).append(SYMBOLIC + index)
         return codes
 
     def _code(self, symbol: Symbol, column: int, element: Any) -> int:

@@ -171,3 +171,33 @@ def test_bad_data_is_located(read, name, content, message, line):
 def test_a_misspelt_option_gets_a_suggestion(read):
     with pytest.raises(UsageError, match="did you mean header"):
         read("Can", "ann,early\n", ",headers=no")
+
+
+@pytest.mark.parametrize("content", ["a,x;y\nb,z;w\n", "a,x\ty\nb,z\tw\n"])
+def test_two_separators_that_fit_equally_are_not_guessed(read, content):
+    with pytest.raises(InputError, match=",separator=comma"):
+        read("Can", content, ",header=no")
+    assert read("Can", content, ",header=no,separator=comma")[0][0] == ("a", content[2:5])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "row"),
+    [
+        ("Wish", "Wit, D.;mon\nBos, A.;tue\n", ("Bos, A.", "tue")),
+        ("Wish", "a;b,mon\nc;d,tue\n", ("a;b", "mon")),
+        ("Hours", "a;b,1\nc;d,2\n", ("a;b", 1)),
+        ("Can", "a,x|y\nb,z|w\n", ("a", "x|y")),
+    ],
+)
+def test_the_types_or_rfc_4180_settle_a_tie_of_separators(read, name, content, row):
+    assert read(name, content, ",header=no")[0][0] == row
+
+
+def test_a_stray_byte_is_located_and_changes_no_other_accent(read):
+    content = "nurse,shift\nБорис,early\nZoë,caf".encode() + b"\xe9\n"
+    rows, [warning] = read("Can", content)
+    assert (rows, "0xE9" in warning) == ([("Zoë", "café"), ("Борис", "early")], True)
+
+
+def test_an_apostrophe_marks_only_what_needs_it(read):
+    assert read("Nurse", "name\n't Hooft\n'=1+1\n'12\n")[0] == [("'t Hooft",), ("12",), ("=1+1",)]

@@ -93,6 +93,7 @@ def test_arithmetic_is_that_of_idp_z3(term, value):
         ("type N := {a, 'b c'}  type M := {a} <: N  c: () -> N", "~M(c()) & c() = 'b c'.", "", 1),
         ("type N  c: () -> N", "c() ~= a.", "N := {a, b, d}.", 2),
         (BUILT, "is_some(c()) & value(c()) = 1.", "", 1),
+        ("type S := {a} <: T  type T := constructed from {a, b, f(S)}  c: () -> T", "", "", 3),
         (BUILT, "c() ~= none.", "c := some(2).", 1),
         ("type N := {1, 2}  f: Bool -> N", "f(1 < 2) = 1.", "", 2),
         ("p: Bool -> Bool", "!x in Bool: x | p(x).", "", 2),
@@ -184,3 +185,25 @@ def test_comments_and_tables_do_not_make_idp3_look_like_fodot():
     idp3 += "structure S : V { f = {a->a} }"
     assert not is_fodot(Source("a.idp", idp3))
     assert is_fodot(Source("a.idp", "vocabulary { p: () → Bool }"))
+
+
+@pytest.mark.parametrize(
+    ("vocabulary", "theory", "count"),
+    [
+        (PQR, "{ (completion) p() <- p(). } q() & r().", 2),
+        (PQR, "{ (completion) p() <- ~q(). q() <- ~p(). r() <- p(). }", 2),
+        (PQR, "{ (completion) p() <- ~p(). }", 0),
+        (PQR, "{ (completion) p() <- p() | ~p(). } q() & r().", 1),
+        (P, "{ (completion) p(0). !x in N: p(x) <- p(3 - x). }", 2),
+        (F, "{ (completion) f(0) = 1. f(1) = f(2). f(2) = f(1). }", 3),
+        ("n: () -> Int  p: () -> Bool", "{ (completion) n() = 1 <- p(). n() = 2 <- ~p(). }", 2),
+        (PQR, "{ (stable) p() <- ~q(). r() <- p(). }", 2),
+        (PQR, "{ (Kripke-Kleene) p() <- q(). } { (co-induction) r() <- p(). }", 2),
+    ],
+)
+def test_a_definition_has_the_semantics_that_it_names(vocabulary, theory, count):
+    problem = ldsymc.load(text=text(vocabulary, theory))
+    models = list(problem.models())
+    assert len(models) == count
+    for model in models:
+        problem.check(model)

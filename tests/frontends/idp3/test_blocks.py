@@ -2,6 +2,7 @@
 
 import pytest
 
+import ldsymc
 from ldsymc import frontends
 from ldsymc.errors import InputError, UsageError
 from ldsymc.limits import Limits
@@ -117,3 +118,35 @@ def test_a_cycle_of_includes_is_refused_where_it_closes(write):
 def test_a_missing_include_is_reported_where_it_is_asked_for(write):
     with pytest.raises(InputError, match=r"test\.idp:2:1: .*gone\.idp"):
         read(write('\ninclude "gone.idp"'))
+
+
+@pytest.mark.parametrize(
+    ("lua", "expected"),
+    [
+        (
+            """procedure show(m) { print(onemodel(T2, m)) }
+            procedure main() { local t = merge(T1, T2)  model = onemodel(t, S2)  show(model) }""",
+            ("p. q.", 1),
+        ),
+        ("procedure warm() { sat(T2, S2) }  procedure main() { warm()  onemodel(T1, S1) }", ("p.", 0)),
+        ("procedure run(t, s) { onemodel(t, s) }  procedure main() { run(T2, S2) }", ("q.", 1)),
+        ("procedure both() { return merge(T1, T2) }  procedure main() { sat(both(), S1) }", ("p. q.", 0)),
+        ("procedure run() { sat(t, S2)  run() }  procedure main() { t = T1  pcall(run) }", ("p.", 1)),
+    ],
+)
+def test_what_main_solves_comes_before_what_its_helpers_solve(lua, expected):
+    assert chosen(load(BLOCKS + lua))[:2] == expected
+
+
+@pytest.mark.parametrize("listing", ["north; south", '"north"; "south"', "north(); south; go(1)"])
+def test_a_constructed_type_may_have_subtypes(listing):
+    text = """vocabulary V {
+        type N = {1} isa int
+        type Place constructed from { depot, north, south, go(N) }
+        type Site isa Place
+        visit : Site
+    }
+    theory T : V { visit ~= north & visit ~= go(1). }"""
+    [model] = ldsymc.load(text=text + f"structure S : V {{ Site = {{ {listing} }} }}").models()
+    assert model == {"visit": "south"}
+    assert ldsymc.load(text=text + model.text()).count() == 1

@@ -36,3 +36,16 @@ def test_places_are_right_in_any_order():
     places = [source.place(offset) for offset in (7, 0, 5, 3, 2, 8)]
     expected = [(4, 1, "e"), (1, 1, "ab"), (3, 2, "cd"), (2, 1, ""), (1, 3, "ab"), (4, 2, "e")]
     assert [(place.line, place.column, place.source_line) for place in places] == expected
+
+
+@pytest.mark.parametrize("start", ["// Zoë\r\n// Zoë ", "\ufeff//\n// Zoe "])
+def test_a_stray_byte_in_utf8_is_located(start):
+    source = Source.of_bytes("a.idp", start.encode() + b"\x92s \xe9")
+    assert source.text.endswith(start[-4:] + "’s é")
+    assert [str(notice.place) for notice in source.notices] == ["a.idp:2:8"]
+
+
+def test_windows_1252_stays_itself_where_it_happens_to_look_like_utf8():
+    text = "« café\xa0» Zoë"
+    source = Source.of_bytes("a.idp", text.encode("cp1252"))
+    assert (source.text, source.notices) == (text, [])

@@ -174,6 +174,8 @@ class _Sheet:
             if is_widest or (is_named and is_set_apart) or titles[best] > 1:
                 return best
         start = next((index for index in top if sizes[index] > 1), 0)
+        if start and self.row(start - 1)[0] is None and sizes[start] == 2 and self._heads_grid(start - 1):
+            return start - 1  # a grid of one column has one cell in its header
         if (
             self._options.header != "no"
             and not self._options.layout
@@ -231,6 +233,8 @@ class _Sheet:
             return False
         if titles or any(self._heads_numbers(index, at) for at in range(len(row))):
             return True
+        if not target.arity and self._frame.height == 1:  # just the value of a constant
+            return False
         if any(known.is_listed for known in target.types):
             return self._is_foreign(index)
         cells = [(cell, self._below(index, at)) for at, cell in enumerate(row) if cell is not None]

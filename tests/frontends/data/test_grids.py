@@ -1,0 +1,110 @@
+"""Grids and rows are told apart, or the user is asked."""
+
+import warnings
+
+import pandas as pd
+import pytest
+
+import ldsymc
+from ldsymc.errors import InputError
+from tests.helpers.problems import specification, symbol
+
+UNLISTED = "type Day; type Shift; type Count = {0..9} isa nat"
+LISTED = "type Day = {Mon; Tue}; type Shift = {early; late}; type Count = {0..9} isa nat"
+NEEDED = {("Mon", "early", 2), ("Mon", "late", 1), ("Tue", "early", 2), ("Tue", "late", 3)}
+
+
+@pytest.fixture
+def read(write):
+    """The rows that a table gives `Needed` or `Open`. A warning is an error."""
+
+    def read(types, content, options="", name="Needed"):
+        text = specification(f"{types}; partial Needed(Day, Shift) : Count; Open(Day, Shift)")
+        data = f"@{write(content, 'data.csv')}{options}" if isinstance(content, str) else content
+        with warnings.catch_warnings(action="error"):
+            problem = ldsymc.load(text=text, data={name: data})._source
+        rows = problem.structure[symbol(problem, name)].true.tolist()
+        return {tuple(map(problem.universe.element, row)) for row in rows}
+
+    return read
+
+
+@pytest.mark.parametrize("types", [UNLISTED, LISTED], ids=["unlisted", "listed"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",early,late\nMon,2,1\nTue,2,3\n",
+        "Day / Shift,early,late\nMon,2,1\nTue,2,3\n",
+        "Week 3\n\n,early,late\nMon,2,1\nTue,2,3\n",
+        "Exported,today\n,early,late\nMon,2,1\nTue,2,3\n",
+        "Week 3,,,\n,,early,late\n,Mon,2,1\n,Tue,2,3\n",
+        ",early,late,Remarks\nMon,2,1,busy\nTue,2,3,\n",
+        "Day,contact,early,late\nMon,Ann,2,1\nTue,Bob,2,3\n",
+        "Day,early,late,Total\nMon,2,1,3\nTue,2,3,5\n",
+        ",early,late,\nMon,2,1,ask Bob\nTue,2,3,\n",
+        "Day,Shift,Needed\nMon,early,2\nMon,late,1\nTue,early,2\nTue,late,3\n",
+        "Day,when,Late\nMon,early,2\nMon,late,1\nTue,early,2\nTue,late,3\n",
+        pd.DataFrame({"early": [2, 2], "late": [1, 3]}, index=["Mon", "Tue"]),
+    ],
+    ids=lambda content: repr(content)[:30],
+)
+def test_a_table_reads_the_same_whether_or_not_its_types_are_listed(read, types, content):
+    assert read(types, content) == NEEDED
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",EARLY,LATE\nMon,2,1\nTue,2,3\n",
+        "Week 3,Early, Late\nMon,2,1\nTue,2,3\n",
+        "Needed,early,late,why\nMon,2,1,busy\nTue,2,3,\n",
+        ",mon,Tue\nearly,2,2\nlate,1,3\n",
+    ],
+)
+def test_listed_elements_are_recognised_across_the_top(read, content):
+    assert read(LISTED, content) == NEEDED
+
+
+@pytest.mark.parametrize("types", [UNLISTED, LISTED], ids=["unlisted", "listed"])
+@pytest.mark.parametrize(
+    "content", [",early\nMon,x\n", "Day,early,late\nMon,x,\nTue,,\n", ",early,late,note\nMon,1,0,new\n"]
+)
+def test_ticks_make_a_grid_of_any_width(read, types, content):
+    assert read(types, content, name="Open") == {("Mon", "early")}
+
+
+@pytest.mark.parametrize("corner", ["Day", "Week 3"])
+def test_where_both_layouts_fit_the_user_is_asked(read, corner):
+    content = f"{corner},early,late\nMon,2,1\nTue,2,3\n"
+    with pytest.raises(InputError, match="layout=grid or ,layout=rows") as caught:
+        read(UNLISTED, content)
+    assert caught.value.place.line == 1
+    assert read(UNLISTED, content, ",layout=grid") == NEEDED
+    assert read(UNLISTED, content, ",layout=rows") == {("Mon", 2, 1), ("Tue", 2, 3)}
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Day,Shift,n\nMon,2,1\nTue,2,3\n", ",to,weight\nMon,2,1\nTue,2,3\n", "d,s,n\nMon,2,1\nMon,3,3\n"],
+)
+def test_a_title_or_a_repeated_label_settles_that_they_are_rows(read, content):
+    assert ("Mon", 2, 1) in read(UNLISTED, content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "column"),
+    [
+        (",early,laet\nMon,2,1\n", "did you mean late", 8),
+        (",early,late,night\nMon,2,1,1\n", "columns=1\\+2\\+3", 13),
+        (",early,late\nMon,2,many\n", "where an integer belongs", 7),
+        (",early,late\nMon,2,1\nWed,2,1\n", "not an element of Day", 1),
+    ],
+)
+def test_no_column_of_values_is_dropped_in_silence(read, content, message, column):
+    with pytest.raises(InputError, match=message) as caught:
+        read(LISTED, content)
+    assert caught.value.place.column == column
+
+
+def test_the_columns_of_a_grid_can_be_chosen(read):
+    assert read(LISTED, ",early,late,night\nMon,2,1,1\nTue,2,3,1\n", ",columns=1+2+3") == NEEDED
