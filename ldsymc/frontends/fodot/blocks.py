@@ -24,6 +24,7 @@ from ldsymc.limits import Limits
 _DEFAULT_NAMES = {"vocabulary": "V", "theory": "T", "structure": "S"}
 _SEMANTICS = ("well-founded", "completion", "Kripke-Kleene", "co-induction", "stable")
 """Not IDP-Z3's `recursive`, in which a later rule overrides an earlier one, and 0 is the value by default."""
+_ANNOTATIONS = re.compile(r"//[^\n]*|/\*.*?\*/|\[([^\]]*)\]", re.DOTALL)
 _BRACES = re.compile(
     r"""[{}]|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|(?://|#(?!\{))[^\n{}]*+(?:\{[^\n{}]*\}[^\n{}]*+)*+"""
 )
@@ -80,10 +81,18 @@ class FodotParser:
             elif tokens.at("{"):
                 block.definitions.append(self._definition())
             else:
-                first, body = tokens.next, self._expressions.expression()
+                annotation, first, body = self._annotation(), tokens.next, self._expressions.expression()
                 tokens.expect(".", "'.' or an operator")
-                block.sentences.append(StatementSyntax(body, first, tokens.text_from(first)))
+                block.sentences.append(
+                    StatementSyntax(body, first, tokens.text_from(first), annotation=annotation)
+                )
         return block
+
+    def _annotation(self) -> str:
+        """What stands in brackets before the next token, where the lexer has skipped it."""
+        last, first = self._tokens.last, self._tokens.next
+        found = _ANNOTATIONS.findall(first.source.text, last.end, first.start)
+        return "; ".join(" ".join(text.split()) for text in found if text.strip())
 
     def _declaration(self, block: BlockSyntax) -> None:
         tokens, set_name = self._tokens, self._expressions.set_name
@@ -158,7 +167,7 @@ class FodotParser:
         tokens.expect(".")
 
     def _definition(self) -> DefinitionSyntax:
-        tokens, rules = self._tokens, []
+        tokens, rules, annotation = self._tokens, [], self._annotation()
         opening, semantics = tokens.take(), _SEMANTICS[0]
         if tokens.accept("("):
             first = tokens.next
@@ -171,7 +180,7 @@ class FodotParser:
                 raise refusal(f"a definition under the {semantics} semantics", first, hint)
         while not tokens.accept("}"):
             rules.append(self._rule())
-        return DefinitionSyntax(rules, opening, tokens.text_from(opening), semantics)
+        return DefinitionSyntax(rules, opening, tokens.text_from(opening), semantics, annotation)
 
     def _rule(self) -> StatementSyntax:
         tokens, expressions = self._tokens, self._expressions

@@ -51,9 +51,8 @@ def read_fodot(
         sentences += map(translator.sentence, theory.sentences)
         for syntax in theory.definitions:
             if syntax.rules:
-                written = Definition(
-                    tuple(map(translator.rule, syntax.rules)), syntax.first.place, syntax.text
-                )
+                rules = tuple(map(translator.rule, syntax.rules))
+                written = Definition(rules, syntax.first.place, syntax.text, syntax.annotation)
                 definition, ties = under_semantics(written, syntax, interpretation)
                 definitions.append(definition)
                 sentences += ties
@@ -80,7 +79,7 @@ class _WarningTranslator:
         assert statement.body
         formula = self._translator.formula(statement.body)
         self._warn(statement.first.place, formula)
-        return Sentence(formula, statement.first.place, statement.text)
+        return Sentence(formula, statement.first.place, statement.text, statement.annotation)
 
     def rule(self, statement: StatementSyntax) -> Rule:
         rule = self._translator.rule(statement)

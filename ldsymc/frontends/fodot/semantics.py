@@ -30,7 +30,9 @@ def under_semantics(
     for symbol, copy in copies.items():
         variables = [Variable(f"x{i + 1}", type_, definition.place) for i, type_ in enumerate(symbol.columns)]
         agree = Iff(graph_atom(symbol, variables), graph_atom(copy, variables))
-        sentences.append(Sentence(forall(variables, agree), definition.place, definition.text))
+        sentences.append(
+            Sentence(forall(variables, agree), definition.place, definition.text, is_auxiliary=True)
+        )
     rules = tuple(replace(rule, symbol=copies.get(rule.symbol, rule.symbol)) for rule in definition.rules)
     return replace(definition, rules=rules), sentences
 

@@ -83,6 +83,7 @@ class StatementSyntax(NamedTuple):
     binders: tuple[BinderSyntax, ...] = ()
     head: Phrase | None = None
     value: Phrase | None = None
+    annotation: str = ""
 
 
 class DefinitionSyntax(NamedTuple):
@@ -90,6 +91,7 @@ class DefinitionSyntax(NamedTuple):
     first: Token
     text: str
     semantics: str
+    annotation: str
 
 
 class ConstructorSyntax(NamedTuple):

@@ -1,7 +1,7 @@
 """Running the commands of an SMT-LIB script up to its first `check-sat`, which is the problem."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.choices import Choices
@@ -83,7 +83,9 @@ class _Interpreter:
 
     def _state(self, term: Sexp) -> None:
         formula = self._terms.term(term, self._terms.types.BOOL())
-        self.script.assertions.append(Stated(formula, term.place, term.written(_LONGEST_TEXT)))
+        attributes = pairwise(term.items[2:] if term.head == "!" else ())
+        name = next((value.text for key, value in attributes if key.text == ":named"), "")
+        self.script.assertions.append(Stated(formula, term.place, term.written(_LONGEST_TEXT), name))
 
     def _assert(self, command: Sexp) -> None:
         self._state(command.listed("(assert TERM)", 2)[1])

@@ -117,7 +117,7 @@ def _problem(
             raise InputError(f"the sort {type_.name} needs a size", type_.place, hint)
 
     translation = SubtermTranslator(script, graph, sorts, symbols, interpretation, limits)
-    sentences = [Sentence(translation.tree(s), s.place, s.text) for s in script.assertions]
+    sentences = [Sentence(translation.tree(s), s.place, s.text, s.name) for s in script.assertions]
     for sentence in sentences:
         if not isinstance(sentence.formula, Formula):
             raise InputError(f"{sentence.text} is a term, not a formula")

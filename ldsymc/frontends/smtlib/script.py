@@ -13,6 +13,8 @@ class Stated(NamedTuple):
     formula: FNode
     place: Place | None = None
     text: str = ""
+    name: str = ""
+    """What `:named` calls it."""
 
 
 class Named(NamedTuple):

@@ -128,7 +128,9 @@ class SubtermTranslator:
         name: Any = Apply(symbol, variables) if subtree.type else Atom(symbol, variables)
         definition = equal(name, subtree.tree) if subtree.type else Iff(name, subtree.tree)
         self.sentences.append(
-            Sentence(forall(variables, definition), self._place, "a shared or deep subterm")
+            Sentence(
+                forall(variables, definition), self._place, "a shared or deep subterm", is_auxiliary=True
+            )
         )
         return Subtree(name, subtree.type, 1 + len(variables), 2)
 
@@ -193,7 +195,12 @@ class SubtermTranslator:
         symbol = self._hide([*(variable.type for variable in variables), positions], type_)
         values = [equal(Apply(symbol, (*variables, Value(at))), tree) for at, tree in enumerate(trees, 1)]
         self.sentences.append(
-            Sentence(forall(variables, conjunction(values)), self._place, "the terms of distinct")
+            Sentence(
+                forall(variables, conjunction(values)),
+                self._place,
+                "the terms of distinct",
+                is_auxiliary=True,
+            )
         )
         i, j = Variable("i", positions), Variable("j", positions)
         return forall((i, j), Implies(equal(*(Apply(symbol, (*variables, k)) for k in (i, j))), equal(i, j)))

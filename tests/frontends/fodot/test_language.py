@@ -207,3 +207,9 @@ def test_a_definition_has_the_semantics_that_it_names(vocabulary, theory, count)
     assert len(models) == count
     for model in models:
         problem.check(model)
+
+
+def test_an_annotation_stays_with_its_sentence_or_definition():
+    problem = load(text(PQR, "[two on\n duty] // [not this]\n [Mondays] p(). q(). [why] { r() <- p(). }"))
+    assert [sentence.annotation for sentence in problem.sentences] == ["two on duty; Mondays", ""]
+    assert problem.definitions[0].annotation == "why"

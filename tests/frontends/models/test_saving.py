@@ -19,7 +19,8 @@ NAMES = [
     *("Zoë", "漢字", "sep=;", "```", "a" * 300),
 ]
 LONG = "a_name_that_is_too_long_for_a_sheet"
-KINDS = f"""type N = {{-1..2}} isa int; type R = {{0.5; 1.125; -1/3; 2}} isa float; type Room = {{"a b"; Hall; 1}}
+KINDS = f"""type N = {{-1..2}} isa int; type R = {{0.5; 1.125; -1/3; 2}} isa float
+    type Room = {{"a b"; Hall; 1}}
     type Move constructed from {{stay, Go(Room, N)}}; type Some isa Move; type Empty = {{}}
     yes; no; c : Move; partial d : N; e(N); z(Empty); f(N, N) : R; partial g(Room) : Move
     s(Some); big : int; p(N); p(Room); P(N, N); Room(N, N); con(N); history : N

@@ -227,3 +227,8 @@ def test_random_scripts_have_the_answers_that_z3_gives():
     expected = run("z3", "-in", stdin=script).stdout.split()
     assert set(expected) == {"sat", "unsat"}
     assert [ldsymc.load(text=prelude + claim).solve().status for claim in claims] == expected
+
+
+def test_an_assertion_keeps_its_name():
+    problem = ldsymc.load(text="(declare-const p Bool) (assert (! p :named first)) (assert p)")._source
+    assert [sentence.annotation for sentence in problem.sentences] == ["first", ""]
