@@ -85,6 +85,11 @@ class Compilation:
         with stage("lowering", self.observe):
             return self._with_notices_told(passes.lower(problem, self.limits), problem)
 
+    @property
+    def lowered_in_bits(self) -> Problem:
+        """What a plan is made from."""
+        return self._integers.in_bits(self.lowered)
+
     @cached_property
     def bounds(self) -> CellBounds:
         return narrowed(self._integers.problem, self.limits)
@@ -120,8 +125,7 @@ class Compilation:
         with stage("ordering atoms", self.observe):
             from ldsymc.symmetry.breaking.planning import make_plan
 
-            lowered = self._integers.in_bits(self.lowered)
-            return make_plan(lowered, self.atoms, self.group, self.mode, self.limits)
+            return make_plan(self.lowered_in_bits, self.atoms, self.group, self.mode, self.limits)
 
     @cached_property
     def evaluator(self) -> Evaluator:
