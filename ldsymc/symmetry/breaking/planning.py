@@ -1,13 +1,15 @@
 """From a group to the plan that breaks it: one order, one polarity, and the symmetries to post."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.vocabulary import Position
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import distinct_keys
 from ldsymc.symmetry.breaking.chains import ranks_in
@@ -20,17 +22,28 @@ from ldsymc.symmetry.groups.per_key import key_numbers, keyed_parts, negated_ato
 from ldsymc.symmetry.groups.plan import AtomLayout, Plan
 
 
-def make_plan(problem: Problem, atoms: AtomTable, group: Group, mode: Mode, limits: Limits) -> Plan:
-    """Plan for a lowered problem. The plan's subdomains are the group's, in the same sequence."""
+def make_plan(
+    problem: Problem,
+    atoms: AtomTable,
+    group: Group,
+    mode: Mode,
+    limits: Limits,
+    turns: Mapping[Position, Codes] = {},
+) -> Plan:
+    """Plan for a lowered problem. The plan's subdomains are the group's, in the same sequence.
+
+    `turns` lists the elements at some positions, in an order to start from in place of the ascending one.
+    """
     nothing = np.zeros(0, np.int32)
     if mode is Mode.NONE or group.is_trivial:
         return Plan(order=nothing, preferred=True, subdomains=(), generators=(), units=nothing)
     if mode is Mode.PAPER:
-        layout = input_layout(atoms)
+        layout = replace(input_layout(atoms), elements=turns)
         subdomains = sort_rows(layout, group.subdomains)
         return Plan(atom_order(layout, atoms), False, subdomains, group.generators, nothing, layout)
     ordering = Ordering(problem, atoms, group, limits)
-    layout, subdomains = align(ordering.layout(), group.subdomains)
+    chosen = ordering.layout()
+    layout, subdomains = align(replace(chosen, elements={**turns, **chosen.elements}), group.subdomains)
     order = atom_order(layout, atoms)
     action = Action(atoms)
     generators, cut = select_generators(subdomains, group.generators, layout, action, mode)
