@@ -36,7 +36,8 @@ from ldsymc.ir.traversal import free_variables, substitute
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 
 
-def decompose(constraint: Global) -> Formula:
+def decomposition(constraint: Global) -> Formula:
+    """That of a graph has a new `LEVEL` symbol."""
     match constraint:
         case Distinct():
             return _distinct(constraint)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
 from typing import TypeAlias
 
 from ldsymc.errors import Place
@@ -188,18 +187,11 @@ class Global:
 
     Only `passes.lower` makes one, and only where it must hold: under the outer `Forall`, `And` and `Implies`
     (on its right, with a left side that the input decides) of a sentence. A backend names the kinds that it
-    knows to `passes.globals.taking`, and gets the `decomposition` of all others.
+    knows to `passes.globals.taking`, and gets all others as `decompositions` has them.
     """
 
     implied: bool = field(default=False, kw_only=True)
     """It follows from the other sentences, and is there for the solvers that gain from it."""
-
-    @cached_property
-    def decomposition(self) -> Formula:
-        """The same constraint in plain logic. That of a circuit has a `LEVEL` symbol of its own."""
-        from ldsymc.ir.decompositions import decompose
-
-        return decompose(self)
 
 
 @dataclass(frozen=True)
@@ -214,6 +206,8 @@ class Distinct(Global):
     witnesses: tuple[Variable, ...]
     condition: Formula
     keys: tuple[Term, ...]
+    sign: int = field(default=0, kw_only=True)
+    """1 if other sentences make the only key positive wherever the condition holds, and -1 if negative."""
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ class Globals(Thresholds):
     tour_steps: int = 1 << 20
     """Positions times pairs of cities, up to which a tour by position is also stated by its arcs."""
 
+    values_per_member: int = 8
+    """An all-different over numbers lists up to this many values per member. With more it compares pairs."""
     time_points: int = 4096
     """A load per time point propagates better than one per start of a task, and is used up to this many."""
     precedence_clauses: int = 1 << 22

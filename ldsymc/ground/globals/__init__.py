@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ldsymc.ground.globals.distinct import require_distinct
+from ldsymc.ir.decompositions import decomposition
 from ldsymc.ir.formulas import TRUE, Circuit, Distinct, Formula, Global, Tasks
 from ldsymc.ir.problem import Problem
 from ldsymc.passes.globals import resolving
@@ -24,7 +25,7 @@ def with_encoded_globals(problem: Problem) -> Problem:
             from ldsymc.ground.globals.schedules import by_time_or_task
 
             return by_time_or_task(constraint, problem)
-        return constraint if isinstance(constraint, Distinct | Circuit) else constraint.decomposition
+        return constraint if isinstance(constraint, Distinct | Circuit) else decomposition(constraint)
 
     return resolving(problem, encoded)
 

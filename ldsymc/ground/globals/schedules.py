@@ -2,6 +2,7 @@
 
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, forall, less
+from ldsymc.ir.decompositions import decomposition
 from ldsymc.ir.formulas import Aggregate, Cumulative, Fold, Formula, Tasks, Term, Value, Variable, WeightedSet
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import free_variables
@@ -17,7 +18,7 @@ def by_time_or_task(tasks: Tasks, problem: Problem) -> Formula:
     time = Variable("t", Type("Time", intervals.bounds(tasks.start).integers()))
     points = time.type.domain.size
     if points > tuning.time_points:
-        return tasks.decomposition
+        return decomposition(tasks)
     if isinstance(tasks, Cumulative):
         return _loads(tasks, time, tasks.demand, tasks.capacity)
     if (
@@ -25,7 +26,7 @@ def by_time_or_task(tasks: Tasks, problem: Problem) -> Formula:
         and _pairs(tasks, problem) * points > tuning.precedence_clauses
     ):
         return _loads(tasks, time, Value(1), Value(1))
-    return tasks.decomposition
+    return decomposition(tasks)
 
 
 def _pairs(tasks: Tasks, problem: Problem) -> float:

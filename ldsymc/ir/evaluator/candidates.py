@@ -11,6 +11,7 @@ from functools import reduce
 from math import ceil, floor
 from typing import TYPE_CHECKING, TypeAlias
 
+from ldsymc.ir.evaluator.breakpoints import Breakpoints
 from ldsymc.ir.evaluator.goals import Binding, GoalQuery, Subgoal, cases, existential, parts
 from ldsymc.ir.formulas import (
     Apply,
@@ -56,11 +57,13 @@ Offer: TypeAlias = Callable[[Binding], Values]
 class Candidates:
     """The candidates for one variable of a query, while all the query's variables are unbound."""
 
-    def __init__(self, meaning: Meaning, variable: Variable, query: GoalQuery) -> None:
+    def __init__(self, meaning: Meaning, variable: Variable, query: GoalQuery, is_wanted: bool) -> None:
+        """Unless the variable `is_wanted`, one value may stand for all that meet the goals alike."""
         self.variable, self.elements = variable, meaning.tables.elements(variable.type)
         goals = [goal for goal in query.goals if variable in free_variables(goal.formula)]
         offers = _Offers(meaning, variable, query.variables)
-        self.offered = _narrowest([*map(offers.of_goal, goals), lambda _: self.elements]) or _nothing
+        few = None if is_wanted else _at_breakpoints(meaning, variable, goals, query.variables)
+        self.offered = _narrowest([*map(offers.of_goal, goals), few, lambda _: self.elements]) or _nothing
         self._refusals = [refusal for goal in goals if (refusal := offers.refused_by(goal))]
         lookups = [n for g in goals if g.truth for n in walk(g.formula) if isinstance(n, Atom | Apply)]
         self.joins = max(1, sum(variable in lookup.arguments for lookup in lookups))
@@ -76,6 +79,15 @@ class Candidates:
 
 def _nothing(_: Binding) -> Values:
     return ()
+
+
+def _at_breakpoints(
+    meaning: Meaning, variable: Variable, goals: Sequence[Subgoal], unbound: tuple[Variable, ...]
+) -> Offer | None:
+    points = Breakpoints.of(meaning, variable, [goal.formula for goal in goals], unbound)
+    if points is None or points.most >= variable.type.domain.size:
+        return None
+    return lambda binding: _LazyValues(points.most, map(list, map(points.values, [binding])))
 
 
 def _narrowest(offers: Iterable[Offer | None]) -> Offer | None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, TypeVar, assert_never
 
+from ldsymc.ir.decompositions import decomposition
 from ldsymc.ir.evaluator.goals import Binding, Test, Valuation
 from ldsymc.ir.evaluator.operators import (
     COMPARISONS,
@@ -105,7 +106,7 @@ class Meaning:
                 has_counterexample = BindingSearch(self, variables, Not(body)).succeeds
                 return self._remembered(formula, lambda binding: not has_counterexample(binding))
             case Global():
-                return self.formula(formula.decomposition)
+                return self.formula(decomposition(formula))
         assert_never(formula)
 
     def _term(self, term: Term) -> Valuation:

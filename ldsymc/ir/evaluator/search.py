@@ -87,7 +87,7 @@ class _Step:
             else:
                 open_goals.append(goal)
         self._rest = self._without_side_conditions(GoalQuery(query.variables, tuple(open_goals)))
-        self._choices = [Candidates(meaning, variable, self._rest) for variable in self._rest.variables]
+        self._choices = [Candidates(meaning, v, self._rest, v in wanted) for v in self._rest.variables]
         self._next: dict[Variable, _Step] = {}
 
     def _without_side_conditions(self, query: GoalQuery) -> GoalQuery:

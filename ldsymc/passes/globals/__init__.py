@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ldsymc.ir.build import conjunction, forall
+from ldsymc.ir.decompositions import decomposition
 from ldsymc.ir.formulas import TRUE, And, Forall, Formula, Global, Implies
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import globals_in, implication
@@ -22,7 +23,7 @@ def taking(
     def resolved(constraint: Global) -> Formula:
         if isinstance(constraint, kinds) and accepts(constraint):
             return constraint
-        return TRUE if constraint.implied else constraint.decomposition
+        return TRUE if constraint.implied else decomposition(constraint)
 
     return resolving(problem, resolved)
 

@@ -6,6 +6,7 @@ it finds nothing, and perhaps with more hidden tables. Preserves all models.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from operator import is_not
 
 from ldsymc.analysis.entailment import Theory
@@ -14,7 +15,9 @@ from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import nodes_of, orders_terms
 from ldsymc.limits import Limits
+from ldsymc.passes.globals import resolving
 from ldsymc.passes.globals.cliques import with_cliques
+from ldsymc.passes.globals.differences import with_sign
 from ldsymc.passes.globals.distinct import Distincts
 
 
@@ -24,7 +27,8 @@ def recognise(problem: Problem, limits: Limits) -> Problem:
     if any(orders_terms(node) and not theory.is_known(node) for node in nodes_of(problem)):
         theory = Theory(problem := _with_schedules(theory), limits)
     distincts = Distincts(theory)
-    return _rewritten(problem, lambda parts: with_cliques(_each(distincts.of, parts), theory.is_known))
+    problem = _rewritten(problem, lambda parts: with_cliques(_each(distincts.of, parts), theory.is_known))
+    return resolving(problem, partial(with_sign, theory=Theory(problem, limits)))
 
 
 def _with_schedules(theory: Theory) -> Problem:
