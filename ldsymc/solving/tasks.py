@@ -178,8 +178,9 @@ class _Run:
     def _fork(self, parts_here: Callable[[Member], bool], compilation: Compilation) -> None:
         if time.process_time() < Solving.current().worth_sharing_seconds:
             return
+        engines = [member.engine for member in (self._member, *self._followers)]
         for index, follower in enumerate(self._followers):
-            is_new = compilation.breaks_symmetry or follower.breaks == self._member.breaks
+            is_new = compilation.breaks_symmetry or follower.engine not in engines[: index + 1]
             if is_new and parts_here(follower) and self._line.fork(index):
                 self._member, self._followers = follower, ()
                 return

@@ -32,6 +32,8 @@ class Member(NamedTuple):
     breaks: bool
     share: float = 1
     """Of the time, beside the other members' shares, if not all can run at once. With 0 it is a reserve."""
+    threads: int = 1
+    """If it can use them, it gets so many even if it must then take turns."""
 
     @property
     def takes_cnf(self) -> bool:

@@ -15,8 +15,10 @@ class Solving(Thresholds):
     """With more members than cores: long enough to refill the caches, and short beside a start-up."""
     worth_sharing_seconds: float = 0.1
     """Work that took longer is handed on by a fork. Each costs some milliseconds, even if never used."""
-    literals_to_copy: int = 20_000_000
-    """A solver takes about a gigabyte for a CNF of this size, so a larger one goes to one SAT solver only."""
+    literals_in_all_solvers: int = 40_000_000
+    """Some two gigabytes. A CNF goes to as many SAT solvers as fit, and in any case to the first."""
+    most_threads: int = 16
+    """For one solver. Each holds its own copy of the problem, and more add little."""
     conflicts_per_leap: int = 10_000
     """For a bound far below the best cost. Refuting it can be as hard as the proof of the optimum."""
     counted_per_check: int = 100

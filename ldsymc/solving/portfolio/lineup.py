@@ -22,19 +22,23 @@ def lineup(task: Task, cores: int) -> list[Member]:
     members = _portfolio(task) if task.cpsat else _chosen(task, cores)
     if task.breaking is Mode.AUTO and task.goal is not Goal.ALL:
         return members
-    return without_twins([member._replace(breaks=True) for member in members])
+    return _without_twins(members)
 
 
-def without_twins(members: list[Member]) -> list[Member]:
+def _without_twins(members: list[Member]) -> list[Member]:
     """Where all break the same, each engine runs once."""
-    engines = dict.fromkeys(member.engine for member in members)
-    return [Member(e, True, sum(m.share for m in members if m.engine is e)) for e in engines]
+    merged: dict[Engine | None, Member] = {}
+    for member in members:
+        twin = merged.get(member.engine, member._replace(breaks=True, share=0))
+        merged[member.engine] = twin._replace(share=twin.share + member.share)
+    return list(merged.values())
 
 
 def _chosen(task: Task, cores: int) -> list[Member]:
     """A command line of the user's own is not raced: it may use all cores, or write to a fixed file."""
     is_ours = task.solver is None or Path(task.solver).name in task.backend.programs
-    return [Member(None, True), Member(None, False)] if is_ours and cores >= 2 else [Member(None, True)]
+    rivals = (True, False) if is_ours and cores >= 2 else (True,)
+    return [Member(None, breaks, threads=cores) for breaks in rivals]
 
 
 def _portfolio(task: Task) -> list[Member]:

@@ -95,6 +95,10 @@ class Worker(ABC):
             self._replies.write(pickle.dumps(answer))
             self._replies.flush()
 
+    def cpu_seconds(self) -> float | None:
+        """Of the worker's own process, if the system tells."""
+        return None
+
     def pause(self) -> None:  # noqa: B027
         """Where the system cannot do this, it shares out the cores by itself."""
 

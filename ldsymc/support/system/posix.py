@@ -62,6 +62,12 @@ class _Process(Worker):
     def _read(self) -> bytes:
         return self.messages.read(1 << 20)
 
+    def cpu_seconds(self) -> float | None:
+        if self._pid is not None and sys.platform == "linux":
+            with suppress(OSError):
+                return time.clock_gettime(~self._pid << 3 | 2)  # as C's `clock_getcpuclockid` makes it
+        return None
+
     def pause(self) -> None:
         if not self._is_paused:
             self._is_paused = self._signal(signal.SIGSTOP)
