@@ -109,7 +109,7 @@ def _decode(arguments: Namespace, console: Console) -> None:
     if sys.stdin is None or sys.stdin.isatty():
         example = f"ldsymc {arguments.files[0]} | kissat | ldsymc decode {arguments.files[0]}"
         raise UsageError("decode reads a solver's output from standard input", hint=example)
-    source, printer = _read(arguments, console, None, arguments.size), Printer(console, arguments)
+    printer, (_, source) = Printer(console, arguments), _read(arguments, console, None, arguments.size)
     problem = Problem(source, _limits(arguments), console)
     output = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
     result = problem.decode(output, target=arguments.target or DEFAULT_TARGET, options=arguments.options)
