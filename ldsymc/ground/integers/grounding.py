@@ -21,6 +21,7 @@ from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.passes.globals import taking
+from ldsymc.passes.globals.tours import with_legs
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import AtMostOne, Block, Clauses
@@ -39,7 +40,7 @@ def with_native_globals(problem: Problem, numeric: set[Symbol], limits: Limits) 
             or constraints.is_listable(constraint, skeletons)
         )
 
-    return taking(problem, constraints.KINDS, accepts)
+    return taking(with_legs(problem, limits), constraints.KINDS, accepts)
 
 
 class _ExactEmitter(Emitter):
