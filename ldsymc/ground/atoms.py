@@ -146,6 +146,8 @@ class Atoms:
             return self._product(atom.left, right, rows), right
         if atom.comparison is Comparison.EQUAL:
             return sum_terms.number(atom.left, rows), sum_terms.number(atom.right, rows)
+        if self._skeletons.compares_digits(atom):
+            return sum_terms.compared(atom.left, rows), sum_terms.compared(atom.right, rows)
         polarity = Polarity.POSITIVE if positive else Polarity.NEGATIVE
         return sum_terms.estimate(atom.left, rows, polarity.flipped), sum_terms.estimate(
             atom.right, rows, polarity

@@ -1,11 +1,12 @@
 """A whole problem: the axioms of its functions, its sentences and its objective."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from ldsymc.analysis.cell_bounds import CellBounds, NarrowedIntervals
-from ldsymc.errors import blaming
+from ldsymc.errors import LimitError, blaming
 from ldsymc.ground.cells import Cells
 from ldsymc.ground.formulas import Grounder
 from ldsymc.ground.globals import with_encoded_globals
@@ -14,19 +15,21 @@ from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.formulas import TRUE, Aggregate, Fold, Node, Term
+from ldsymc.ir.formulas import TRUE, Aggregate, Compare, Comparison, Fold, Formula, Node, Term
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Objective, Problem, Sentence
-from ldsymc.ir.traversal import symbols_in
+from ldsymc.ir.rewriting import reads
+from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Role
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import Cost
 from ldsymc.sat.costs import KnownCost
-from ldsymc.sat.gates import Emit, Emitter, Polarity
+from ldsymc.sat.gates import Emit, Emitter
 from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables
+from ldsymc.tuning.encodings import Encodings
 
 
 def ground(
@@ -51,6 +54,7 @@ def ground(
     skeletons = Skeletons(database, NarrowedIntervals(problem, bounds), keeps_sums, atoms.wide)
     sizes, scopes = Sizes(database, skeletons), Scopes(skeletons)
     formulas = [scopes.arrange(nnf(sentence.formula)) for sentence in problem.sentences]
+    skeletons.has_long_ladders = _affords_long_ladders(formulas, Sizes(database, skeletons), atoms)
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         with blaming(sentence.place):
             _measure(formula, sizes, limits)
@@ -74,6 +78,21 @@ def ground(
     return _cost(grounder, problem.objective, keeps_sums) if problem.objective else None
 
 
+def _affords_long_ladders(formulas: Sequence[Formula], sizes: Sizes, atoms: AtomTable) -> bool:
+    """Whether the inequalities on functions with many values can have a clause per value."""
+    tuning = Encodings.current()
+    long = {symbol for symbol in atoms.symbols if symbol.result and symbol.shape[-1] > tuning.listed_values}
+    for formula in formulas if long else ():
+        if reads(formula, long) and any(map(_is_inequality, walk(formula))):
+            with suppress(LimitError):  # the grounder refuses it, with its place
+                sizes.estimate(formula, Rows(), 1)
+    return sizes.long_ladder_clauses <= tuning.ladder_clauses
+
+
+def _is_inequality(node: Node) -> bool:
+    return isinstance(node, Compare) and node.comparison is not Comparison.EQUAL and bool(symbols_in(node))
+
+
 def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
     if sizes.bound(node) > limits.size or any(symbol.role is Role.LEVEL for symbol in symbols_in(node)):
         check_size(sizes.estimate(node, Rows(), 1), limits)
@@ -91,13 +110,14 @@ def _cost(grounder: Grounder, objective: Objective, keeps_sums: bool) -> Cost:
 
 def _parts(grounder: Grounder, term: Term, sign: int) -> Sum | None:
     """Sums of which `sign * term` is the largest, if they are easier to bound than the term is."""
-    if grounder.skeletons.is_known(term):
+    skeletons, sum_terms = grounder.skeletons, grounder.sum_terms
+    if skeletons.is_known(term):
         return None
-    if grounder.skeletons.is_choice(term) and not grounder.skeletons.is_wide(term):
-        return grounder.sum_terms.unary(term, Rows()).times(sign)
+    if skeletons.has_ladder(term):
+        return sum_terms.unary(term, Rows()).times(sign)
     if not (isinstance(term, Aggregate) and term.fold is (Fold.MAX if sign > 0 else Fold.MIN)):
-        return None
-    members = grounder.sum_terms.members(term, Rows(), Polarity.BOTH)[1].times(sign)
+        return sum_terms.compared(term, Rows()).times(sign) if skeletons.has_digits(term) else None
+    members = sum_terms.members(term, Rows(), sum_terms.compared)[1].times(sign)
     if not members.size:
         return None
     floor = Sum.known(np.full(members.size, members.low.min()))  # stands in for what is not in the set

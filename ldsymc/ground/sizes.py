@@ -26,6 +26,7 @@ from ldsymc.ir.traversal import bound_variables, children, condition_of, free_va
 from ldsymc.ir.vocabulary import Type
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import binding_space, sample
+from ldsymc.tuning.encodings import Encodings
 
 _LEVEL_COMPARISON, _BINARY_OPERATION = 32, 256
 """The rough sizes of these two encodings, whose widths are not known yet."""
@@ -38,6 +39,8 @@ class Sizes:
         self._database, self._skeletons = database, skeletons
         self.level_comparisons: dict[Type, float] = defaultdict(float)
         """How many of each type `estimate` has met."""
+        self.long_ladder_clauses = 0.0
+        """What it has met of inequalities between two ladders of more than `listed_values` steps."""
 
     def bound(self, node: Node) -> int:
         """The size under one binding if no guard rules anything out. Costs next to nothing."""
@@ -54,6 +57,9 @@ class Sizes:
         own, below = self._parts(node)
         if type_ := level_type(node):
             self.level_comparisons[type_] += instances
+        if isinstance(node, Compare) and len(below) == 2 and self._skeletons.route(node) is Route.LADDERS:
+            is_long = own > 2 * Encodings.current().listed_values
+            self.long_ladder_clauses += is_long * instances * own / 2
         if not (variables := bound_variables(node)):
             return instances * own + sum(self.estimate(child, rows, instances) for child in below)
         size = 0.0
@@ -75,6 +81,8 @@ class Sizes:
                 return _LEVEL_COMPARISON, ()
             if isinstance(node, Compare) and route is Route.TALLIES and (split := halves(node)):
                 return 1, split.parts[:1]  # the other half shares its tallies
+            if isinstance(node, Compare) and route is Route.SUM and skeletons.compares_digits(node):
+                return _BINARY_OPERATION, tuple(skeletons.difference(node).unknowns)
             if isinstance(node, Compare) and route is not Route.TABLE:
                 unknowns = tuple(skeletons.difference(node).unknowns)
                 widths = [skeletons.width(term) for term in unknowns if skeletons.is_choice(term)]

@@ -9,7 +9,7 @@ weighted literals, and an aggregate of small values can also be a *tally*, which
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from enum import Enum, auto
 from math import prod
 from typing import Generic, NamedTuple, TypeVar
@@ -89,6 +89,8 @@ class Skeletons:
     ) -> None:
         """With `keeps_sums` there are no tallies, for backends that do better with linear constraints."""
         self._wide = wide
+        self.has_long_ladders = True
+        """Whether a function with an atom per value has order literals for them, however many they are."""
         self._tables: dict[Symbol, list[Domain]] = {}
         self._database, self.ranges, self._keeps_sums = database, ranges, keeps_sums
         self.is_known = database.is_known
@@ -145,6 +147,41 @@ class Skeletons:
                 most = self._tuning.tabulated_pairs if len(unknowns) == 2 else self._tuning.tabulated_tuples
                 return len(unknowns) == 1 or self.width(term) <= most
         return not self.is_wide(term) or self.width(term) <= self._tuning.decoded_values
+
+    def has_ladder(self, term: Term) -> bool:
+        """Are order literals for all values the way to compare this term? Otherwise it is a sum."""
+        return self.is_choice(term) and not any(map(self._is_long, self._functions(term)))
+
+    def has_digits(self, term: Term) -> bool:
+        """Is this an open function with too many values for a ladder, or for a unary summand?"""
+        is_function = isinstance(term, Apply) and not self._database.is_input(term.symbol)
+        is_large = is_function and (self.is_wide(term) or self.width(term) > self._tuning.unary_summand)
+        return is_large and not self._keeps_sums
+
+    def compares_digits(self, comparison: Compare) -> bool:
+        """Is this an inequality of a few functions, as in a schedule, of which some are large?"""
+        unknowns = self.difference(comparison).unknowns
+        is_short = (
+            comparison.comparison is not Comparison.EQUAL and len(unknowns) <= self._tuning.compared_numbers
+        )
+        are_plain = all(isinstance(term, Apply) and abs(factor) == 1 for term, factor in unknowns.items())
+        return is_short and are_plain and any(map(self.has_digits, unknowns))
+
+    def _is_long(self, function: Term) -> bool:
+        has_atoms = self.has_long_ladders and not self.is_wide(function)
+        return (
+            not (has_atoms or self._has_names(function)) and self.width(function) > self._tuning.listed_values
+        )
+
+    def _functions(self, term: Term) -> Iterator[Term]:
+        """The open functions that the term's value is computed from by arithmetic, or picked from."""
+        match term:
+            case Apply(symbol) if not self._database.is_input(symbol):
+                yield term
+            case Arithmetic(_, operands):
+                yield from (function for operand in operands for function in self._functions(operand))
+            case Aggregate(_, sets):
+                yield from (function for each in sets for function in self._functions(each.weight))
 
     def span(self, term: Term) -> range | None:
         """A short range around the values of a number, an open function, or an aggregate of such terms."""
@@ -216,9 +253,13 @@ class Skeletons:
         if is_choice and len(leaves := self._unknowns(atom)) == 1 and self.width(leaves[0]) <= short:
             return Route.TABLE
         if is_binary:
-            return Route.LADDERS
+            has_ladders = all(map(self.has_ladder, unknowns)) or any(map(self._has_names, children(atom)))
+            return Route.LADDERS if has_ladders else Route.SUM
         has_arithmetic = any(isinstance(side, Arithmetic) for side in children(atom))
         return Route.SUM if has_arithmetic or not is_choice else Route.TABLE
+
+    def _has_names(self, term: Node) -> bool:
+        return isinstance(term, Term) and self.ranges.domain(term).high > MAX_INTEGER
 
     def as_relation(self, atom: Atom | Member | Compare) -> Atom | Member | Compare:
         """`f(g(x)) = 3` as an atom of the graph of `f`, which spares grounding its other values."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial, reduce
 from typing import TYPE_CHECKING, TypeGuard
 
@@ -51,6 +52,18 @@ class SumTerms:
             polarity, term, rows, lambda new: self._aggregate(term, new, None, polarity), Sum.take, Sum.stack
         )
 
+    def compared(self, term: Term, rows: Rows) -> Sum:
+        """For an inequality of few unknowns: the same number, with each large function in unary digits."""
+        if isinstance(term, Arithmetic) and term.operator in (Operator.ADD, Operator.NEGATE):
+            return self._combined(term, [self.compared(operand, rows) for operand in term.operands])
+        if not self._skeletons.has_digits(term):
+            return self.number(term, rows)
+
+        def digits(new: Rows) -> Sum:
+            return self._calculator.in_digits(self.number(term, new))
+
+        return self._grounder.memo.get("digits", term, rows, digits, Sum.take, Sum.stack)
+
     def _is_linear(self, term: Arithmetic) -> bool:
         if term.operator is Operator.MULTIPLY:
             return sum(not self._skeletons.is_known(operand) for operand in term.operands) == 1
@@ -59,7 +72,11 @@ class SumTerms:
     def _build(self, term: Term, rows: Rows, limit: int | None) -> Sum:
         if isinstance(term, Apply) and self._skeletons.is_wide(term):
             return self._wide(term, rows)
-        if self._skeletons.is_choice(term):
+        if (
+            self._skeletons.has_ladder(term)
+            if isinstance(term, Aggregate)
+            else self._skeletons.is_choice(term)
+        ):
             return self._of_choice(term, rows)._replace(
                 defined=self._grounder.choice_terms.defined(term, rows)
             )
@@ -127,11 +144,13 @@ class SumTerms:
         return gates.reshape(cases.size, width)
 
     def _arithmetic(self, term: Arithmetic, rows: Rows) -> Sum:
-        calculator = self._calculator
         if term.operator is Operator.NATURAL_POWER:
             base, exponent = term.operands
             return self._power(self.number(base, rows), self._grounder.choice_terms.choice(exponent, rows))
-        operands = [self.number(operand, rows) for operand in term.operands]
+        return self._combined(term, [self.number(operand, rows) for operand in term.operands])
+
+    def _combined(self, term: Arithmetic, operands: list[Sum]) -> Sum:
+        calculator = self._calculator
         match term.operator:
             case Operator.NEGATE:
                 return operands[0].times(-1)
@@ -170,7 +189,13 @@ class SumTerms:
         has_exponent = self._emitter.any_of(Bags(owners, literals, base.size))
         return result._replace(defined=self._emitter.both([base.defined, has_exponent]))
 
-    def members(self, aggregate: Aggregate, rows: Rows, polarity: Polarity) -> tuple[Indices, Sum]:
+    def members(
+        self,
+        aggregate: Aggregate,
+        rows: Rows,
+        number: Callable[[Term, Rows], Sum],
+        polarity: Polarity = Polarity.BOTH,
+    ) -> tuple[Indices, Sum]:
         """The row and the weight of each possible member. A weight's `defined` says that it is in its set."""
         all_parents, all_weights = [np.empty(0, np.int64)], [Sum.known(np.empty(0, np.int64))]
         for weighted in aggregate.sets:
@@ -178,7 +203,7 @@ class SumTerms:
                 weighted.variables, weighted.condition, rows, polarity
             )
             if bindings.count:
-                weights = self.number(weighted.weight, bindings)
+                weights = number(weighted.weight, bindings)
                 all_parents.append(parents)
                 all_weights.append(
                     weights._replace(defined=self._emitter.both([conditions, weights.defined]))
@@ -189,7 +214,7 @@ class SumTerms:
         self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
     ) -> Sum:
         calculator = self._calculator
-        parents, members = self.members(aggregate, rows, polarity)
+        parents, members = self.members(aggregate, rows, self.number, polarity)
         if aggregate.fold is Fold.SUM:
             return calculator.only_if(members.defined, members).totals(parents, rows.count)
         if aggregate.fold is not Fold.PRODUCT:

@@ -1,6 +1,7 @@
 """The operators that are not linear, on sums of any range: in binary, so that no value gets an atom."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ldsymc.sat.gates import Emitter
 from ldsymc.sat.sums import Sum, require_between
 from ldsymc.support.arrays import Indices, counts_of, owners_of, ranks_of, spans, stable_order, starts_of
 from ldsymc.support.overflow import multiply
+from ldsymc.tuning.encodings import Encodings
 
 
 def from_bits(bits: Literals, low: Weights, high: Weights) -> Sum:
@@ -37,6 +39,28 @@ class Calculator:
         bags = Bags.union([number.bags, Bags.of_column(constants(number.size, TOP))], number.size)
         weights = np.concatenate([number.weights, number.constant - number.low])  # negative ones wrap around
         return add_up(self._emitter, bags, weights, _width(number.low, number.high))
+
+    def in_digits(self, number: Sum) -> Sum:
+        """The same number as a few digits, each in unary: the compact order encoding (Tanjo et al. 2012)."""
+        number = number.normalised()
+        zero = number.constant if (number.constant <= number.low).all() else number.low  # bits stay bits
+        bits, total = self.bits(number._replace(low=zero)), Sum.known(zero)
+        width = bits.shape[1]
+        count = -(-width // Encodings.current().digit_bits)
+        for first, last in pairwise(width * digit // count for digit in range(count + 1) if count):
+            steps = Bags.of_matrix(self._unary(bits[:, first:last]))
+            digit = Sum.of(steps, np.full(len(steps.literals), 1 << first))
+            self._emitter.relations.note_ladders(digit.owners, digit.literals)
+            total = total.plus(digit)
+        return total._replace(low=number.low, high=number.high, defined=number.defined)
+
+    def _unary(self, bits: Literals) -> Literals:
+        """Column j says that the binary number in a row is above j."""
+        emitter, steps = self._emitter, bits[:, :1]
+        for bit in bits.T[1:, :, None]:
+            steps = np.hstack([emitter.either([bit, steps]), bit, emitter.both([bit, steps])])
+        emitter.add(-steps[:, 1:], steps[:, :-1])  # implied, but not by propagation
+        return steps
 
     def compact(self, number: Sum) -> Sum:
         """The same number, with about as few literals as its range allows."""

@@ -14,13 +14,14 @@ from ldsymc.ir.literals import TOP, Literals, constants
 from ldsymc.sat.adders import add_up, bits_of, require_at_most
 from ldsymc.sat.blocks import Block, Clauses, Cost, Linear, Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.counters import Counter
+from ldsymc.sat.counters import Counter, watchdog
 from ldsymc.sat.gates import Emit, Emitter
 from ldsymc.sat.ladders import BinaryTerms, Ladders, as_ladders
 from ldsymc.sat.linear import forbid_steps
 from ldsymc.sat.relations import Relations
 from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables
+from ldsymc.support.arrays import Mask
 from ldsymc.support.overflow import LARGEST
 from ldsymc.tuning.encodings import Encodings
 
@@ -93,9 +94,12 @@ class CostBounds:
             emitter.add(-switches)
             return int(switch)
         sums, upper = self._ladders.sums, self._upper(bound)
-        forbid_steps(emitter, sums, upper, constants(sums.size, -switch))
-        if (added := sums.term_counts > 1).any():
-            self._bound_sums(sums.where(added), upper[added], bound, constants(int(added.sum()), -switch))
+        violated, is_added = constants(sums.size, -switch), self._is_added
+        forbid_steps(emitter, sums, upper, violated)
+        if (is_number := ~is_added & (sums.term_counts > 1)).any():
+            watchdog(emitter, sums.where(is_number), upper[is_number], violated[is_number])
+        if is_added.any():
+            self._bound_sums(sums.where(is_added), upper[is_added], bound, violated[is_added])
         return int(switch)
 
     def _bound_sums(self, sums: Ladders, upper: Weights, bound: int, violated: Literals) -> None:
@@ -120,8 +124,14 @@ class CostBounds:
         return _Scaled(sums, constant + self._parts.constant, divisors)
 
     @cached_property
+    def _is_added(self) -> Mask:
+        """The other parts are a single ladder or the digits of one number, and are bounded directly."""
+        sums = self._ladders.sums
+        return (sums.term_counts > 1) & ~sums.adds_at_most(1)
+
+    @cached_property
     def _bits(self) -> Literals:
-        sums = self._ladders.sums.where(self._ladders.sums.term_counts > 1)
+        sums = self._ladders.sums.where(self._is_added)
         addends = BinaryTerms(self._emitter).addends(sums)
         return add_up(self._emitter, *addends, int(sums.totals.max()).bit_length())
 

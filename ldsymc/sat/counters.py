@@ -5,6 +5,8 @@ Both encodings only force their variables to be true, so a sum that is too large
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,7 @@ from ldsymc.support.arrays import (
     Indices,
     chunked_spans,
     counts_of,
+    is_first,
     owners_of,
     ranks_of,
     running_sums,
@@ -70,25 +73,29 @@ class Counter:
         return self._node(self._last_terms, bounds + 1, self._reached[self._last_terms])
 
 
-def watchdog(emitter: Emitter, bags: Bags, weights: Weights, upper: Weights, violated: Literals) -> None:
-    """The global polynomial watchdog (Bailleux, Boufkhad and Roussel 2009), for large weights.
+def watchdog(emitter: Emitter, sums: Ladders, upper: Weights, violated: Literals) -> None:
+    """The global polynomial watchdog (Bailleux, Boufkhad and Roussel 2009). A term's gaps must be equal.
 
-    A totalizer counts the literals whose weight has some bit, together with half the count of the bit below.
-    That half is rounded up where the bound has a 0, so that only the count of the highest bit decides.
+    A totalizer adds the terms whose gap has some bit, and half the count of the bit below. That half is
+    rounded up where the bound has a 0, so that only the count of the highest bit decides.
     """
-    carry = bags.where(np.zeros(0, np.int64))
-    for bit in range(int(weights.max(initial=0)).bit_length()):
-        most, has_bit = upper >> bit, bags.where(weights >> bit & 1 == 1).by_owner()
-        ones = _totalizer(emitter, has_bit, most, violated)
-        count = _unary_sum(emitter, ones, carry, most, violated, parity=~most & 1)
-        levels = ranks_of(counts_of(count.owners, count.size)) + 1
-        is_over = levels > most[count.owners]
-        emitter.add(-count.literals[is_over], violated[count.owners[is_over]])
-        carry = count.where(~is_over & (levels & 1 == ~most[count.owners] & 1))
+    bits_used, terms = np.zeros(sums.size, np.int64), sums.terms
+    np.bitwise_or.at(bits_used, sums.rows, sums.gaps)
+    carry = Bags.union([], sums.size)
+    for bit in range(int(sums.gaps.max(initial=0)).bit_length()):
+        most, has_bit, higher = upper >> bit, sums.gaps >> bit & 1 == 1, bits_used >> bit & -2
+        goal = _Goal(most, np.where(higher > 0, higher & -higher, most + 1), violated)
+        numbers = Bags(np.cumsum(is_first(terms[has_bit])) - 1, sums.steps[has_bit], 0)
+        carried = counts_of(carry.owners, sums.size)
+        ones = _totalizer(emitter, numbers, sums.rows[has_bit & sums.opens_term], goal, carried)
+        count = _unary_sum(emitter, ones, carry, goal, np.zeros_like(most))
+        short = most[count.owners] - ranks_of(counts_of(count.owners, count.size))  # of breaking the bound
+        emitter.add(-count.literals[short == 0], violated[count.owners[short == 0]])
+        carry = count.where((short > 0) & (short % 2 == 0))
 
 
 def watchdog_sizes(bags: Bags, weights: Weights, upper: Weights) -> NDArray[np.float64]:
-    """About how many clauses `watchdog` takes for each row."""
+    """About how many clauses `watchdog` takes for each row, if each literal is a term."""
     sizes, carry = np.zeros(bags.size), np.zeros(bags.size)
     for bit in range(int(weights.max(initial=0)).bit_length()):
         count = counts_of(bags.owners[weights >> bit & 1 == 1], bags.size) + carry
@@ -97,47 +104,55 @@ def watchdog_sizes(bags: Bags, weights: Weights, upper: Weights) -> NDArray[np.f
     return sizes
 
 
-def _totalizer(emitter: Emitter, bags: Bags, most: Weights, violated: Literals) -> Bags:
-    """How many literals of each bag are true, in unary. Neighbours are added in rounds."""
-    rows, numbers = bags.owners, Bags.of_column(bags.literals)  # one entry per number, and per digit
+class _Goal(NamedTuple):
+    """What a watchdog asks of one bit's count, per row: is it above `most - i * stride`, for each i?"""
+
+    most: Weights
+    stride: Weights
+    """The halving drops the levels in between before any other term is added."""
+    violated: Literals
+
+
+def _totalizer(emitter: Emitter, numbers: Bags, rows: Indices, goal: _Goal, later: Indices) -> Bags:
+    """Adds the unary numbers of each row, neighbours first. At most `later` will be added to the result."""
+    size = len(later)
     while (is_second := ranks_of(counts_of(rows, 0)) % 2 == 1).any():
+        in_all = later + counts_of(rows[numbers.owners], size)
         pairs, rows = np.cumsum(~is_second) - 1, rows[~is_second]
         paired = Bags(pairs[numbers.owners], numbers.literals, len(rows))
-        halves = paired.where(~is_second[numbers.owners]), paired.where(is_second[numbers.owners])
-        numbers = _unary_sum(emitter, *halves, most[rows], violated[rows])
-    return Bags(rows[numbers.owners], numbers.literals, bags.size)
+        left, right = paired.where(~is_second[numbers.owners]), paired.where(is_second[numbers.owners])
+        others = in_all[rows] - counts_of(paired.owners, len(rows))
+        numbers = _unary_sum(emitter, left, right, _Goal(*(column[rows] for column in goal)), others)
+    return Bags(rows[numbers.owners], numbers.literals, size)
 
 
-def _unary_sum(
-    emitter: Emitter,
-    left: Bags,
-    right: Bags,
-    most: Weights,
-    violated: Literals,
-    parity: Indices | None = None,
-) -> Bags:
-    """Adds unary numbers row by row, up to `most`. With a `parity`, the other digits may stay unforced."""
+def _unary_sum(emitter: Emitter, left: Bags, right: Bags, goal: _Goal, later: Indices) -> Bags:
+    """Adds unary numbers row by row. A level is `BOTTOM` if adding up to `later` cannot make it matter."""
+    most, stride, violated = goal
     lefts, rights = counts_of(left.owners, left.size), counts_of(right.owners, right.size)
     is_added = (lefts > 0) & (rights > 0)
     lengths = np.minimum(lefts + rights, most) * is_added
-    total = Bags(owners_of(lengths), constants(int(lengths.sum()), BOTTOM), left.size)
-    is_needed = np.ones(len(total.owners), bool)
-    if parity is not None:
-        is_needed = ranks_of(lengths) + 1 & 1 == parity[total.owners]
-    total.literals[is_needed] = emitter.fresh(int(is_needed.sum()))
+    owners = owners_of(lengths)
+    matters = (most[owners] - ranks_of(lengths)) % stride[owners] <= later[owners]
+    total = Bags(owners, constants(len(owners), BOTTOM), left.size)
+    total.literals[matters] = emitter.fresh(int(matters.sum()))
 
-    def digits(number: Bags, counts: Indices, rows: Indices, levels: Indices) -> Literals:
-        found = np.append(number.literals, np.int32(TOP))
+    def at_level(number: Bags, counts: Indices, rows: Indices, levels: Indices) -> Literals:
+        found: Literals = np.append(number.literals, np.int32(TOP))
         return found[np.where(levels > 0, starts_of(counts)[rows] + levels - 1, -1)]
 
-    for rows, pair in chunked_spans(
-        np.ones_like(lefts), ((lefts + 1) * (rights + 1) - 1) * is_added, 4 * CHUNK
-    ):
-        i, j = np.divmod(pair, rights[rows] + 1)
-        reached = digits(total, lengths, rows, np.where(i + j > most[rows], 0, i + j))
-        is_used = (reached != BOTTOM) & (i + j <= most[rows] + 1)
-        reached = np.where(reached == TOP, violated[rows], reached)
-        clause = -digits(left, lefts, rows, i), -digits(right, rights, rows, j), reached
-        emitter.add(*(column[is_used] for column in clause))
+    pair_counts = ((lefts + 1) * (rights + 1) - 1) * is_added
+    for rows, pairs in chunked_spans(np.ones_like(lefts), pair_counts, 4 * CHUNK):
+        i, j = np.divmod(pairs, rights[rows] + 1)
+        excess = i + j - most[rows]
+        reached = at_level(total, lengths, rows, (i + j) * (excess <= 0))
+        used = np.flatnonzero((reached != BOTTOM) & (excess <= 1))
+        rows, i, j, reached = (
+            rows[used],
+            i[used],
+            j[used],
+            np.where(excess > 0, violated[rows], reached)[used],
+        )
+        emitter.add(-at_level(left, lefts, rows, i), -at_level(right, rights, rows, j), reached)
     alone = [number.where(~is_added[number.owners]) for number in (left, right)]
     return Bags.union([total, *alone], left.size).by_owner()

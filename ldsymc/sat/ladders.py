@@ -23,6 +23,7 @@ from ldsymc.support.arrays import (
     distinct_keys,
     is_first,
     row_keys,
+    row_ranks,
     running_sums,
     stable_order,
     starts_of,
@@ -41,6 +42,14 @@ class Ladders(NamedTuple):
     gaps: Weights
     opens_term: Mask
     size: int
+
+    @staticmethod
+    def unrelated(bags: Bags, weights: Weights) -> Ladders:
+        """Each literal is a term."""
+        order = stable_order(bags.owners)
+        return Ladders(
+            bags.owners[order], bags.literals[order], weights[order], np.ones(len(order), bool), bags.size
+        )
 
     @property
     def terms(self) -> Indices:
@@ -63,6 +72,18 @@ class Ladders(NamedTuple):
     @property
     def term_counts(self) -> Indices:
         return counts_of(self.rows[self.opens_term], self.size)
+
+    def adds_at_most(self, count: int) -> Mask:
+        """Which rows are no more than the sum of this many numbers, each written in bits or unary digits.
+
+        In such a row all gaps of a term are one power of two, and at most `count` terms have the same one.
+        """
+        is_even = (np.bitwise_count(self.gaps) == 1) & (
+            self.opens_term | (self.gaps == np.roll(self.gaps, 1))
+        )
+        rows = self.rows[self.opens_term]
+        alike = row_ranks([rows, self.gaps[self.opens_term]])
+        return ~any_by(np.append(self.rows[~is_even], rows[counts_of(alike, 0)[alike] > count]), self.size)
 
     def where(self, is_kept: Mask) -> Ladders:
         """Some of the rows."""
@@ -93,9 +114,7 @@ def as_ladders(emitter: Emitter, bags: Bags, weights: Weights) -> tuple[Ladders,
     groups = np.where(is_step, 0, emitter.relations.groups(literals))
     is_member, group_numbers = _in_company(rows, np.abs(groups))
     if not (is_step.any() or is_member.any()):
-        order = stable_order(rows)
-        alone = Ladders(rows[order], literals[order], weights[order], np.ones(len(rows), bool), size)
-        return alone, np.zeros(size, np.int64)
+        return Ladders.unrelated(bags, weights), np.zeros(size, np.int64)
 
     # The negation of a member weighs `w - w * member`.
     signs, members = np.sign(groups[is_member]), literals[is_member]

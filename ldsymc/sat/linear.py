@@ -59,7 +59,12 @@ class LinearEncoder:
         self._emitter.add(-block.conditions[lower > upper])
         cuts = (lower <= upper) & ((lower > 0) | (upper < sums.totals))
         rest = Bounded(sums, lower, upper, -block.conditions).where(cuts)
-        for is_chosen, encode in (_is_one_term, self._by_steps), (_is_counted, self._by_counters):
+        routes = (
+            (_is_one_term, self._by_steps),
+            (_is_positional, self._by_digits),
+            (_is_counted, self._by_counters),
+        )
+        for is_chosen, encode in routes:
             if (chosen := is_chosen(rest)).any():
                 encode(rest.where(chosen))
                 rest = rest.where(~chosen)
@@ -69,6 +74,10 @@ class LinearEncoder:
     def _by_steps(self, bounded: Bounded) -> None:
         for side in bounded.upper_bounds():
             forbid_steps(self._emitter, side.sums, side.upper, side.violated)
+
+    def _by_digits(self, bounded: Bounded) -> None:
+        for side in bounded.upper_bounds():
+            watchdog(self._emitter, side.sums, side.upper, side.violated)
 
     def _by_counters(self, bounded: Bounded) -> None:
         for side in bounded.upper_bounds():
@@ -89,7 +98,7 @@ class LinearEncoder:
         is_watched &= is_lower | (bounded.lower == 0)
         if (own := is_watched[bags.owners]).any():
             oriented = bags._replace(literals=np.where(is_lower[bags.owners], -bags.literals, bags.literals))
-            watchdog(emitter, oriented.where(own), weights[own], upper, bounded.violated)
+            watchdog(emitter, Ladders.unrelated(oriented.where(own), weights[own]), upper, bounded.violated)
         if not is_watched.all():
             width, added = int(totals[~is_watched].max()).bit_length(), bounded.where(~is_watched)
             bits = add_up(emitter, bags.where(~own), weights[~own], width)[~is_watched]
@@ -106,6 +115,12 @@ def forbid_steps(emitter: Emitter, sums: Ladders, upper: Weights, violated: Lite
 
 def _is_one_term(bounded: Bounded) -> Mask:
     return bounded.sums.term_counts == 1
+
+
+def _is_positional(bounded: Bounded) -> Mask:
+    """An inequality of a few numbers in bits or digits, for which a watchdog is as strong as a counter."""
+    sums, lower, upper, _ = bounded
+    return sums.adds_at_most(Encodings.current().compared_numbers) & ((lower == 0) | (upper == sums.totals))
 
 
 def _is_counted(bounded: Bounded) -> Mask:

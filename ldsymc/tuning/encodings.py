@@ -20,7 +20,13 @@ class Encodings(Thresholds):
     watchdog_clauses: int = 48
     """A watchdog notices a broken bound by propagation, and adders, at 14 clauses per addend, do not. It may
     take this many clauses per addend."""
-    objective_counter: int = 1 << 19
+    compared_numbers: int = 3
+    """An inequality of up to this many large numbers is written in unary digits, and gets a watchdog..."""
+    digit_bits: int = 5
+    """...where a digit stands for up to this many bits. Job shops are solved faster so than in bits."""
+    ladder_clauses: int = 3_000_000
+    """Whole ladders are faster still. Those of over `listed_values` steps get this many clauses in all."""
+    objective_counter: int = 1 << 20
     """An objective is bounded many times, so it gets a counter if that takes at most this many clauses."""
 
     listed_values: int = 256

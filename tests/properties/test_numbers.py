@@ -27,6 +27,16 @@ TUNINGS = {
     "bits": [Encodings(**BITS, decoded_values=0)],
     "narrowed bits": [Encodings(**BITS, decoded_values=2), NARROWED],
     "decoded bits": [Encodings(**BITS), NARROWED],
+    "digits": [
+        Encodings(
+            listed_values=1,
+            unlisted_values=3,
+            unary_summand=1,
+            tabulated_inequality=0,
+            ladder_clauses=-1,
+            digit_bits=2,
+        )
+    ],
     "counters": [Encodings(**SUMS)],
     "watchdogs": [Encodings(**SUMS, **UNCOUNTED, watchdog_clauses=1000)],
     "adders": [Encodings(**SUMS, **UNCOUNTED, watchdog_clauses=0)],
@@ -116,7 +126,7 @@ def test_breaking_on_bits_keeps_a_model_of_every_orbit():
     assert_holds("breaking", "narrowed bits", range(400, 405))
 
 
-@pytest.mark.parametrize("tuning", ["narrowed", "narrowed bits", "counters", "adders"])
+@pytest.mark.parametrize("tuning", ["narrowed", "narrowed bits", "digits", "counters", "adders"])
 def test_a_bound_on_the_cost_keeps_the_cheaper_models(tuning):
     first = 500 + 20 * list(TUNINGS).index(tuning)
     assert_holds("costs", tuning, range(first, first + 12), ["objectives"])
