@@ -45,6 +45,7 @@ from ldsymc.limits import Limits
 _INTEGER = re.compile(INTEGER_TEXT)
 _INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
 _WITH_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_UNIT = re.compile("(?:^|(?<=^-))[$€£¥₹] ?| ?[$€£¥₹%]$")
 
 
 class Known:
@@ -201,6 +202,8 @@ class CellReader:
         text = plain(cell).strip()
         if self._known.is_real and (quotient := QUOTIENT.fullmatch(text)):
             return self._exact(Fraction(int(quotient[1]), int(quotient[2])), cell)
+        if self._known.is_real and (unit := _UNIT.search(text)):
+            return self._with_unit(text[: unit.start()] + text[unit.end() :], unit[0].strip())
         if not NUMBER.fullmatch(text):
             raise InputError(f"{self._name} has {cell!r:.60} where {self._wanted} belongs")
         if not isinstance(cell, Numeral) and (marked := _WITH_THOUSANDS.fullmatch(text)):
@@ -214,6 +217,19 @@ class CellReader:
             return self._exact(Decimal(text.replace(",", ".")), cell)
         except ArithmeticError:
             raise InputError(f"{self._name} has {cell!r:.60}, which is not {self._wanted}") from None
+
+    def _with_unit(self, text: str, unit: str) -> int | Ratio:
+        """A spreadsheet exports what it shows: `$2.50`, `2,50 €` or `21%`."""
+        if len(self._currencies) > 1:
+            raise InputError(f"{self._name} has amounts in {' and in '.join(sorted(self._currencies))}")
+        number = self._number(text)
+        return checked_number(Fraction(number, 100), None) if unit == "%" else number
+
+    @cached_property
+    def _currencies(self) -> set[str]:
+        return {unit.strip() for cell in self._column.labels for unit in _UNIT.findall(plain(str(cell)))} - {
+            "%"
+        }
 
     @property
     def _wanted(self) -> str:
@@ -234,9 +250,8 @@ class CellReader:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        cells = [
-            cell for cell in self._column.labels if isinstance(cell, str) and not isinstance(cell, Numeral)
-        ]
+        texts = (c for c in self._column.labels if isinstance(c, str) and not isinstance(c, Numeral))
+        cells = [_UNIT.sub("", plain(text)) for text in texts]
         plainly = {m for cell in cells if not _WITH_THOUSANDS.fullmatch(cell) for m in ".," if m in cell}
         return plainly or (set() if self._options.separator == "semicolon" else {"."})
 

@@ -20,6 +20,7 @@ from ldsymc.frontends.data.targets import DataTarget, is_title
 from ldsymc.support.wording import suggestion
 
 _REMARKS = re.compile("(?:remark|note|comment|description|info|memo|opmerking|bemerkung|remarque)(?:s|en)?")
+_QUANTITY = re.compile("(?:value|weight|cost|count|amount)s?")
 
 
 class Grid(NamedTuple):
@@ -59,11 +60,27 @@ def find_grid(table: Frame, target: DataTarget) -> Grid | None:
     finder = _Finder(table, table.header, target)
     if layout == "grid" or heads_grid(table.header, target):
         return finder.transposed() or Grid(finder.across(target.types[1]))
-    if table.header[0] in target.types[0] or (table.header[0] is not None and numbers_columns(table.header)):
+    corner, is_pandas = table.header[0], numbers_columns(table.header)
+    if corner in target.types[0] or (is_pandas and (corner is not None or len(table.header) != target.width)):
         return None
     if grid := finder.transposed():
         return grid
     return finder.by_elements(target.types[1]) if target.types[1].is_listed else finder.by_cells()
+
+
+def with_labels_first(table: Frame, target: DataTarget) -> Frame:
+    """The table, but if it is a grid whose labels stand further to the right, with those in front."""
+    header = table.header
+    if not header or header[0] is None or target.arity != 2 or is_title(header[0], target.types[0].type.name):
+        return table
+    first, second = target.types[:2]
+    is_element = header[0] in second or second.spelt_like(header[0])
+    for at, title in enumerate(header):
+        if (is_element and title is None) or (is_title(title, first.type.name) and title not in second):
+            moved = table.select([at, *(other for other in range(len(header)) if other != at)])
+            if (grid := find_grid(moved, target)) and grid.is_sure and not grid.is_transposed:
+                return moved
+    return table
 
 
 class _Finder:
@@ -91,7 +108,7 @@ class _Finder:
     def _matched(self, known: Known) -> dict[int, object]:
         """The columns that are titled with an element, whatever the capitals and spaces."""
         found = {
-            at: title if title in known else None if self._target.is_named(title) else known.spelt_like(title)
+            at: title if title in known else None if self._names_rest(title) else known.spelt_like(title)
             for at, title in self._titles.items()
         }
         return {at: element for at, element in found.items() if element is not None}
@@ -126,30 +143,53 @@ class _Finder:
         return Grid(self.across(known))
 
     def by_cells(self) -> Grid | None:
-        """Any title could be an element. So the labels must differ, and the cells be values."""
+        """Any title could be an element. So the labels should differ, and the cells be values."""
         target, corner, labels = self._target, self._corner, self._columns[0]
         first, second = (known.type for known in target.types[:2])
         fits_rows = len(self._columns) in (target.width, 3 if target.options.columns else 0)
         across = self._titles if fits_rows else self.across(target.types[1])
-        titles = list(across.values())
-        if any(target.is_named(title) or is_usual_title(title) for title in self._titles.values()):
+        titles, repeats = list(across.values()), len(labels.labels) < len(labels.indices)
+        if self._names_columns() or None in titles or len(set(titles)) < len(titles):
             return None
-        if len(labels.labels) < len(labels.indices) or None in titles or len(set(titles)) < len(titles):
+        if not labels.labels or not all(map(self._holds_values, across)):
             return None
-        if not labels.labels or not all(self._is_value(cell) for at in across for cell in self._filled(at)):
+        is_square = first is not second or not {*map(str, titles)}.isdisjoint(map(str, labels.labels))
+        if corner is not None and (repeats or not is_square):
             return None
-        if corner is not None and first is second and {*map(str, titles)}.isdisjoint(map(str, labels.labels)):
-            return None
-        if not fits_rows:
+        if not fits_rows and (corner is None or len(across) >= target.width):
             is_titled = corner is None or target.is_named(corner) or not any(map(self._is_value, titles))
-            return Grid(across) if is_titled and len(across) > (corner is not None) else None
-        if not target.is_function and any(is_number(cell) for cell in self._filled(1)):
+            return Grid(across) if is_titled and across and not repeats else None
+        if len(across) != target.width - 1:
             return None
+        if not target.is_function and any(is_number(cell) for at in across for cell in self._filled(at)):
+            return None
+        if corner is None:
+            is_usual = repeats or numbers_columns([corner, *titles]) or any(map(is_usual_title, titles))
+            return Grid(across, is_sure=is_square and not is_usual)
         names_both = all(simplified(type_.name) in simplified(corner) for type_ in (first, second))
-        is_marked = (corner is None and not numbers_columns([corner, *titles])) or (
-            names_both and first is not second
-        )
-        return Grid(across, is_sure=is_marked)
+        return Grid(across, is_sure=names_both and first is not second)
+
+    def _holds_values(self, at: int) -> bool:
+        """Most of its cells do. A slip in one must not turn a grid into rows."""
+        column = self._columns[at]
+        strays = column.where(lambda cell: cell is not None and not self._is_value(cell))
+        return bool(2 * strays.sum() <= (~column.is_empty).sum())
+
+    def _names_columns(self) -> bool:
+        """Whether the titles say what the columns of rows hold."""
+        first, second = (known.type for known in self._target.types[:2])
+        titles = self._titles.values()
+        is_swapped = is_title(self._corner, second.name) and any(is_title(t, first.name) for t in titles)
+        if is_swapped or any(map(self._names_rest, titles)):
+            return True
+        if _QUANTITY.fullmatch(simplified(self._titles[1])):  # `item, cost, weight` has two properties across
+            return False
+        return any(map(is_usual_title, [self._titles[1]] if self._corner is None else titles))
+
+    def _names_rest(self, title: object) -> bool:
+        """Whether it names the symbol or a type other than the first. A shift may well be called `day`."""
+        names = [self._target.name, *(known.type.name for known in self._target.types[1:])]
+        return any(is_title(title, name) for name in names)
 
 
 def check_grid(table: Frame, grid: Grid, target: DataTarget) -> None:

@@ -6,7 +6,7 @@ from ldsymc.errors import InputError, Notice
 from ldsymc.frontends.assembly.tuples import RawTuples
 from ldsymc.frontends.data.cell_text import simplified, truth
 from ldsymc.frontends.data.frames import Column, Frame
-from ldsymc.frontends.data.grids import check_grid, find_grid, heads_grid, unpivoted
+from ldsymc.frontends.data.grids import check_grid, find_grid, heads_grid, unpivoted, with_labels_first
 from ldsymc.frontends.data.options import to_add
 from ldsymc.frontends.data.targets import DataTarget, is_title
 from ldsymc.support.wording import counted, suggestion
@@ -22,9 +22,10 @@ def from_table(table: Frame, target: DataTarget) -> RawTuples:
         raise InputError(
             f"a grid is for a symbol with two arguments, and {target.name} is none", target.place
         )
-    chosen = table
     if options.columns:
         chosen = table.select([_column(target, table, title) for title in options.columns.split("+")])
+    else:
+        chosen = with_labels_first(table, target)
     grid = find_grid(chosen, target)
     if grid and grid.is_sure:
         check_grid(chosen, grid, target)

@@ -22,8 +22,8 @@ _BYTE_ORDER_MARKS = (
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 STRAY_BYTE = "[\udc80-\udcff]"
 """What `surrogateescape` makes of a byte that is no part of a character in UTF-8."""
-_SURELY_UTF8 = "[\ufeff\xc0-\xff\u2000-\u203f]"
-"""Windows-1252 would have these start with `ï»`, `Ã` or `â€`, which no text does."""
+_WESTERN = "[\\ufeff\\xa0-\\u017f\\u2000-\\u20ff]"
+"""In Windows-1252 the bytes of these would be pairs such as `Ã©`, which no text has."""
 
 
 class Source:
@@ -129,8 +129,8 @@ def _decode(content: bytes) -> str | None:
             return None
     text = content.decode(errors="surrogateescape")
     strays = len(re.findall(STRAY_BYTE, text))
-    accents = len(re.findall(r"[^\x00-\x7f]", text)) - strays  # other encodings make a few of these by chance
-    if accents >= strays or (re.search(_SURELY_UTF8, text) and not re.search(STRAY_BYTE * 3, text)):
+    accents = len(re.findall(r"[^\x00-\x7f]", text)) - strays  # other encodings make a few by chance
+    if accents >= 2 * strays - 1 or (re.search(_WESTERN, text) and not re.search(STRAY_BYTE * 3, text)):
         return text
     return "".join(map(_decode_line, content.splitlines(keepends=True)))
 

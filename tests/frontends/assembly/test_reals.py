@@ -58,12 +58,19 @@ def test_prices_may_come_as_text_or_as_values(prices):
         ("p.csv", "item,price\na,2.500\nb,1.250\n"),
         ("p.csv", "item;price\na;2,5\nb;1,250\n"),
         ("p.csv", "a;2,5\nb;1,25\n"),
+        ("p.csv", "item;price\na;2,50\xa0€\nb;€1,250\n"),
+        ("p.csv", "item,price\na,250%\nb,125 %\n"),
         ("p.json", '{"a": 2.5, "b": 1.25}'),
     ],
 )
 def test_prices_may_come_from_files(write, name, content):
     [model] = ldsymc.load(text=SHOP, data={"price": write(content, name)}).models()
     assert "price = { a->2.5; b->1.25 }" in model.text()
+
+
+def test_amounts_in_two_currencies_are_refused(write):
+    with pytest.raises(InputError, match="amounts in"):
+        ldsymc.load(text=SHOP, data={"price": write("item,price\na,$2\nb,€1\n", "p.csv")})
 
 
 def test_a_mark_that_may_be_for_thousands_is_not_guessed(write):

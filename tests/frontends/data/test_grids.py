@@ -39,8 +39,8 @@ def read(write):
         "Exported,today\n,early,late\nMon,2,1\nTue,2,3\n",
         "Week 3,,,\n,,early,late\n,Mon,2,1\n,Tue,2,3\n",
         ",early,late,Remarks\nMon,2,1,busy\nTue,2,3,\n",
-        "Day,contact,early,late\nMon,Ann,2,1\nTue,Bob,2,3\n",
-        "Day,early,late,Total\nMon,2,1,3\nTue,2,3,5\n",
+        ",contact,early,late\nMon,Ann,2,1\nTue,Bob,2,3\n",
+        ",early,late,Total\nMon,2,1,3\nTue,2,3,5\n",
         ",early,late,\nMon,2,1,ask Bob\nTue,2,3,\n",
         "Day,Shift,Needed\nMon,early,2\nMon,late,1\nTue,early,2\nTue,late,3\n",
         "Day,when,Late\nMon,early,2\nMon,late,1\nTue,early,2\nTue,late,3\n",
@@ -58,6 +58,8 @@ def test_a_table_reads_the_same_whether_or_not_its_types_are_listed(read, types,
         ",EARLY,LATE\nMon,2,1\nTue,2,3\n",
         "Week 3,Early, Late\nMon,2,1\nTue,2,3\n",
         "Needed,early,late,why\nMon,2,1,busy\nTue,2,3,\n",
+        "late,early,\n1,2,Mon\n3,2,Tue\n",
+        "Remarks,late,early,Day\nbusy,1,2,Mon\n,3,2,Tue\n",
         ",mon,Tue\nearly,2,2\nlate,1,3\n",
     ],
 )
@@ -73,7 +75,7 @@ def test_ticks_make_a_grid_of_any_width(read, types, content):
     assert read(types, content, name="Open") == {("Mon", "early")}
 
 
-@pytest.mark.parametrize("corner", ["Day", "Week 3"])
+@pytest.mark.parametrize("corner", ["Day", "Shift", "Week 3"])
 def test_where_both_layouts_fit_the_user_is_asked(read, corner):
     content = f"{corner},early,late\nMon,2,1\nTue,2,3\n"
     with pytest.raises(InputError, match="layout=grid or ,layout=rows") as caught:
@@ -104,6 +106,26 @@ def test_no_column_of_values_is_dropped_in_silence(read, content, message, colum
     with pytest.raises(InputError, match=message) as caught:
         read(LISTED, content)
     assert caught.value.place.column == column
+
+
+def test_a_slip_does_not_turn_a_grid_into_rows(read):
+    with pytest.raises(InputError, match="'about 2' where an integer belongs"):
+        read(UNLISTED, ",early,late\nMon,about 2,1\nTue,2,3\n")
+
+
+@pytest.mark.parametrize("header", [",cost,weight", "Day,cost,weight", "Day,day,night", "Week,day,night"])
+def test_titles_that_may_be_elements_settle_nothing(read, header):
+    with pytest.raises(InputError, match="layout=grid"):
+        read(UNLISTED, f"{header}\nMon,2,1\nTue,2,3\n")
+
+
+def test_an_element_may_be_named_like_the_type_down_the_side(read):
+    assert read(UNLISTED, ",day,night\nMon,2,1\n") == {("Mon", "day", 2), ("Mon", "night", 1)}
+
+
+@pytest.mark.parametrize("content", ["u,v,w\nMon,2,1\n", ",u,v,w\n0,Mon,2,1\n", ",0,1,2\n0,Mon,2,1\n"])
+def test_a_row_of_data_is_not_the_header_of_a_grid(read, content):
+    assert read(LISTED.replace("early; late", "1; 2"), content) == {("Mon", 2, 1)}
 
 
 def test_the_columns_of_a_grid_can_be_chosen(read):

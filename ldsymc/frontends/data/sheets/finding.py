@@ -20,7 +20,7 @@ from ldsymc.frontends.data.cell_text import (
     truth,
 )
 from ldsymc.frontends.data.frames import Frame
-from ldsymc.frontends.data.grids import find_grid, heads_grid, numbers_columns
+from ldsymc.frontends.data.grids import find_grid, heads_grid, numbers_columns, with_labels_first
 from ldsymc.frontends.data.layouts import from_table
 from ldsymc.frontends.data.options import to_add
 from ldsymc.frontends.data.sheets.delimited import split_table
@@ -188,11 +188,17 @@ class _Sheet:
         """The header of a grid that has several cells above it, as `Exported, Monday` or a merged title."""
         for index in range(start, len(sizes)):
             if sizes[index] > 1 and self._heads_grid(index):
-                return index if index > start else None
+                return index if index > start and self._has_corner(index) else None
             has_numbers = sizes[index] >= self._target.width and any(map(is_number, self._filled(index)))
             if has_numbers or any(map(self._is_element, self._filled(index))):
                 break
         return None
+
+    def _has_corner(self, index: int) -> bool:
+        """Whether the row starts as no row of data does: with nothing, or with the title of the labels."""
+        table = self.table(index, True, index + _SAMPLE)
+        corner = self.row(index)[_used_columns(table, 0)[0]]
+        return corner is None or self._is_title(str(corner))
 
     def _is_title_above(self, start: int) -> bool:
         """Whether the rows of one cell above `start` are a title, and not data with cells left empty."""
@@ -264,7 +270,8 @@ class _Sheet:
             return False
         if index not in self._grids:
             table = self.table(index, True, index + _SAMPLE)
-            grid = find_grid(table.select(_used_columns(table, 0)), self._target)
+            table = with_labels_first(table.select(_used_columns(table, 0)), self._target)
+            grid = find_grid(table, self._target)
             self._grids[index] = grid is not None and grid.is_sure
         return self._grids[index]
 
