@@ -9,6 +9,14 @@ import numpy as np
 from ldsymc.symmetry.groups.group import Generator, Move, Negation
 
 
+class Mirror(NamedTuple):
+    ruler: object
+
+    @property
+    def symbols(self):
+        return {}
+
+
 class AtKey(NamedTuple):
     """A generator or negation that acts only on the atoms with one key."""
 
@@ -38,7 +46,7 @@ def generators(group):
         for key in keyed.keys.tolist()
     ]
     negations = [AtKey(negation, dict.fromkeys(negation.spared, ()), ()) for negation in group.negations]
-    return [*swaps, *group.generators, *keyed, *negations]
+    return [*swaps, *group.generators, *keyed, *negations, *map(Mirror, group.rulers)]
 
 
 def _swap(layer, row):
@@ -67,8 +75,20 @@ def _at_key(restricted):
     return image
 
 
+def _mirrored(atoms, ruler):
+    """The atoms must include the values of the ruler's ends."""
+    rows = sorted(row for symbol, row in atoms if symbol is ruler)
+    images = [
+        (mark, rows[0][1] + rows[-1][1] - value)
+        for (mark, _), (_, value) in zip(rows, rows[::-1], strict=True)
+    ]
+    return frozenset(atom for atom in atoms if atom[0] is not ruler) | {(ruler, row) for row in images}
+
+
 def action(generator):
     """The generator as a function on sets of `(symbol, codes)`."""
+    if isinstance(generator, Mirror):
+        return lambda atoms: _mirrored(atoms, generator.ruler)
     if isinstance(generator, AtKey):
         return _at_key(generator)
     moved = {

@@ -204,6 +204,25 @@ PLANTS = {
         cost #{x[C] y[C]: ?k[K]: A(k, x, y)}""",
         _is_keyed,
     ),
+    "ruler": Plant(
+        "type M = {1..4} isa int | type N = {0..7} isa int | At(M) : N",
+        "At(1) = 0 ; given At<ct> = {1->0}\n"
+        "!i[M] j[M]: i < j => At(i) < At(j) ; !i[M]: i > 1 => At(i - 1) =< At(i) ; "
+        "!i[M]: ~(At(i + 1) =< At(i))",
+        """!i[M] j[M] k[M] l[M]: i < j & k < l & (i ~= k | j ~= l) => At(j) - At(i) ~= At(l) - At(k)
+        ?i[M] j[M]: At(j) = At(i) + 3
+        #{i[M] j[M]: abs(At(i) - At(j)) = 2} =< 2
+        cost At(4)""",
+        """At(2) ~= 2
+        !i[M]: At(i) ~= 3
+        ?i[M]: At(i) - At(1) = 2
+        !i[M] j[M]: i < j & j < 4 => At(i) + 1 < At(j)
+        !i[M] j[M]: i < j & i > 1 => At(i) < At(j)
+        ?i[M] j[M]: At(i) + At(j) = 5
+        cost sum{i[M]: true: At(i)}
+        given At<cf> = {2->3}""",
+        lambda group: bool(group.rulers),
+    ),
     "complement": Plant(
         "type I = {1..2} isa int | type N = {1..4} isa int | five : int | f(I, I) : N",
         "given five = 5\n!r[I]: sum{c[I]: true: f(r, c)} = five",

@@ -49,7 +49,7 @@ def check(name, seed):
         assert all(len(own) == 1 for own in keys), f"a class has two keys in\n{draft}"
         assert len(set().union(*keys)) == len(keys), f"two classes share a key in\n{draft}"
     chain = StabiliserChain(list(on_literals(group, Action(atoms), atoms.count)), 10**9)
-    assert group.order() == chain.order, f"the order is wrong in\n{draft}"
+    assert group.order() == chain.order * 2 ** len(group.rulers), f"the order is wrong in\n{draft}"
 
 
 def _classes(shown, compiled):

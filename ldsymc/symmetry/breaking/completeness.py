@@ -46,7 +46,7 @@ class Completeness:
 
     def of_group(self, group: Group) -> bool:
         """For the group that the plan was made from."""
-        if len(self._plan.subdomains) < len(group.subdomains):
+        if len(self._plan.subdomains) < len(group.subdomains) or group.rulers:
             return False
         if group.keyed or group.negations:
             only, *more = keyed_parts(group)

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.build import at_most, minus
 from ldsymc.ir.elements import Codes
+from ldsymc.ir.formulas import Apply, Value
 from ldsymc.ir.literals import Literals
-from ldsymc.ir.problem import Problem
-from ldsymc.ir.vocabulary import Position
+from ldsymc.ir.problem import Problem, Sentence
+from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import distinct_keys
 from ldsymc.symmetry.breaking.chains import ranks_in
@@ -51,7 +53,24 @@ def make_plan(
     generators += tuple(ordering.keeping_units(generators, units))
     units = np.concatenate([units, *_first_negated(group, order, atoms)])
     keyed = tuple(_posted(k, layout, action) for k in group.keyed if k.group.subdomains or k.group.generators)
-    return Plan(order, True, subdomains, generators, units, layout, cut, keyed)
+    return Plan(
+        order,
+        True,
+        subdomains,
+        generators,
+        units,
+        layout,
+        cut,
+        keyed,
+        tuple(map(_shorter_end_first, group.rulers)),
+    )
+
+
+def _shorter_end_first(ruler: Symbol) -> Sentence:
+    """Mirroring exchanges a ruler's first and last gap, so the shorter one can come first."""
+    low, high = ruler.domains[0].low, ruler.domains[0].high
+    a, b, y, z = (Apply(ruler, (Value(mark),)) for mark in (low, low + 1, high - 1, high))
+    return Sentence(at_most(minus(b, a), minus(z, y)), text=f"symmetry breaking: {ruler.name} mirrored")
 
 
 def _posted(keyed: Keyed, layout: AtomLayout, action: Action) -> Keyed:

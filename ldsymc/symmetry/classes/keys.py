@@ -13,7 +13,8 @@ from math import factorial, prod
 import numpy as np
 
 from ldsymc.errors import LimitError
-from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.atoms import AtomTable, SymbolAtoms
+from ldsymc.ir.literals import TOP
 from ldsymc.ir.problem import Problem
 from ldsymc.support.arrays import Indices, Mask, inverse, join_arrays, unique_rows
 from ldsymc.support.components import connected
@@ -39,6 +40,7 @@ class Classes:
         self._cosets = np.arange(atoms.shown)[None]  # (cosets, output atoms)
         self._images: _CanonicalImages | None = None
         self._has_signs = False
+        self._rulers = [atoms[ruler] for ruler in group.rulers if ruler in problem.output]
         if not (keyed.is_usable and group.is_layered()):
             self._use_literals(group)
         elif len(disjoint) < len(group.subdomains) or group.generators:
@@ -73,11 +75,26 @@ class Classes:
 
     def key(self, assignment: Mask) -> Hashable:
         """Equal exactly for assignments whose output atoms a member of the group maps to each other."""
+        images = [assignment]
+        for ruler in self._rulers:
+            images += [_mirrored(image, ruler) for image in images]
+        return min(map(self._key, images))
+
+    def _key(self, assignment: Mask) -> bytes:
         shown = assignment[1 : self._shown + 1]
         true = np.flatnonzero(np.concatenate([shown, ~shown]) if self._has_signs else shown)
         if self._images:
             return self._images.of(true).tobytes()
         return min(map(self._forms.of, self._cosets[:, true])) if self._forms else true.tobytes()
+
+
+def _mirrored(assignment: Mask, ruler: SymbolAtoms) -> Mask:
+    marks, values = ruler.table(assignment).true.T
+    literals = ruler.literals(ruler.offsets([marks, values[0] + values[-1] - values[::-1]], len(marks)))
+    image = assignment.copy()
+    image[ruler.first : ruler.first + ruler.count] = False
+    image[literals[literals != TOP]] = True
+    return image
 
 
 def _too_large() -> LimitError:

@@ -46,15 +46,18 @@ def _beyond_the_paper(
     local = product(parts)
     keyed = [each for member in split for each in member.keyed]
     positions = {position for member in split for position in member.positions}
-    guessed = Guesses(analysis, invariant, limits, budget).that_hold(local, positions)
+    guesses = Guesses(analysis, invariant, limits, budget)
+    guessed = guesses.that_hold(local, positions)
     group = replace(
         local,
         generators=(*local.generators, *guessed.generators),
         negations=guessed.negations,
         keyed=(*keyed, *guessed.keyed),
-        out_of_budget=local.out_of_budget or budget.ran_out or guessed.out_of_budget,
     )
-    if guessed.is_trivial and not split:
+    rulers = guesses.rulers(group)
+    ran_out = local.out_of_budget or budget.ran_out or guessed.out_of_budget
+    group = replace(group, rulers=rulers, out_of_budget=ran_out)
+    if guessed.is_trivial and not (split or rulers):
         return group
 
     @cache

@@ -55,8 +55,10 @@ class Extension:
         self._swaps = [_Family([keyed], self._action) for keyed in keyed_parts(guessed)]
 
     def order(self) -> int | None:
-        if not self.is_layered:
-            return self._order_on_literals()
+        order = self._order_by_layers() if self.is_layered else self._order_on_literals()
+        return order and order << len(self._group.rulers)
+
+    def _order_by_layers(self) -> int | None:
         guesses, atoms = self._guessed.generators, self._action.atoms
         unkeyed = (
             _order_with_guesses(self._parts, guesses, atoms) if guesses else product(self._parts).order()

@@ -123,7 +123,7 @@ class Group:
     """The group that the subdomains, generators, negations and keyed groups generate together.
 
     Every member maps undecided atoms to undecided atoms or their negations, output atoms to output atoms,
-    and models to models of the same objective value.
+    and models to models of the same objective value. Only the mirror image of a ruler is no map on atoms.
     """
 
     subdomains: tuple[Subdomain, ...] = ()
@@ -136,10 +136,12 @@ class Group:
     """Counts the permutations of the atoms in the group, which can take a while. `None` if it is too hard."""
     negations: tuple[Negation, ...] = ()
     keyed: tuple[Keyed, ...] = ()
+    rulers: tuple[Symbol, ...] = ()
+    """Ascending functions that can be mirrored between their ends. Nothing else in the group changes them."""
     is_layered: Callable[[], bool] = lambda: True
     """Is it known that every member is a member of each keyed group or negation in turn, and then an unkeyed
     permutation? That is so where these map one another's keys to keys that have the same group."""
 
     @property
     def is_trivial(self) -> bool:
-        return not (self.subdomains or self.generators or self.negations or self.keyed)
+        return not (self.subdomains or self.generators or self.negations or self.keyed or self.rulers)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
+from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 
@@ -55,7 +56,9 @@ class Plan:
 
     Negations are not listed anywhere in a plan, since all that they say is among the `units`.
     """
+    sentences: tuple[Sentence, ...] = ()
+    """Constraints to state like the problem's own, on symbols that the rest of the plan leaves alone."""
 
     @property
     def is_empty(self) -> bool:
-        return not (self.subdomains or self.generators or self.keyed or len(self.units))
+        return not (self.subdomains or self.generators or self.keyed or len(self.units) or self.sentences)

@@ -132,7 +132,7 @@ def _generators(group: Group, universe: Universe) -> list[dict[str, Any]]:
     for negation in group.negations:
         negated = [[symbol.name, _named(rows.tolist(), universe)] for symbol, rows in negation.spared.items()]
         found.append({**_generator(Generator(), universe), "negated": negated})
-    return found
+    return found + [{**_generator(Generator(), universe), "mirrored": [ruler.name]} for ruler in group.rulers]
 
 
 def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
@@ -148,6 +148,7 @@ def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
             for flip in generator.flips
         ],
         "negated": [],
+        "mirrored": [],
         "inverted": [
             s.name for s, order in generator.columns.items() if s.result and order[-1] < len(order) - 1
         ],

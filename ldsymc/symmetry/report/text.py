@@ -23,7 +23,8 @@ def explain(report: dict[str, Any], order: int | None) -> str:
         complete = "complete: one model of each class is left"
         cost = f"{counted(report['clauses'], 'clause')}, {counted(report['variables'], 'variable')}"
         lines.append(f"Breaking: {complete if report['complete'] else 'not known to be complete'}")
-        lines.append(f"Cost: {cost}")
+        rulers = sum(len(generator["mirrored"]) for generator in generators)
+        lines.append(f"Cost: {cost}" + (f", and {counted(rulers, 'comparison')} of gaps" if rulers else ""))
     else:
         lines.append("No symmetry was found, so there is nothing to break.")
     if report["out_of_budget"]:
@@ -118,6 +119,7 @@ def _generator(generator: dict[str, Any]) -> list[str]:
             parts.append(f"arguments {' and '.join(moved)} of {name} exchanged")
     pairs = dict.fromkeys(tuple(sorted(pair)) for pair in generator["symbols"])
     parts += [f"{first} and {second} exchanged" for first, second in pairs]
+    parts += [f"{name} mirrored between its first and its last value" for name in generator["mirrored"]]
     for name, spared in generator["negated"]:
         but = f", except at {_some(spared, '', cycle)}" if spared else ""
         parts.append(f"true and false swapped in {name}{but}")

@@ -31,6 +31,11 @@ class PositionClass:
     """The copies with a position in this class, each with the classes of all its positions."""
     slots: list[Slot] = field(default_factory=list)
 
+    @property
+    def is_ordered(self) -> bool:
+        """Does order or arithmetic act on it?"""
+        return bool(self.pins) or any(copy.cause.operation for copy, _ in self.copies)
+
 
 @dataclass(frozen=True, eq=False)
 class Fact:

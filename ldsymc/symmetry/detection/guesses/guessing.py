@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import takewhile
 
+from ldsymc.ir.elements import SYMBOLIC
 from ldsymc.ir.formulas import Formula
-from ldsymc.ir.vocabulary import Position
+from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.limits import Limits
 from ldsymc.relational import Database
 from ldsymc.symmetry.detection.budget import Budget
@@ -55,6 +56,24 @@ class Guesses:
         out_of_budget = getattr(self._invariant, "out_of_budget", False)
         return Group((), tuple(found), out_of_budget, negations=negated, keyed=tuple(self._keyed))
 
+    def rulers(self, group: Group) -> tuple[Symbol, ...]:
+        """The functions that can be mirrored, among those that the group leaves alone.
+
+        Their mirrors then commute with the group, so that each is broken on its own.
+        """
+        found = [s for s, atoms in self._analysis.atoms.symbols.items() if atoms.count and _may_be_ruler(s)]
+        found = [s for s in found if self._class_of[Position(s, 1)].is_ordered]
+        if not found:
+            return ()
+        from ldsymc.symmetry.detection.proofs.rulers import is_mirrored
+
+        changed = {symbol for generator in group.generators for symbol in changed_symbols(generator)}
+        changed |= {position.symbol for subdomain in group.subdomains for position in subdomain.rows_at}
+        changed |= {symbol for keyed in group.keyed for symbol in keyed.columns}
+        return tuple(
+            s for s in found if s not in changed and is_mirrored(self._analysis.atoms[s], self._theory)
+        )
+
     def _holds(self, guess: Generator) -> bool:
         is_inverse = any(len(s.arguments) in order[: len(s.arguments)] for s, order in guess.columns.items())
         for theory in self._theories(guess, is_inverse):
@@ -103,3 +122,8 @@ class Guesses:
             keyed = self._try_keys(negation, self._theory, parts)
             if not keyed or (key_numbers(keyed, atoms)[negated_atoms(negation, atoms)] < 0).any():
                 yield negation
+
+
+def _may_be_ruler(symbol: Symbol) -> bool:
+    is_sequence = len(symbol.arguments) == 1 and symbol.result is not None and not symbol.partial
+    return is_sequence and all(d.is_interval and d.size > 2 and d.high < SYMBOLIC for d in symbol.domains)

@@ -215,7 +215,7 @@ def _ordered_classes(analysis: LocalAnalysis, local: Group) -> list[list[Positio
     classes = {
         member: [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= longest]
         for member in analysis.classes
-        if member.pins or any(copy.cause.operation for copy, _ in member.copies)
+        if member.is_ordered
     }
     domains = {member: positions[0].type.domain for member, positions in classes.items() if positions}
     return [classes[member] for member in reversible(domains)]
