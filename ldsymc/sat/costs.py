@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -33,6 +33,20 @@ class KnownCost(Cost):
     parts: Sum
     """The cost, offset included, is the largest of these rows. Bounding each propagates better."""
     relations: Relations
+
+    def renumbered(self, numbers: Literals) -> KnownCost:
+        """With `numbers[v]` for each of the first variables `v`. Those numbers are a permutation."""
+
+        def moved(literals: Literals) -> Literals:
+            variables = np.abs(literals)
+            return np.where(
+                variables < len(numbers), np.sign(literals) * numbers.take(variables, mode="clip"), literals
+            )
+
+        parts = self.parts._replace(literals=moved(self.parts.literals), defined=moved(self.parts.defined))
+        return replace(
+            self, literals=moved(self.literals), parts=parts, relations=self.relations.renumbered(numbers)
+        )
 
 
 def cost_at_most(cost: Cost, weight: int) -> Block:

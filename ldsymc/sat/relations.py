@@ -1,5 +1,9 @@
 """What the clauses so far say about how literals relate, so that a later sum of them can be made smaller."""
 
+from __future__ import annotations
+
+from copy import copy
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -56,6 +60,12 @@ class Relations:
         moves = (earlier == 0) | (is_exact[owners] & (self._exact_sizes[earlier] == 0))
         self._groups[variables[moves]] = (owners[moves] + first) * np.sign(literals[moves])
 
+    def renumbered(self, numbers: Literals) -> Relations:
+        """The same, with `numbers[v]` for each of the first variables `v`."""
+        moved = copy(self)
+        moved._rungs, moved._groups = _permuted(self._rungs, numbers), _permuted(self._groups, numbers)
+        return moved
+
     def ladders(self, literals: Literals) -> tuple[Indices, Indices]:
         """Each literal's ladder, or 0, and its rank there. The negations of a ladder are one too."""
         rungs = _looked_up(self._rungs, literals)
@@ -72,6 +82,11 @@ class Relations:
 
 def _with_index(table: NDArray[Scalar], index: int) -> NDArray[Scalar]:
     return table if index < len(table) else np.pad(table, (0, max(index + 1 - len(table), len(table) // 2)))
+
+
+def _permuted(table: NDArray[Scalar], numbers: Literals) -> NDArray[Scalar]:
+    table = _with_index(table, len(numbers))
+    return np.concatenate([table[np.argsort(numbers)], table[len(numbers) :]])
 
 
 def _looked_up(table: NDArray[Scalar], literals: Literals) -> Indices:
