@@ -149,7 +149,10 @@ class ChoiceTerms:
         results = self._emitter.fresh_matrix(rows.count, selected.width)
         denials = [denial[:, None] for denial in found.denials()]
         self._emitter.add(*denials, -selected.literals, results[found.owners])
-        self._emitter.add(*denials, selected.literals, -results[found.owners])
+        if len(leaves) > 1 and self._skeletons.ranges.is_total(term):
+            self._emitter.add_bags(Bags.of_matrix(results))  # the converse follows, and would double the size
+        else:
+            self._emitter.add(*denials, selected.literals, -results[found.owners])
         for leaf in leaves:
             self._emitter.add(-results, self.defined(leaf.term, rows, leaf.within)[:, None])
         self._emitter.at_most_one(Bags.of_matrix(results))

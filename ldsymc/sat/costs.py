@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -44,9 +45,8 @@ class KnownCost(Cost):
             )
 
         parts = self.parts._replace(literals=moved(self.parts.literals), defined=moved(self.parts.defined))
-        return replace(
-            self, literals=moved(self.literals), parts=parts, relations=self.relations.renumbered(numbers)
-        )
+        (relations := copy(self.relations)).renumber(numbers)
+        return replace(self, literals=moved(self.literals), parts=parts, relations=relations)
 
 
 def cost_at_most(cost: Cost, weight: int) -> Block:

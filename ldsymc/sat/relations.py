@@ -1,9 +1,5 @@
 """What the clauses so far say about how literals relate, so that a later sum of them can be made smaller."""
 
-from __future__ import annotations
-
-from copy import copy
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -60,11 +56,9 @@ class Relations:
         moves = (earlier == 0) | (is_exact[owners] & (self._exact_sizes[earlier] == 0))
         self._groups[variables[moves]] = (owners[moves] + first) * np.sign(literals[moves])
 
-    def renumbered(self, numbers: Literals) -> Relations:
-        """The same, with `numbers[v]` for each of the first variables `v`."""
-        moved = copy(self)
-        moved._rungs, moved._groups = _permuted(self._rungs, numbers), _permuted(self._groups, numbers)
-        return moved
+    def renumber(self, numbers: Literals) -> None:
+        """Each of the first variables `v` becomes `numbers[v]`."""
+        self._rungs, self._groups = _permuted(self._rungs, numbers), _permuted(self._groups, numbers)
 
     def ladders(self, literals: Literals) -> tuple[Indices, Indices]:
         """Each literal's ladder, or 0, and its rank there. The negations of a ladder are one too."""
