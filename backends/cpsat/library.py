@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
-from math import ceil
-from queue import SimpleQueue
+from contextlib import suppress
+from math import ceil, inf
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
@@ -15,8 +16,9 @@ from ldsymc.backend import GaveUp
 from ldsymc.errors import LimitError, UsageError
 from ldsymc.ir.elements import Codes
 
-_ALWAYS = "catch_sigint_signal: false absolute_gap_limit: 0 log_to_stdout: false"
-"""The gap is computed in floating point, where two large costs can look equal."""
+_ALWAYS = "catch_sigint_signal: false absolute_gap_limit: 0 relative_gap_limit: 0"
+"""CP-SAT calls a solution optimal once the gap is within its limit, in floating point."""
+_SECONDS_PER_LOOK = 0.25
 _EXACT_IN_FLOATS = 2**40
 
 
@@ -37,7 +39,7 @@ def checked_model(text: str) -> Any:
 def checked_parameters(text: str) -> Any:
     """Where a parameter is given twice, the later value counts."""
     parameters = sat.SatParameters()
-    if not parameters.merge_text_format(f"{_ALWAYS} {text}".encode(errors="replace").decode()):
+    if not parameters.merge_text_format(f"{text}\n{_ALWAYS}".encode(errors="replace").decode()):
         raise UsageError(
             "for the target cpsat, the solver must be parameters of CP-SAT",
             hint="for example: --solver 'num_workers: 8 linearization_level: 2'",
@@ -49,8 +51,10 @@ class _Listener(sat.SolutionCallback):  # type: ignore[misc]
     def __init__(self, count: int, send: Callable[[Codes], None]) -> None:
         super().__init__()
         self._count, self._send = count, send
+        self.cost = inf
 
     def OnSolutionCallback(self) -> None:
+        self.cost = min(self.cost, self.ObjectiveValue())
         self._send(np.fromiter(self.Response().solution, np.int64, self._count))
 
 
@@ -60,6 +64,7 @@ class Run:
     def __init__(self, model: Any, parameters: str) -> None:
         self._model, self._solver = model, sat.SolveWrapper()
         self._solver.set_parameters(checked_parameters(parameters))
+        self.was_called_off = False
         self.is_complete = False
         """It has found what it was asked for, or shown that there is nothing (more)."""
 
@@ -70,8 +75,13 @@ class Run:
 
         self._solver.add_best_bound_callback(on_bound)
 
-    def solutions(self, variables: int, skips: bool = False) -> Generator[Codes, None, None]:
-        """The values of variables 0..`variables`. With `skips`, not those that a later one has overtaken."""
+    def solutions(
+        self, variables: int, skips: bool = False, should_stop: Callable[[float], bool] = lambda cost: False
+    ) -> Generator[Codes, None, None]:
+        """The values of variables 0..`variables`. With `skips`, not those that a later one has overtaken.
+
+        `should_stop` is asked now and then, with the least cost so far.
+        """
         found: SimpleQueue[Any] = SimpleQueue()
         listener = _Listener(variables + 1, found.put)
         self._solver.add_solution_callback(listener)
@@ -82,15 +92,23 @@ class Run:
             except BaseException as error:
                 found.put(error)
 
+        def wait() -> Any:
+            while True:
+                with suppress(Empty):
+                    return found.get(timeout=_SECONDS_PER_LOOK)
+                if self.was_called_off or should_stop(listener.cost):
+                    self.was_called_off = True
+                    self._solver.stop_search()
+
         thread = Thread(target=solve, daemon=True)
         thread.start()
         try:
-            last = found.get()
+            last = wait()
             while isinstance(solution := last, np.ndarray):
                 last = None if found.empty() else found.get()
                 if not (skips and isinstance(last, np.ndarray)):
                     yield solution
-                last = found.get() if last is None else last
+                last = wait() if last is None else last
         finally:
             self._solver.stop_search()
             thread.join()

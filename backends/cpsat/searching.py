@@ -1,46 +1,90 @@
 """One solution, the best one or all of them, from runs of CP-SAT."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
+from math import inf
+from time import process_time
+from typing import Any, TypeAlias
 
 import numpy as np
+from ldsymc_backends.cpsat import parameters
 from ldsymc_backends.cpsat.library import Run, checked_model, checked_parameters
 from ldsymc_backends.cpsat.model import Model
-from ldsymc_backends.cpsat.text import model_text
+from ldsymc_backends.cpsat.text import constraints_text, model_text
 
 from ldsymc.backend import Assignment, GaveUp, Goal
+from ldsymc.ground.integers.blocks import Range, size_of
 from ldsymc.ir.elements import Codes
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.solving.team import current_team
+from ldsymc.solving.team import Team, current_team
 from ldsymc.support.arrays import join_arrays
-from ldsymc.tuning.integers import IntegerModels
+from ldsymc.tuning.integers import IntegerSearch
+
+Solutions: TypeAlias = Generator[Codes, None, None]
 
 
 def solutions(compilation: Compilation, goal: Goal, solver: str | None) -> Iterator[Assignment]:
     checked_parameters(solver or "")
     model = Model(compilation)
     model.ground(is_exact=goal is Goal.ALL)
-    search = _all if goal is Goal.ALL else _best
+    search = {Goal.ONE: _any, Goal.BEST: _best, Goal.ALL: _all}[goal]
     with closing(search(model, solver or "")) as found:
         yield from map(model.assignment, found)
 
 
-def _proto(model: Model):
+def _proto(model: Model) -> Any:
     return checked_model(model_text(model.unknowns.variables.count, model.blocks, model.cost))
 
 
-def _best(model: Model, own: str) -> Iterator[Codes]:
-    team = current_team()
-    run = Run(
-        _proto(model), f"num_workers: {team.threads} linearization_level: {2 if model.cost else 1} {own}"
-    )
-    run.tell_bounds(team.report_bound)
-    yield from run.solutions(model.unknowns.count, skips=True)
+def _any(model: Model, own: str) -> Solutions:
+    run = Run(_proto(model), f"{parameters.for_any_solution(current_team().threads)} {own}")
+    yield from run.solutions(model.unknowns.count)
     if not run.is_complete:
         raise GaveUp("CP-SAT stopped without an answer")
 
 
-def _all(model: Model, own: str) -> Iterator[Codes]:
+def _best(model: Model, own: str) -> Solutions:
+    """Starts from the best model of any solver, and does so again if it falls behind for long."""
+    team, proto, patience = current_team(), _proto(model), IntegerSearch.current().patience_seconds
+    constraints = sum(size_of(block)[0] for block in model.blocks)
+    settings = (
+        f"num_workers: {team.threads} {own}" if own else parameters.for_the_best(team.threads, constraints)
+    )
+    while True:
+        taken_over = _take_over(model, proto, team)
+        run = Run(proto, settings)
+        run.tell_bounds(team.report_bound)
+        trails = partial(_trails, team, taken_over, process_time() + patience * team.threads)
+        yield from run.solutions(model.unknowns.count, skips=True, should_stop=trails)
+        if run.is_complete:
+            return
+        if not run.was_called_off:
+            raise GaveUp("CP-SAT stopped before it proved a model optimal")
+        patience *= 2
+
+
+def _take_over(model: Model, proto: Any, team: Team) -> float:
+    """Posts the team's best model as a hint or, if our breaking may forbid it, asks for a better one."""
+    if (best := team.best_cost) is None or not model.cost:
+        return inf
+    proto.clear_solution_hint()
+    if hint := team.best_model(model.compilation):
+        for variables, values in model.unknowns.values(hint):
+            proto.solution_hint.vars.extend(variables.tolist())
+            proto.solution_hint.values.extend(values.tolist())
+    else:
+        proto.merge_text_format(constraints_text([Range(model.cost, None, best - 1, ())]))
+    return best
+
+
+def _trails(team: Team, taken_over: float, not_before: float, cost: float) -> bool:
+    if process_time() < not_before or (best := team.best_cost) is None:
+        return False
+    return float(best) < min(cost, taken_over)
+
+
+def _all(model: Model, own: str) -> Solutions:
     """CP-SAT lists the solutions over all its variables, and so repeats a model for each of its extensions.
 
     Mostly there is one. Where repeats pile up, the search starts anew without the models found so far.
@@ -50,8 +94,8 @@ def _all(model: Model, own: str) -> Iterator[Codes]:
     shown = join_arrays([unknowns.variables_of(symbol) for symbol in output], np.int32)
     seen: set[bytes] = set()
     while True:
-        run = Run(proto, f"linearization_level: 0 {own} num_workers: 1 enumerate_all_solutions: true")
-        news, credit = [], IntegerModels.current().repeats
+        run = Run(proto, f"linearization_level: 0 {own}\n{parameters.ENUMERATING}")
+        news, credit = [], IntegerSearch.current().repeats
         with closing(run.solutions(unknowns.count)) as found:
             for solution in found:
                 if (key := solution[shown].tobytes()) not in seen:

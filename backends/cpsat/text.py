@@ -48,14 +48,20 @@ def model_text(
             low[block.variables], high[block.variables] = block.low, block.high
     labels = map({v: f"name: {name} " for v, name in (names or {}).items()}.get, range(len(low)), repeat(""))
     pieces = ["".join(_filled("variables { %sdomain: [%d, %d] }\n", labels, low.tolist(), high.tolist()))]
-    count = 0
+    pieces.append(constraints_text(blocks))
+    if cost:
+        scaling = " scaling_factor: -1" * negates
+        pieces += _filled(f"objective {{ vars: %s coeffs: %s offset: %d{scaling} }}\n", *_linear(cost))
+    return "".join(pieces)
+
+
+def constraints_text(blocks: Sequence[IntegerBlock]) -> str:
+    """If there is a schedule among the blocks, they must be a model's first ones."""
+    pieces, count = [], 0
     for block in blocks:
         lines = list(_constraints(block, count))
         count += len(lines)
         pieces.append("".join(map("constraints { %s }\n".__mod__, lines)))
-    if cost:
-        scaling = " scaling_factor: -1" * negates
-        pieces += _filled(f"objective {{ vars: %s coeffs: %s offset: %d{scaling} }}\n", *_linear(cost))
     return "".join(pieces)
 
 

@@ -14,5 +14,14 @@ class IntegerModels(Thresholds):
     """A conditional all-different on numbers lists up to this many values, as at-most-one groups."""
     switch_candidates: int = 1 << 22
     """The pairs of a capacity constraint's entry and a literal to look at, which bounds the memory."""
+
+
+@dataclass(frozen=True)
+class IntegerSearch(Thresholds):
+    eager_constraints: int = 15_000
+    """Up to this many constraints, the full relaxation starts with all. Beyond, they join when violated."""
+    patience_seconds: float = 1.5
+    """A search that trails another solver starts anew from that one's model after this much time, and then
+    after twice as much each time, since it loses what it has learnt."""
     repeats: int = 32
     """An enumeration starts anew, without the known models, once repeats outnumber new ones by this many."""

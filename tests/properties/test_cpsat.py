@@ -11,7 +11,7 @@ from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.encodings import Encodings
-from ldsymc.tuning.integers import IntegerModels
+from ldsymc.tuning.integers import IntegerModels, IntegerSearch
 from tests.helpers import brute_force, orbits
 from tests.properties.catalogue import Property
 from tests.properties.drawing import THEMES
@@ -70,7 +70,8 @@ def breaking_keeps_every_orbit(draft):
 def as_if_large(check, draft):
     with (
         Encodings(listed_values=1).applied(),
-        IntegerModels(paired_values=0, listed_values=0, repeats=0).applied(),
+        IntegerModels(paired_values=0, listed_values=0).applied(),
+        IntegerSearch(repeats=0).applied(),
     ):
         check(draft)
 

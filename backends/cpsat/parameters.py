@@ -1,0 +1,33 @@
+"""CP-SAT's parameters for few cores, where its defaults leave out what proves most optima.
+
+With two workers it runs one complete search, whose relaxation has no clauses and no conditional constraints,
+beside its local searches. A search that relaxes everything proves what that one cannot, and is many times
+slower on the rest. So both run, with the local searches, even if the three have to share cores.
+"""
+
+from ldsymc.support.system import cores
+from ldsymc.tuning.integers import IntegerSearch
+
+ENUMERATING = "num_workers: 1 enumerate_all_solutions: true"
+_SEARCHES = ("default_lp", "full_lp", "core", "quick_restart")
+_FEWEST_WORKERS, _ENOUGH_WORKERS = 3, 8
+
+
+def for_any_solution(threads: int) -> str:
+    return f"num_workers: {threads}"
+
+
+def for_the_best(threads: int, constraints: int) -> str:
+    """With one core among several, other solvers are at work on the rest, and the full relaxation is ours."""
+    is_lazy = constraints > IntegerSearch.current().eager_constraints
+    full_lp = f"linearization_level: 2 add_lp_constraints_lazily: {is_lazy}"
+    if threads >= _ENOUGH_WORKERS:
+        return f"num_workers: {threads}"
+    if threads == 1 < cores():
+        return "num_workers: 1 linearization_level: 2"
+    workers = max(threads, _FEWEST_WORKERS)
+    searches = list(_SEARCHES[: 2 * workers // 3])
+    return (
+        f"num_workers: {workers} num_full_subsolvers: {len(searches)} subsolvers: {searches} "
+        f'subsolver_params {{ name: "full_lp" {full_lp} }}'
+    )
