@@ -8,7 +8,6 @@ import pytest
 from tests.helpers.programs import cli
 
 REFUSED = {
-    "stable.idp": "stable semantics",
     "grid.idp": "is infinite",
 }
 

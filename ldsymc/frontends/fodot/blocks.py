@@ -176,7 +176,7 @@ class FodotParser:
             semantics = tokens.text_from(first)
             tokens.expect(")")
             if semantics not in _SEMANTICS:
-                hint = "leave that out for the well-founded semantics, or write (completion)"
+                hint = "leave that out for the well-founded semantics, or write (completion) or (stable)"
                 raise refusal(f"a definition under the {semantics} semantics", first, hint)
         while not tokens.accept("}"):
             rules.append(self._rule())

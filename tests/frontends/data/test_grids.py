@@ -75,7 +75,7 @@ def test_ticks_make_a_grid_of_any_width(read, types, content):
     assert read(types, content, name="Open") == {("Mon", "early")}
 
 
-@pytest.mark.parametrize("corner", ["Day", "Shift", "Week 3"])
+@pytest.mark.parametrize("corner", ["Day", "Week 3"])
 def test_where_both_layouts_fit_the_user_is_asked(read, corner):
     content = f"{corner},early,late\nMon,2,1\nTue,2,3\n"
     with pytest.raises(InputError, match="layout=grid or ,layout=rows") as caught:
@@ -113,7 +113,9 @@ def test_a_slip_does_not_turn_a_grid_into_rows(read):
         read(UNLISTED, ",early,late\nMon,about 2,1\nTue,2,3\n")
 
 
-@pytest.mark.parametrize("header", [",cost,weight", "Day,cost,weight", "Day,day,night", "Week,day,night"])
+@pytest.mark.parametrize(
+    "header", [",cost,weight", "Day,cost,weight", "Day,day,night", "Shift,early,late", "Week,day,night"]
+)
 def test_titles_that_may_be_elements_settle_nothing(read, header):
     with pytest.raises(InputError, match="layout=grid"):
         read(UNLISTED, f"{header}\nMon,2,1\nTue,2,3\n")

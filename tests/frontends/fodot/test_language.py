@@ -114,6 +114,7 @@ def test_constructs_have_their_models(vocabulary, theory, structure, count):
         ("c: () -> Concept[() -> Bool]", "", "", "concepts"),
         (PQR, "$(`p)().", "", "concepts"),
         (PQR, "{ (co-induction) p() <- p(). }", "", "co-induction semantics"),
+        (P, "{ (stable) p(0) <- #{x in p} < 2. }", "", "through terms"),
         (C, "cc() = 1.", "", "did you mean c"),
         (C, "c(1) = 1.", "", "takes 0 arguments"),
         (C, "c() <= 1.", "", "expected a formula"),
@@ -198,6 +199,10 @@ def test_comments_and_tables_do_not_make_idp3_look_like_fodot():
         (F, "{ (completion) f(0) = 1. f(1) = f(2). f(2) = f(1). }", 3),
         ("n: () -> Int  p: () -> Bool", "{ (completion) n() = 1 <- p(). n() = 2 <- ~p(). }", 2),
         (PQR, "{ (stable) p() <- ~q(). r() <- p(). }", 2),
+        (PQR, "{ (stable) p() <- ~q(). q() <- ~p(). r() <- r(). }", 2),
+        (PQR, "{ (stable) p() <- p() | ~p(). }", 0),
+        (PQR, "{ (stable) p() <- (p() <=> q()). } r().", 1),
+        (P, "{ (stable) !x in N: p(x) <- ~?y in N: y ~= x & p(y). }", 3),
         (PQR, "{ (Kripke-Kleene) p() <- q(). } { (co-induction) r() <- p(). }", 2),
     ],
 )
