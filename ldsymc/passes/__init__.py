@@ -3,11 +3,28 @@
 A pass is imported and run only if the problem has what it removes.
 """
 
-from ldsymc.ir.formulas import Aggregate
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from ldsymc.ir.formulas import Aggregate, Apply, Atom, Node, Value
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import can_be_fractional, compares_extreme, may_hide_global, nodes_of, rules_of
+from ldsymc.ir.rewriting import (
+    can_be_fractional,
+    compares_extreme,
+    map_problem,
+    may_hide_global,
+    nodes_of,
+    rules_of,
+)
 from ldsymc.ir.traversal import bound_variables, walk
+from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+
+if TYPE_CHECKING:
+    from ldsymc.passes.normal.helpers import NormalForm
+    from ldsymc.passes.normal.rolling import Rolled
 
 
 def make_finite(problem: Problem, limits: Limits) -> Problem:
@@ -53,6 +70,25 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
     return problem
 
 
+def roll_up(problem: Problem, wide: Collection[Symbol] = (), merges: bool = True) -> Rolled | None:
+    """A prepared problem with a sentence and a table for each list of alike statements, if it has any."""
+    if not any(map(_names_something, nodes_of(problem))):
+        return None
+    from ldsymc.passes.normal import rolling
+
+    return rolling.roll_up(problem, wide, merges)
+
+
+def normalise(problem: Problem, limits: Limits) -> NormalForm:
+    """A prepared problem with the same atoms and models, in one wording. Plain sentences stay as they are."""
+    from ldsymc.passes.normal.helpers import without_helpers
+    from ldsymc.passes.normal.spellings import Spellings
+
+    plain = Spellings(problem).plain
+    problem = map_problem(problem, plain, lambda rule, _: rule, lambda term: term)
+    return without_helpers(problem, limits, plain)
+
+
 def lower(problem: Problem, limits: Limits) -> Problem:
     """A prepared problem with the same atoms and models, without definitions and with global constraints."""
     if problem.definitions:
@@ -73,6 +109,10 @@ def for_grounding(problem: Problem, limits: Limits) -> Problem:
     from ldsymc.passes.aggregate_guards import guard_aggregates
 
     return guard_aggregates(problem, limits)
+
+
+def _names_something(node: Node) -> bool:
+    return isinstance(node, Value) or (isinstance(node, Atom | Apply) and not node.arguments)
 
 
 def _without_compared_extremes(problem: Problem) -> Problem:

@@ -37,3 +37,32 @@ class Effort(Thresholds):
     sample_rows: int = 100_000
     sample_rows_per_atom: int = 4
     """A clause with more instances than these two allow costs as much to sample as to ground."""
+
+
+@dataclass(frozen=True)
+class Wordings(Thresholds):
+    own_members: int = 256
+    """Ways tried to find a binding in its own count, as `p` in `#{q: f(q) = f(p)}`: all for 4 variables."""
+    helper_depth: int = 6
+    """Helpers of helpers are followed this far, which also ends a circle of them."""
+
+    fewest_merged: int = 6
+    """Fewer propositions or constants than this stay apart, and their swaps are guessed pair by pair."""
+    unrelated_constants: int = 64
+    unrelated_sets: int = 8
+    """Up to so many constants are merged in up to so many unrelated sets, each with its own renaming."""
+    fewest_in_set: int = 3
+    """So many alike operands become a set. Two stay a pair, in which conflicts are seen."""
+    long_list: int = 64
+    """Fewer statements than this are ground one by one, so that the statistics show each."""
+    covered_conflicts: int = 200_000
+    """Cliques are sought in Python, one conflict at a time."""
+
+    probed_values: int = 6
+    """With fewer interchangeable values, a solver needs no help to find a clique."""
+    probed_literals: int = 2_000_000
+    """A larger grounding is not made a second time just to order the atoms."""
+    probing_work: int = 100_000_000
+    """Literals times rounds times words of 64 probes: about a second."""
+    probing_rounds: int = 8
+    """Enough to get through a few helpers. Each round takes propagation one clause further."""
