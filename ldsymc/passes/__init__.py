@@ -19,7 +19,7 @@ from ldsymc.ir.rewriting import (
     rules_of,
 )
 from ldsymc.ir.traversal import bound_variables, walk
-from ldsymc.ir.vocabulary import Symbol
+from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 
 if TYPE_CHECKING:
@@ -103,7 +103,11 @@ def lower(problem: Problem, limits: Limits) -> Problem:
 
 
 def for_grounding(problem: Problem, limits: Limits) -> Problem:
-    """A lowered problem with the same atoms and models, whose aggregates skip what cannot be a member."""
+    """A lowered problem with the same atoms and models, and with what makes its grounding smaller."""
+    if any(symbol.role is Role.HIDDEN and symbol.result is None for symbol in problem.structure):
+        from ldsymc.passes.normal.conflict_cliques import with_conflict_cliques
+
+        problem = with_conflict_cliques(problem, limits)
     if not any(isinstance(node, Aggregate) for node in nodes_of(problem)):
         return problem
     from ldsymc.passes.aggregate_guards import guard_aggregates

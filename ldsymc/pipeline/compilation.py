@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -33,6 +33,8 @@ from ldsymc.symmetry.groups.plan import Plan
 
 if TYPE_CHECKING:
     from ldsymc.ir.evaluator import Evaluator
+    from ldsymc.passes.normal.helpers import NormalForm
+    from ldsymc.pipeline.rolled import RolledCompilation
 
 _QUOTED_WIDTH = 60
 _NOTHING = np.empty(0, np.int32)
@@ -79,11 +81,45 @@ class Compilation:
         return AtomTable(self.prepared, self.limits, self._integers.wide)
 
     @cached_property
+    def rolled(self) -> RolledCompilation | None:
+        """The same problem with its lists of sentences as tables. The paper's method leaves them."""
+        if self.mode not in (Mode.NONE, Mode.AUTO):
+            return None
+        problem, wide = self._integers.problem, self.atoms.wide
+        with stage("rolling up", self.observe):
+            found = passes.roll_up(problem, wide)
+        if found is None:
+            return None
+        from ldsymc.pipeline.rolled import RolledCompilation
+
+        return RolledCompilation(self, found)
+
+    @property
+    def _grounded(self) -> Compilation:
+        """Short lists are ground as they are written."""
+        return self.rolled if self.rolled and self.rolled.is_long else self
+
+    @cached_property
+    def _normal(self) -> NormalForm:
+        return passes.normalise(self._integers.problem, self.limits)
+
+    @cached_property
+    def analysed(self) -> Problem:
+        """The problem whose symmetry is sought, in the user's symbols."""
+        if self.mode is not Mode.AUTO:
+            # Isomorphisms respect the definitions as they are written, also those that the input decides.
+            return self.source if self.mode is Mode.ISOMORPHISM else self.prepared
+        rolled = self.rolled and passes.roll_up(self._integers.problem, merges=False)
+        problem, settled = passes.normalise(rolled.problem, self.limits) if rolled else self._normal
+        tables = {symbol: table for symbol, table in settled.items() if symbol not in self.atoms.wide}
+        return self._integers.in_bits(replace(problem, structure={**problem.structure, **tables}))
+
+    @cached_property
     def lowered(self) -> Problem:
         """What the backends translate. Here a wide function is a function."""
         problem = self._integers.problem
         with stage("lowering", self.observe):
-            return self._with_notices_told(passes.lower(problem, self.limits), problem)
+            return self._with_notices_told(passes.lower(self._normal.problem, self.limits), problem)
 
     @property
     def lowered_in_bits(self) -> Problem:
@@ -103,15 +139,17 @@ class Compilation:
     def group(self) -> Group:
         if self.mode is Mode.NONE:
             return Group()
+        if self.rolled:
+            return self.rolled.user_group()
         lowered, atoms = self.lowered, self.atoms
         with stage("detecting symmetry", self.observe):
             from ldsymc.symmetry.detection import detect
             from ldsymc.symmetry.detection.guesses.invariance import GroundInvariance
 
             invariant = GroundInvariance(lowered, atoms, self.limits)
-            # Isomorphisms respect the definitions as they are written, also those that the input decides.
-            problem = self.source if self.mode is Mode.ISOMORPHISM else self.prepared
-            group = detect(problem, atoms, self.mode, self.limits, invariant)
+            if self.mode is Mode.AUTO and self._normal.settled:  # no symmetry needs to move their atoms
+                atoms = AtomTable(self.analysed, self.limits, self._integers.wide)
+            group = detect(self.analysed, atoms, self.mode, self.limits, invariant)
         if group.out_of_budget:
             self.observe(
                 Notice("symmetry detection ran out of its budget, so there may be more than it found")
@@ -122,6 +160,8 @@ class Compilation:
     def plan(self) -> Plan:
         if self.group.is_trivial:
             return _NO_PLAN
+        if plan := self.rolled and self.rolled.user_plan():
+            return plan
         with stage("ordering atoms", self.observe):
             from ldsymc.symmetry.breaking.planning import make_plan
 
@@ -135,7 +175,11 @@ class Compilation:
 
     @property
     def breaks_symmetry(self) -> bool:
-        return not self.plan.is_empty
+        return not self._grounded.plan.is_empty
+
+    @property
+    def has_objective(self) -> bool:
+        return self._grounded.lowered.objective is not None
 
     def at_objective(self, value: int) -> Compilation:
         """The problem of finding the models with this objective value, under the same atoms and plan."""
@@ -147,30 +191,38 @@ class Compilation:
         )
         return self.restricted([reached], keeps_objective=False)
 
-    def restricted(self, sentences: Iterable[Sentence], keeps_objective: bool) -> Compilation:
+    def restricted(self, sentences: Iterable[Sentence], keeps_objective: bool) -> Self:
         """The same atoms and plan, with more sentences, which every symmetry has to preserve."""
         lowered, shared = self.lowered, (self.plan, self.group, self.atoms, self.bounds)
-        fewer = copy(self)
+        fewer, sentences = copy(self), list(sentences)
+        fewer.rolled = self.rolled and self.rolled.restricted(sentences, keeps_objective)
         fewer.plan, fewer.group, fewer.atoms, fewer.bounds = shared
         objective = lowered.objective if keeps_objective else None
         fewer.lowered = replace(lowered, sentences=(*lowered.sentences, *sentences), objective=objective)
         return fewer
 
-    def unbroken(self) -> Compilation:
+    def unbroken(self) -> Self:
         """The same atoms and constraints, without symmetry breaking."""
         atoms = self.atoms
         plain = copy(self)
+        plain.rolled = self.rolled and self.rolled.unbroken()
         plain.mode, plain.atoms, plain.group, plain.plan = Mode.NONE, atoms, Group(), _NO_PLAN
         return plain
 
     def ground(self, emit: Callable[[Block], None], native: Collection[type[Block]] = ()) -> Grounding:
         """Push the problem and its breaking constraints into `emit`, as clauses and `native` blocks."""
+        if self._grounded is not self:
+            return self._grounded.ground(emit, native)
         lowered, atoms, breaks_symmetry = self.lowered, self.atoms, self.breaks_symmetry
         variables = Variables(atoms.count)
         tally = _Tally(emit, self.observe, "each function has one value")
         encode = encoder(native, variables, tally.emit)
         with stage("grounding", self.observe):
             guarded, bounds = passes.for_grounding(lowered, self.limits), self.bounds
+            if len(self.plan.units):
+                from ldsymc.pipeline.fixed_cells import with_fixed_cells
+
+                bounds = with_fixed_cells(bounds, lowered, atoms, self.plan.units)
             cost = ground(
                 guarded, atoms, variables, encode, self.limits, tally.begin_sentence, Linear in native, bounds
             )

@@ -39,7 +39,7 @@ class Instance:
 
     @property
     def has_objective(self) -> bool:
-        return self._compilation.lowered.objective is not None
+        return self._compilation.has_objective
 
     @property
     def breaks_symmetry(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Self
 
 import numpy as np
 
@@ -16,13 +16,12 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.finite.wide import Integers
 from ldsymc.passes.normal.rolling import Rolled
 from ldsymc.pipeline.compilation import Compilation, Grounding
-from ldsymc.sat.blocks import Block, Cost, Linear
+from ldsymc.sat.blocks import Block, Linear
+from ldsymc.sat.costs import KnownCost
 from ldsymc.support.arrays import join_arrays
 from ldsymc.symmetry.groups.group import Group
 from ldsymc.symmetry.groups.plan import Plan
 from ldsymc.tuning.analysis import Wordings
-
-Constraints = TypeVar("Constraints", bound=Block | Cost)
 
 
 class RolledCompilation(Compilation):
@@ -68,13 +67,14 @@ class RolledCompilation(Compilation):
         if (self._numbers == np.arange(len(self._numbers))).all():
             return super().ground(emit, native)
         grounding = super().ground(lambda block: emit(self._renumbered(block)), native)
-        return replace(grounding, cost=grounding.cost and self._renumbered(grounding.cost))
+        cost = grounding.cost
+        assert cost is None or isinstance(cost, KnownCost)
+        return replace(grounding, cost=cost and cost.renumbered(self._numbers))
 
-    def _renumbered(self, constraints: Constraints) -> Constraints:
-        def renumbered(literals: Literals) -> Literals:
+    def _renumbered(self, block: Block) -> Block:
+        def moved(literals: Literals) -> Literals:
             atoms = np.sign(literals) * self._numbers.take(abs(literals), mode="clip")
             return np.where(abs(literals) < len(self._numbers), atoms, literals)
 
-        fields = ["literals", "conditions"] if isinstance(constraints, Linear) else ["literals"]
-        changed: dict[str, Any] = {name: renumbered(getattr(constraints, name)) for name in fields}
-        return replace(constraints, **changed)
+        block = replace(block, literals=moved(block.literals))
+        return replace(block, conditions=moved(block.conditions)) if isinstance(block, Linear) else block

@@ -57,12 +57,18 @@ class Wordings(Thresholds):
     """Fewer statements than this are ground one by one, so that the statistics show each."""
     covered_conflicts: int = 200_000
     """Cliques are sought in Python, one conflict at a time."""
+    missed_cliques: int = 500
+    """The search gives up when this many more conflicts lie in no large clique than in one."""
 
     probed_values: int = 6
     """With fewer interchangeable values, a solver needs no help to find a clique."""
+    probed_atoms: int = 2048
+    """Memory: their conflicts are a matrix."""
+    probed_length: int = 4
+    """One assumption hardly ever leaves a longer clause with a single literal."""
     probed_literals: int = 2_000_000
     """A larger grounding is not made a second time just to order the atoms."""
-    probing_work: int = 100_000_000
-    """Literals times rounds times words of 64 probes: about a second."""
+    probing_work: int = 60_000_000
+    """Literals times rounds times words of 64 probes: half a second, if no round is spared."""
     probing_rounds: int = 8
     """Enough to get through a few helpers. Each round takes propagation one clause further."""

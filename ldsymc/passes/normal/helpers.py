@@ -78,7 +78,7 @@ class NormalForm(NamedTuple):
 
 
 def without_helpers(problem: Problem, limits: Limits, plain: Callable[[Formula], Formula]) -> NormalForm:
-    """Needs a prepared problem, and keeps its atoms and models. `plain` simplifies a sentence that changed."""
+    """Needs a prepared problem, and keeps its atoms and models. `plain` simplifies a changed sentence."""
     helpers = {helper.symbol: helper for helper in reversed(list(_helpers(problem, limits)))}
     if any(map(is_recursive, problem.definitions)):  # what is said about a rule's body makes it cheaper
         helpers = {s: helper for s, helper in helpers.items() if s not in symbols_read(rules_of(problem))}
