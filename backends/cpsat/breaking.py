@@ -89,7 +89,7 @@ class Breaker:
             symbol, own = self._symbols[number], numbers == number
             values = Sum.known(symbol.domains[-1].at(slots[own]))
             results[own] = self._arithmetic.is_zero(self._unknowns.number(symbol, cells[own]).minus(values))
-        return (results * np.sign(literals)).astype(np.int32)
+        return np.where(literals > 0, results, -results).astype(np.int32)
 
     def _links(self, some: Chains, sign: int) -> tuple[Indices, Literals, Literals]:
         """Each link's chain and two sides. At the first link whose sides differ, the left one is true."""

@@ -47,22 +47,24 @@ def checked_parameters(text: str) -> Any:
     return parameters
 
 
-class _Listener(sat.SolutionCallback):  # type: ignore[misc]
+class _Listener(sat.SolutionCallback):
     def __init__(self, count: int, send: Callable[[Codes], None]) -> None:
         super().__init__()
         self._count, self._send = count, send
         self.cost = inf
 
     def OnSolutionCallback(self) -> None:
-        self.cost = min(self.cost, self.ObjectiveValue())
-        self._send(np.fromiter(self.Response().solution, np.int64, self._count))
+        response = self.Response()  # type: ignore[no-untyped-call]
+        self.cost = min(self.cost, response.objective_value)
+        self._send(np.fromiter(response.solution, np.int64, self._count))
 
 
 class Run:
     """One call of the solver, on a thread of its own, so that solutions are passed on while it searches."""
 
     def __init__(self, model: Any, parameters: str) -> None:
-        self._model, self._solver = model, sat.SolveWrapper()
+        self._model = model
+        self._solver: Any = sat.SolveWrapper()
         self._solver.set_parameters(checked_parameters(parameters))
         self.was_called_off = False
         self.is_complete = False

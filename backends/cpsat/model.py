@@ -1,7 +1,5 @@
 """A compilation as a CP-SAT model, and the way back from a solution to the atoms."""
 
-from textwrap import shorten
-
 from ldsymc import passes
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
@@ -10,14 +8,9 @@ from ldsymc.ground.integers.switches import implied_by_switches
 from ldsymc.ground.integers.unknowns import Unknowns, used_as_numbers
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.problem import Sentence
-from ldsymc.pipeline.compilation import Compilation
+from ldsymc.pipeline.compilation import Compilation, origin_of
 from ldsymc.sat.sums import Sum
 from ldsymc.support.events import Grounded, Numbered, Working, stage
-
-
-def origin_of(sentence: Sentence) -> str:
-    text = shorten(sentence.text, 60, placeholder="...")
-    return f"{sentence.place}: {text}" if sentence.place else text or "implied constraints"
 
 
 class Model:

@@ -55,7 +55,12 @@ class IntegerSkeletons(Skeletons):
         self._numeric = numeric
 
     def has_names(self, term: Term) -> bool:
-        return self.ranges.domain(term).high > MAX_INTEGER
+        match term:
+            case Conditional(_, then, otherwise):
+                return self.has_names(then) or self.has_names(otherwise)
+            case Aggregate(fold, sets):
+                return fold in (Fold.MIN, Fold.MAX) and any(self.has_names(each.weight) for each in sets)
+        return not isinstance(term, Arithmetic) and self.ranges.domain(term).high > MAX_INTEGER
 
     def is_choice(self, term: Term) -> bool:
         if self.is_known(term) or self.has_names(term):

@@ -126,7 +126,8 @@ class Terms:
     def _power(self, *operands: Term, rows: Rows) -> Sum:
         base = self.number(operands[0], rows)
         owners, exponents, literals = self._grounder.choice_terms.choice(operands[1], rows).cases()
-        owners, literals, exponents = (part[exponents >= 0] for part in (owners, literals, exponents))
+        natural = exponents >= 0
+        owners, exponents, literals = owners[natural], exponents[natural], literals[natural]
         powers = self._arithmetic.power(base.take(owners), exponents)
         has_exponent = self._emitter.any_of(Bags(owners, literals, rows.count))
         result = self._arithmetic.only_if(literals, powers).totals(owners, rows.count)
