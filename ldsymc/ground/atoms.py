@@ -8,8 +8,9 @@ import numpy as np
 
 from ldsymc.ground.combinations import combinations, require_support
 from ldsymc.ground.skeletons import Route, halves
+from ldsymc.ground.sum_terms import is_product
 from ldsymc.ir.elements import Codes
-from ldsymc.ir.formulas import Aggregate, Atom, Compare, Comparison, Fold, Member, Not, Term
+from ldsymc.ir.formulas import Arithmetic, Atom, Compare, Comparison, Member, Not, Term
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.ir.normal import nnf
 from ldsymc.relational import Rows
@@ -138,10 +139,10 @@ class Atoms:
 
     def _operands(self, atom: Compare, positive: bool, rows: Rows) -> tuple[Sum, Sum]:
         sum_terms = self._grounder.sum_terms
-        if _is_product(atom.right):
+        if self._is_open_product(atom.right) and not self._is_larger(atom.left, atom.right):
             left = sum_terms.number(atom.left, rows)
             return left, self._product(atom.right, left, rows)
-        if _is_product(atom.left):
+        if self._is_open_product(atom.left):
             right = sum_terms.number(atom.right, rows)
             return self._product(atom.left, right, rows), right
         if atom.comparison is Comparison.EQUAL:
@@ -153,11 +154,16 @@ class Atoms:
             atom.right, rows, polarity
         )
 
+    def _is_open_product(self, term: Term) -> bool:
+        if isinstance(term, Arithmetic) and sum(not self._skeletons.is_known(t) for t in term.operands) < 2:
+            return False
+        return is_product(term) and not self._skeletons.is_known(term)
+
+    def _is_larger(self, term: Term, other: Term) -> bool:
+        bounds = self._skeletons.ranges.bounds
+        return self._is_open_product(term) and bounds(term).magnitude > bounds(other).magnitude
+
     def _product(self, product: Term, other: Sum, rows: Rows) -> Sum:
         """A product is computed only as far as the other side can tell, since it soon overflows."""
         limit = int(max(other.high.max(), -other.low.min())) + 1
         return self._grounder.sum_terms.number(product, rows, limit if limit <= _SATURATION else None)
-
-
-def _is_product(term: Term) -> bool:
-    return isinstance(term, Aggregate) and term.fold is Fold.PRODUCT

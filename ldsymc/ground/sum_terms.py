@@ -14,11 +14,11 @@ from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, 
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.relational import Rows
 from ldsymc.sat.calculator import from_bits
-from ldsymc.sat.choices import Choice, merge_cases
+from ldsymc.sat.choices import Choice, clamped_products, merge_cases
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Polarity
 from ldsymc.sat.sums import Sum
-from ldsymc.support.arrays import Indices, is_first
+from ldsymc.support.arrays import Indices, is_first, stable_order
 from ldsymc.tuning.encodings import Encodings
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class SumTerms:
         self._emitter, self._calculator = grounder.emitter, grounder.calculator
 
     def number(self, term: Term, rows: Rows, limit: int | None = None) -> Sum:
-        """With a `limit`, a product aggregate beyond it in magnitude may come out as the limit itself."""
+        """With a `limit`, a product beyond it in magnitude may come out as any number that is not within it."""
         if self._skeletons.is_known(term):
             values, defined = self._grounder.database.values(term, rows)
             return Sum.known(values, from_truth(defined))
@@ -90,7 +90,13 @@ class SumTerms:
         if isinstance(term, Aggregate):
             return self._aggregate(term, rows, limit)
         assert isinstance(term, Arithmetic)
-        return self._arithmetic(term, rows)
+        if limit is None:
+            return self._arithmetic(term, rows)
+        factors = [
+            self.number(operand, rows, limit if is_product(operand) else None) for operand in term.operands
+        ]
+        result = reduce(partial(self._multiply, limit=limit), factors)
+        return result._replace(defined=self._emitter.both([factor.defined for factor in factors]))
 
     def _wide(self, term: Apply, rows: Rows) -> Sum:
         """On unknown arguments, copies the bits of the cell that they select."""
@@ -214,6 +220,8 @@ class SumTerms:
         self, aggregate: Aggregate, rows: Rows, limit: int | None, polarity: Polarity = Polarity.BOTH
     ) -> Sum:
         calculator = self._calculator
+        if limit is not None and self._has_few_products(aggregate, limit):
+            return self._tabulated_product(aggregate, rows, limit)
         parents, members = self.members(aggregate, rows, self.number, polarity)
         if aggregate.fold is Fold.SUM:
             return calculator.only_if(members.defined, members).totals(parents, rows.count)
@@ -222,15 +230,48 @@ class SumTerms:
             return calculator.fold(
                 members, parents, nothing, partial(calculator.extreme, largest=aggregate.fold is Fold.MAX)
             )
-
-        def multiply(left: Sum, right: Sum) -> Sum:
-            if limit is not None:
-                left, right = calculator.clamp(left, limit), calculator.clamp(right, limit)
-            return calculator.compact(calculator.multiply(left, right))
-
         factors = calculator.choose(members.defined, members, Sum.known(np.ones(members.size, np.int64)))
-        result = calculator.fold(factors, parents, Sum.known(np.ones(rows.count, np.int64)), multiply)
+        result = calculator.fold(
+            factors, parents, Sum.known(np.ones(rows.count, np.int64)), partial(self._multiply, limit=limit)
+        )
         return result._replace(defined=constants(rows.count, TOP))
+
+    def _multiply(self, left: Sum, right: Sum, limit: int | None) -> Sum:
+        calculator = self._calculator
+        if limit is not None:
+            left, right = calculator.clamp(left, limit), calculator.clamp(right, limit)
+        return calculator.compact(calculator.multiply(left, right))
+
+    def _has_few_products(self, product: Aggregate, limit: int) -> bool:
+        are_choices = all(self._skeletons.is_choice(each.weight) for each in product.sets)
+        return are_choices and limit <= Encodings.current().tabulated_product
+
+    def _tabulated_product(self, product: Aggregate, rows: Rows, limit: int) -> Sum:
+        """The factors are a 1 for each row, and each member's weight, or 1 if it is not in its set."""
+        emitter, choice_terms = self._emitter, self._grounder.choice_terms
+        parents, cases = (
+            [np.arange(rows.count)],
+            [Choice(np.ones((1, 1), np.int64), constants(rows.count, TOP)[:, None])],
+        )
+        for weighted in product.sets:
+            own, bindings, conditions = self._grounder.members(weighted.variables, weighted.condition, rows)
+            if bindings.count:
+                owners, values, literals = choice_terms.cases(weighted.weight, bindings)
+                is_out = -emitter.both([conditions, choice_terms.defined(weighted.weight, bindings)])
+                owners, values = np.append(owners, np.arange(len(own))), np.append(values, np.ones_like(own))
+                literals = np.append(emitter.both([conditions[owners[: len(literals)]], literals]), is_out)
+                parents.append(own)
+                cases.append(merge_cases(emitter, owners, values.clip(-limit, limit), literals, len(own)))
+        order = stable_order(np.concatenate(parents))
+        owners, values, literals = Choice.stack(cases).take(order).cases()
+        factors = Bags(owners, literals, len(order))
+        return Sum.of(*clamped_products(emitter, factors, values, np.concatenate(parents)[order], limit))
+
+
+def is_product(term: Term) -> bool:
+    if isinstance(term, Arithmetic):
+        return term.operator is Operator.MULTIPLY
+    return isinstance(term, Aggregate) and term.fold is Fold.PRODUCT
 
 
 def _is_count(term: Term) -> TypeGuard[Aggregate]:

@@ -8,10 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.ir.elements import Codes, Domain
-from ldsymc.ir.literals import BOTTOM, Literals
+from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
-from ldsymc.support.arrays import Indices, Mask, counts_of, distinct_keys, ranks_of, row_keys
+from ldsymc.support.arrays import (
+    Indices,
+    Mask,
+    any_by,
+    counts_of,
+    distinct_keys,
+    owners_of,
+    ranks_of,
+    row_keys,
+    spans,
+    stable_order,
+    starts_of,
+)
 
 
 class Choice(NamedTuple):
@@ -93,6 +105,34 @@ def merge_cases(emitter: Emitter, owners: Indices, values: Codes, literals: Lite
     firsts, numbers = distinct_keys(row_keys([owners, values], len(owners)))
     merged = emitter.any_of(Bags(numbers, literals, len(firsts)))
     return Choice.of_cases(owners[firsts], values[firsts], merged, size)
+
+
+def clamped_products(
+    emitter: Emitter, cases: Bags, values: Codes, parents: Indices, limit: int
+) -> tuple[Bags, Codes]:
+    """Multiplies the factors of each parent, and cuts all that passes the limit in magnitude down to it.
+
+    `cases` has the literals of each factor, of which exactly one is true. So has the result, of each parent.
+    Parents ascend, and each has a factor.
+    """
+    while (is_second := ranks_of(counts_of(parents, 0)) % 2 == 1).any():
+        pairs, parents = np.cumsum(~is_second) - 1, parents[~is_second]
+        is_right, single = is_second[cases.owners], np.flatnonzero(~any_by(pairs[is_second], len(parents)))
+        lefts, owners = np.flatnonzero(~is_right), np.append(pairs[cases.owners[is_right]], single)
+        order, counts = stable_order(owners), counts_of(owners, len(parents))  # a single one is paired with 1
+        literals = np.append(cases.literals[is_right], constants(len(single), TOP))[order]
+        factors = np.append(values[is_right], np.ones_like(single))[order]
+        own = pairs[cases.owners[lefts]]
+        left, right = lefts[owners_of(counts[own])], spans(starts_of(counts)[own], counts[own])
+        owners = pairs[cases.owners[left]]
+        products = (values[left].clip(-limit, limit) * factors[right].clip(-limit, limit)).clip(-limit, limit)
+        firsts, numbers = distinct_keys(row_keys([owners, products], len(owners)))
+        results = Bags(owners[firsts], emitter.fresh(len(firsts)), len(parents))
+        emitter.add(-cases.literals[left], -literals[right], results.literals[numbers])
+        emitter.add_bags(results)
+        emitter.at_most_one(results, is_exact=True)
+        cases, values = results, products[firsts]
+    return cases, values
 
 
 def ladder(emitter: Emitter, literals: Literals, defined: Literals) -> Literals:

@@ -15,10 +15,10 @@ from ldsymc.ir.literals import TOP, Literals, constants
 from ldsymc.sat.adders import add_up, bits_of, require_at_most
 from ldsymc.sat.blocks import Block, Clauses, Cost, Linear, Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.counters import Counter, watchdog
 from ldsymc.sat.gates import Emit, Emitter
-from ldsymc.sat.ladders import BinaryTerms, Ladders, as_ladders
-from ldsymc.sat.linear import forbid_steps
+from ldsymc.sat.linear.counters import Counter, watchdog
+from ldsymc.sat.linear.encoder import forbid_steps
+from ldsymc.sat.linear.ladders import BinaryTerms, Ladders, as_ladders
 from ldsymc.sat.relations import Relations
 from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables

@@ -8,7 +8,7 @@ import numpy as np
 from ldsymc.ir.literals import Literals
 from ldsymc.sat.blocks import AtMostOne, Block, Clauses, Linear
 from ldsymc.sat.gates import Emit, Emitter
-from ldsymc.sat.linear import LinearEncoder
+from ldsymc.sat.linear.encoder import LinearEncoder
 from ldsymc.sat.variables import Variables
 from ldsymc.support.arrays import CHUNK, Indices, batches, ranks_of, spans, starts_of
 from ldsymc.tuning.encodings import Encodings

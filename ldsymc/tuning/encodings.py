@@ -20,6 +20,8 @@ class Encodings(Thresholds):
     watchdog_clauses: int = 48
     """A watchdog notices a broken bound by propagation, and adders, at 14 clauses per addend, do not. It may
     take this many clauses per addend."""
+    shared_prefixes: int = 5
+    """From this many on, sums that extend one another share running totals. Fewer save too little."""
     compared_numbers: int = 3
     """An inequality of up to this many large numbers is written in unary digits, and gets a watchdog..."""
     digit_bits: int = 5
@@ -44,6 +46,8 @@ class Encodings(Thresholds):
     """...and more unknowns up to this many."""
     tabulated_inequality: int = 8
     """An inequality on one unknown with at most this many values is short without order literals."""
+    tabulated_product: int = 128
+    """A product that is compared with a number of at most this magnitude has a literal per value."""
     unary_summand: int = 64
     """A summand with up to this many values is unary, which propagates its bounds; others are binary."""
     tally_values: int = 128

@@ -20,8 +20,8 @@ from tests.properties.drawing import LARGE
 NUMERIC = ("arithmetic", "aggregates", "other dialects", "unbounded", "objectives", "recursive aggregates")
 NARROWED = Narrowing(fewest_values=1)
 BITS = {"listed_values": 1, "unlisted_values": 1}
-SUMS = {"tabulated_pairs": 0, "tabulated_tuples": 0, "tally_values": 0}
-UNCOUNTED = {"counter_width": 0, "counter_variables": 0, "objective_counter": 0}
+SUMS = {"tabulated_pairs": 0, "tabulated_tuples": 0, "tally_values": 0, "shared_prefixes": 2}
+UNCOUNTED = {"counter_width": 0, "counter_variables": 0, "objective_counter": 0, "tabulated_product": 0}
 TUNINGS = {
     "narrowed": [NARROWED],
     "bits": [Encodings(**BITS, decoded_values=0)],

@@ -10,6 +10,7 @@ from ldsymc.sat.clauses import Bags
 from ldsymc.sat.costs import CostBounds, KnownCost
 from ldsymc.sat.encodings import encoder
 from ldsymc.sat.gates import Emitter
+from ldsymc.sat.linear.prefixes import find_chains
 from ldsymc.sat.sums import Sum, require_between
 from ldsymc.sat.variables import Variables
 from ldsymc.tuning.encodings import Encodings
@@ -85,3 +86,24 @@ def test_a_cost_is_bounded_in_any_order(clauses):
         for bound in [*scene.random.choices(costs.tolist(), k=3), int(costs.min()) - 1, 10**30]:
             with Encodings(objective_counter=clauses).applied():
                 scene.assert_allows(costs <= bound, [bounds.at_most(bound)])
+
+
+@pytest.mark.parametrize("tuning", ["counter", "adders"])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_sums_that_extend_one_another_share_running_totals(tuning, direction):
+    shared = 0
+    for seed in range(12):
+        scene = Scene(f"{tuning} {direction} {seed}")
+        weights = np.array([scene.random.choice([-3, 1, 2, 5]) for _ in range(COUNT)])
+        weights = (np.tril(np.tile(weights, (COUNT, 1)))[4:])[:, ::direction]
+        values = scene.allowed[:, 1:] @ weights.T
+        middle = scene.random.choice(values)  # so that some assignment is a solution
+        literals = np.tile(np.arange(1, COUNT + 1, dtype=np.int32), (len(weights), 1))
+        sums = Sum.of(Bags.of_matrix(literals), weights.ravel()).minus(Sum.known(middle))
+        conditions = np.array(scene.random.choices([TOP, TOP, scene.free], k=len(weights)), np.int32)
+        with TUNINGS[tuning].applied():
+            require_between(scene.emitter, sums, -3, 4, conditions)
+        is_exempt = (conditions != TOP) & (scene.allowed[:, [abs(scene.free)]] != (scene.free > 0))
+        scene.assert_allows(((values >= middle - 3) & (values <= middle + 4) | is_exempt).all(axis=1))
+        shared += find_chains(sums.normalised().bags, sums.normalised().weights) is not None
+    assert shared == 12

@@ -6,6 +6,7 @@ is 3 plus one integer with the steps `b | c` and `c`, and the gaps 2 and 4 (Bofi
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,6 +51,15 @@ class Ladders(NamedTuple):
         return Ladders(
             bags.owners[order], bags.literals[order], weights[order], np.ones(len(order), bool), bags.size
         )
+
+    @staticmethod
+    def joined(parts: Sequence[Ladders]) -> Ladders:
+        """Their sum, row by row."""
+        rows, steps, gaps, opens = (
+            np.concatenate(column) for column in zip(*(part[:4] for part in parts), strict=True)
+        )
+        order = stable_order(rows)
+        return Ladders(rows[order], steps[order], gaps[order], opens[order], parts[0].size)
 
     @property
     def terms(self) -> Indices:
@@ -104,6 +114,41 @@ class Ladders(NamedTuple):
         np.gcd.at(divisors, self.rows, self.gaps)
         divisors = np.maximum(divisors, 1)
         return self._replace(gaps=self.gaps // divisors[self.rows]), divisors
+
+
+class Bounded(NamedTuple):
+    """Each sum lies in `lower..upper`, or its literal in `violated` is true."""
+
+    sums: Ladders
+    lower: Weights
+    upper: Weights
+    violated: Literals
+
+    def where(self, is_kept: Mask) -> Bounded:
+        return Bounded(
+            self.sums.where(is_kept), self.lower[is_kept], self.upper[is_kept], self.violated[is_kept]
+        )
+
+    def tightened(self, emitter: Emitter) -> Bounded:
+        """In lowest terms, and without the rows that always hold. Those that cannot are settled here."""
+        sums, divisors = self.sums.reduced()
+        lower, upper = (
+            np.maximum(0, -(-self.lower // divisors)),
+            np.minimum(sums.totals, self.upper // divisors),
+        )
+        emitter.add(self.violated[lower > upper])
+        cuts = (lower <= upper) & ((lower > 0) | (upper < sums.totals))
+        return Bounded(sums, lower, upper, self.violated).where(cuts)
+
+    def upper_bounds(self) -> Iterator[Bounded]:
+        """The sides that cut something off, with a lower bound as an upper bound on the negated sum."""
+        totals = self.sums.totals
+        for side in (
+            self,
+            Bounded(self.sums.negated(), totals - self.upper, totals - self.lower, self.violated),
+        ):
+            if (cuts := side.upper < totals).any():
+                yield side.where(cuts)
 
 
 def as_ladders(emitter: Emitter, bags: Bags, weights: Weights) -> tuple[Ladders, Weights]:

@@ -14,7 +14,7 @@ from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.sat.blocks import Weights
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
-from ldsymc.sat.ladders import Ladders
+from ldsymc.sat.linear.ladders import Ladders
 from ldsymc.support.arrays import (
     CHUNK,
     Indices,

@@ -6,44 +6,18 @@ solved from its lowest bit up, which only adders propagate.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
 from ldsymc.ir.literals import Literals
 from ldsymc.sat.adders import add_up, bits_of, require_at_most
 from ldsymc.sat.blocks import Linear, Weights
 from ldsymc.sat.clauses import Bags
-from ldsymc.sat.counters import Counter, watchdog, watchdog_sizes
 from ldsymc.sat.gates import Emitter
-from ldsymc.sat.ladders import BinaryTerms, Ladders, as_ladders
+from ldsymc.sat.linear.counters import Counter, watchdog, watchdog_sizes
+from ldsymc.sat.linear.ladders import BinaryTerms, Bounded, Ladders, as_ladders
+from ldsymc.sat.linear.prefixes import find_chains, running_totals
 from ldsymc.support.arrays import CHUNK, Mask, any_by, batches, owners_of, sums_by
 from ldsymc.tuning.encodings import Encodings
-
-
-class Bounded(NamedTuple):
-    """Each sum lies in `lower..upper`, or its literal in `violated` is true."""
-
-    sums: Ladders
-    lower: Weights
-    upper: Weights
-    violated: Literals
-
-    def where(self, is_kept: Mask) -> Bounded:
-        return Bounded(
-            self.sums.where(is_kept), self.lower[is_kept], self.upper[is_kept], self.violated[is_kept]
-        )
-
-    def upper_bounds(self) -> Iterator[Bounded]:
-        """The sides that cut something off, with a lower bound as an upper bound on the negated sum."""
-        totals = self.sums.totals
-        for side in (
-            self,
-            Bounded(self.sums.negated(), totals - self.upper, totals - self.lower, self.violated),
-        ):
-            if (cuts := side.upper < totals).any():
-                yield side.where(cuts)
 
 
 class LinearEncoder:
@@ -52,13 +26,22 @@ class LinearEncoder:
 
     def encode(self, block: Linear) -> None:
         bags = Bags(owners_of(np.diff(block.starts)), block.literals, len(block.upper))
-        sums, constant = as_ladders(self._emitter, bags, block.weights)
-        sums, divisors = sums.reduced()
-        lower = np.maximum(0, -((constant - block.lower) // divisors))
-        upper = np.minimum(sums.totals, (block.upper - constant) // divisors)
-        self._emitter.add(-block.conditions[lower > upper])
-        cuts = (lower <= upper) & ((lower > 0) | (upper < sums.totals))
-        rest = Bounded(sums, lower, upper, -block.conditions).where(cuts)
+        weights, lower, upper, violated = block.weights, block.lower, block.upper, -block.conditions
+        if chains := find_chains(bags, weights):
+            rows = chains.rows
+            totals = running_totals(self._emitter, chains, lower[rows], upper[rows], violated[rows])
+            (self._by_counters if totals.is_unary else self._encode)(
+                totals.additions.tightened(self._emitter)
+            )
+            self._encode(totals.bounds)
+            is_chained = any_by(rows, bags.size)
+            bags, weights = bags.where(~is_chained[bags.owners]), weights[~is_chained[bags.owners]]
+            lower, upper = lower * ~is_chained, upper * ~is_chained  # an empty sum from 0 to 0
+        sums, constant = as_ladders(self._emitter, bags, weights)
+        self._encode(Bounded(sums, lower - constant, upper - constant, violated))
+
+    def _encode(self, bounded: Bounded) -> None:
+        rest = bounded.tightened(self._emitter)
         routes = (
             (_is_one_term, self._by_steps),
             (_is_positional, self._by_digits),

@@ -1,0 +1,1 @@
+"""Linear constraints as clauses: sums as ladders, their running totals, and the counters that bound them."""
