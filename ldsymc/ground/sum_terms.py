@@ -31,7 +31,7 @@ class SumTerms:
         self._emitter, self._calculator = grounder.emitter, grounder.calculator
 
     def number(self, term: Term, rows: Rows, limit: int | None = None) -> Sum:
-        """With a `limit`, a product beyond it in magnitude may come out as any number that is not within it."""
+        """With a `limit`, a product beyond it in magnitude may come out as any number that reaches it."""
         if self._skeletons.is_known(term):
             values, defined = self._grounder.database.values(term, rows)
             return Sum.known(values, from_truth(defined))

@@ -167,6 +167,12 @@ class Compilation:
 
             return make_plan(self.lowered_in_bits, self.atoms, self.group, self.mode, self.limits)
 
+    @property
+    def stated(self) -> Problem:
+        """What a backend states: `lowered`, with those of the plan's constraints that are sentences."""
+        lowered, more = self.lowered, self.plan.sentences
+        return replace(lowered, sentences=(*lowered.sentences, *more)) if more else lowered
+
     @cached_property
     def evaluator(self) -> Evaluator:
         from ldsymc.ir.evaluator import Evaluator
@@ -213,7 +219,7 @@ class Compilation:
         """Push the problem and its breaking constraints into `emit`, as clauses and `native` blocks."""
         if self._grounded is not self:
             return self._grounded.ground(emit, native)
-        lowered, atoms, breaks_symmetry = self.lowered, self.atoms, self.breaks_symmetry
+        lowered, atoms, breaks_symmetry = self.stated, self.atoms, self.breaks_symmetry
         variables = Variables(atoms.count)
         tally = _Tally(emit, self.observe, "each function has one value")
         encode = encoder(native, variables, tally.emit)
