@@ -71,7 +71,8 @@ class Search:
     def models(self) -> Generator[Model, None, None]:
         """With an objective, only optimal ones. Raises `OutOfTime`, `GaveUp` or any other `Error`."""
         task = self._task
-        for module in _USUALLY_NEEDED + (() if task.breaking is Mode.NONE else _NEEDED_TO_BREAK):
+        breaks = (task.mode if task.source.objective else task.breaking) is not Mode.NONE
+        for module in _USUALLY_NEEDED + _NEEDED_TO_BREAK * breaks:
             import_module(module)  # once and here, rather than anew in every forked worker
         with (
             within_resources(task.limits),

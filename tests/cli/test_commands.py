@@ -180,3 +180,9 @@ def test_a_compile_imports_no_library_that_it_does_not_need(write):
     modules = run(sys.executable, "-c", code, write(PIGEONS), *HOPELESS).stdout.splitlines()[-1].split()
     assert "ldsymc_backends.dimacs" in modules
     assert not {"pysat", "pynauty", "igraph", "pysmt", "minizinc", "jinja2", "numpy.ma"}.intersection(modules)
+
+
+def test_the_status_names_an_empty_type_that_nothing_lists(write):
+    file = write("vocabulary V { type Guest  Vip(Guest) }\ntheory T : V { !g: Vip(g) & ~Vip(g). }")
+    assert cli("solve", file).stdout.endswith("// satisfiable, the type Guest is empty\n")
+    assert cli("solve", file, "-D", "Guest=0").stdout.endswith("// satisfiable\n")

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 
 from tests.helpers.programs import cli
-from tests.solving.samples import HOPELESS, PIGEONS, TRIANGLE
+from tests.solving.samples import HOPELESS, KNAPSACK, PIGEONS, TRIANGLE
 
 
 def test_progress_shows_on_a_terminal_and_is_erased(write):
@@ -43,3 +43,9 @@ def test_statistics_come_back_from_the_search(write):
     report = cli("solve", write(TRIANGLE), "--stats").stderr
     for line in ["s  reading", "s  detecting symmetry", "s  grounding", "s  solving", "  symmetry breaking"]:
         assert line in report
+
+
+def test_statistics_name_the_winner_and_count_the_objective_and_the_variables(write):
+    report = cli("solve", write(KNAPSACK), "--maximize", "Worth", "--stats").stderr
+    for line in [r" +\d+ +\d+  the objective", r" +\d+ variables", "won by CaDiCaL without breaking"]:
+        assert re.search(f"^{line}$", report, re.MULTILINE)

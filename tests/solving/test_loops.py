@@ -4,6 +4,7 @@ import pytest
 import ldsymc
 from ldsymc.solving.loops import descend
 from ldsymc.solving.session import Abandoned, Session
+from ldsymc.solving.team import Team, joined
 from ldsymc.tuning.solving import Solving
 from tests.helpers.programs import needs
 from tests.solving.samples import KNAPSACK
@@ -78,3 +79,25 @@ def test_minizinc_lists_every_model_across_batches():
     problem = ldsymc.load(text=text, output_vocabulary="Out")
     with Solving(minizinc_batch=1).applied():
         assert problem.count(target="minizinc") == 3
+
+
+def test_bounds_are_proved_from_below_while_one_less_is_too_hard():
+    class Stuck(Grudging):
+        resumes = True
+
+        def ask(self, bound=None, is_leap=False):
+            if bound is not None and bound >= 40:
+                self.questions += 1
+                if self.questions > 100:
+                    raise TimeoutError
+                raise Abandoned("too hard")
+            return super().ask(bound)
+
+    class Listening(Team):
+        def report_bound(self, cost):
+            bounds.append(cost)
+
+    bounds = []
+    with joined(Listening()), pytest.raises(TimeoutError):
+        costs(Stuck(100, 90))
+    assert bounds == sorted(bounds) and (bounds[0], bounds[-1]) == (0, 40)

@@ -1,6 +1,7 @@
 """A solver that misbehaves gives an error or `unknown`, never a wrong answer."""
 
 import json
+import os
 import shlex
 
 import pytest
@@ -67,3 +68,36 @@ def test_a_missing_solver_comes_with_the_command_that_installs_it(write, tmp_pat
         outcome = cli("solve", write(TRIANGLE), *words)
         assert outcome.status == 3
         assert install in outcome.stderr
+
+
+ON_SIGTERM = """
+def stop(*_):
+    time.sleep(0.1)
+    print({answer!r})
+    sys.exit(0)
+signal.signal(signal.SIGTERM, stop)
+os.kill({caller}, signal.SIGINT)
+time.sleep(100)
+"""
+
+
+@pytest.mark.parametrize("claim", ["SATISFIABLE", "UNKNOWN", "OPTIMUM FOUND"])
+def test_a_solver_that_is_stopped_gets_to_print_its_best_model(write, claim):
+    body = ON_SIGTERM.format(answer=f"s {claim}\nv x1 x2 -x3 -x4 -x5", caller=os.getpid())
+    outcome = cli(
+        "solve", write(KNAPSACK), "-t", "opb", "--maximize", "Worth", "--solver", script(write, body)
+    )
+    assert outcome.status == 130
+    assert outcome.stdout.endswith("// satisfiable, objective 5, bound 20 (gap 75.0%), stopped early\n")
+
+
+@pytest.mark.parametrize(
+    ("values", "status", "objective"),
+    [("x1 x2 -x3 -x4 -x5\n", "sat", 5), ("x1 x2 x3 x4 x5\n", "unknown", None), ("x1 x2 -x", "unknown", None)],
+)
+def test_values_after_unknown_count_if_they_are_a_model(write, values, status, objective):
+    words, said = (write(KNAPSACK), "-t", "opb", "--maximize", "Worth", "--json"), f"s UNKNOWN\nv {values}"
+    solver = script(write, f"print({said!r}, end='')")
+    for outcome in (cli("decode", *words, stdin=said), cli("solve", *words, "--solver", solver)):
+        answer = json.loads(outcome.stdout)
+        assert (answer["status"], answer["objective"]) == (status, objective)
