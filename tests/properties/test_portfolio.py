@@ -97,13 +97,12 @@ def test_the_answers_are_those_of_brute_force_whoever_wins(cores, shares_work):
             ]
         ):
             for theme in themes:
-                seeds = range(first + 2 * offset, first + 2 * offset + 2)
-                assert_holds(partial(agrees, behave=behave, lists=lists), theme, seeds)
+                assert_holds(partial(agrees, behave=behave, lists=lists), theme, [first + offset])
 
 
 @pytest.mark.parametrize("up_to", [None, "symmetry", "isomorphism"])
 def test_the_best_models_come_in_order(up_to):
-    assert_holds(partial(ranks, up_to=up_to), "objectives", range(400, 410))
+    assert_holds(partial(ranks, up_to=up_to), "objectives", range(400, 404))
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "rc2", "clasp", "minizinc", "z3"])

@@ -37,8 +37,8 @@ def _without_twins(members: list[Member]) -> list[Member]:
 def _chosen(task: Task, cores: int) -> list[Member]:
     """A command line of the user's own is not raced: it may use all cores, or write to a fixed file."""
     is_ours = task.solver is None or Path(task.solver).name in task.backend.programs
-    rivals = (True, False) if is_ours and cores >= 2 else (True,)
-    return [Member(None, breaks, threads=cores) for breaks in rivals]
+    rival = Member(None, False, 2 if task.goal is Goal.BEST else 1, threads=cores)
+    return [Member(None, True, threads=cores)] + [rival] * (is_ours and cores >= 2)
 
 
 def _portfolio(task: Task) -> list[Member]:
@@ -46,7 +46,9 @@ def _portfolio(task: Task) -> list[Member]:
     if task.goal is Goal.ALL:
         return [Member(CADICAL, True), Member(CPSAT, True, 1 if calculates else 0)]
     if task.goal is Goal.BEST:
-        return [Member(CADICAL, True), Member(CPSAT, True, 2), Member(CPSAT, False, 2)]
+        # CP-SAT finds good values by moving to neighbours, which breaking forbids, and on a second thread.
+        improver = Member(CPSAT, False, 3 if calculates else 1, threads=2)
+        return [Member(CADICAL, True), improver, Member(CPSAT, True)]
     return [
         Member(CADICAL, True, 4),
         Member(CADICAL, False, 1.5),

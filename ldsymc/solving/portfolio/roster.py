@@ -112,8 +112,9 @@ class Roster:
 
     def threads_for(self, runner: Runner) -> int:
         """The members that can use threads share the cores that the SAT solvers leave."""
-        single = sum(other.member.takes_cnf for other in self.left)
-        fair = (self._cores - single) // max(1, len(self.left) - single)
+        shares = [other.share for other in self.left if not other.member.takes_cnf]
+        unused = self._cores - (len(self.left) - len(shares))
+        fair = int(unused * runner.share / sum(shares)) if runner.share else unused
         runner.threads = min(max(fair, runner.member.threads), self._cores, self._tuning.most_threads)
         return runner.threads
 
