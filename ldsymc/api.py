@@ -263,7 +263,7 @@ class Problem:
 
         c = self._compilation(symmetry)
         with within_resources(self._limits), stage("reporting", self._observe):
-            return make_report(c.prepared, c.atoms, c.group, c.plan, c.mode, c.limits)
+            return make_report(c.analysed, c.atoms, c.group, c.plan, c.mode, c.limits)
 
     def decode(
         self, answer: str | Sequence[int], *, target: str = DEFAULT_TARGET, options: Collection[str] = ()
