@@ -17,7 +17,7 @@ from ldsymc.relational import Rows
 from ldsymc.sat.adders import decoded
 from ldsymc.sat.choices import Choice, ladder, merge_cases
 from ldsymc.sat.clauses import Bags
-from ldsymc.support.arrays import Indices, distinct_keys, owners_of, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, any_by, distinct_keys, owners_of, ranks_of, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -159,16 +159,22 @@ class ChoiceTerms:
         return Choice(selected.values, results)
 
     def _extreme(self, aggregate: Aggregate, rows: Rows) -> Choice:
-        members = []
+        members, direction = [], 1 if aggregate.fold is Fold.MAX else -1
+        assured = np.full(rows.count, np.iinfo(np.int64).min)  # what some member is sure to reach
         for weighted in aggregate.sets:
             parents, bindings, conditions = self._grounder.members(
                 weighted.variables, weighted.condition, rows
             )
             owners, values, literals = self.cases(weighted.weight, bindings)
             members.append((parents[owners], values, self._emitter.both([conditions[owners], literals])))
+            if self._skeletons.ranges.is_total(weighted.weight):
+                worst = np.full(bindings.count, np.iinfo(np.int64).max)
+                np.minimum.at(worst, owners, direction * values)
+                is_certain = (conditions == TOP) & any_by(owners, bindings.count)
+                np.maximum.at(assured, parents[is_certain], worst[is_certain])
         owners, values, literals = map(np.concatenate, zip(*members, strict=True))
-        present = merge_cases(self._emitter, owners, values, literals, rows.count)
-        direction = 1 if aggregate.fold is Fold.MAX else -1
+        can_win = direction * values >= assured[owners]
+        present = merge_cases(self._emitter, owners[can_win], values[can_win], literals[can_win], rows.count)
         towards = present.literals[:, ::direction]
         steps = ladder(self._emitter, towards, self._emitter.any_of(Bags.of_matrix(towards)))
         is_beaten = np.append(steps[:, 1:], np.full_like(steps[:, :1], BOTTOM), axis=1)

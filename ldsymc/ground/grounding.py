@@ -3,21 +3,20 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from ldsymc.analysis.cell_bounds import CellBounds, NarrowedIntervals
 from ldsymc.errors import LimitError, blaming
 from ldsymc.ground.cells import Cells
 from ldsymc.ground.formulas import Grounder
 from ldsymc.ground.globals import with_encoded_globals
 from ldsymc.ground.levels import Levels
+from ldsymc.ground.objectives import ground_objective
 from ldsymc.ground.scopes import Scopes
 from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.formulas import TRUE, Aggregate, Compare, Comparison, Fold, Formula, Node, Term
+from ldsymc.ir.formulas import TRUE, Compare, Comparison, Formula, Node
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.problem import Objective, Problem, Sentence
+from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.rewriting import reads
 from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import Role
@@ -25,9 +24,7 @@ from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.relational.joins import check_size
 from ldsymc.sat.blocks import Cost
-from ldsymc.sat.costs import KnownCost
 from ldsymc.sat.gates import Emit, Emitter
-from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables
 from ldsymc.tuning.encodings import Encodings
 
@@ -41,11 +38,13 @@ def ground(
     on_sentence: Callable[[Sentence], None] | None = None,
     keeps_sums: bool = False,
     bounds: CellBounds | None = None,
+    weighs_cost: bool = True,
 ) -> Cost | None:
     """Emits constraints whose models, projected on the atoms, are the models of a lowered problem.
 
     A sentence that is too large is refused before anything is emitted. With `keeps_sums`, every sum that
     is compared stays in a linear constraint. The `bounds` are stated, and used to simplify the rest.
+    Without `weighs_cost`, the cost may only be good for `CostBounds`.
     """
     assert not problem.definitions, "passes.lower removes definitions"
     problem = with_encoded_globals(problem)
@@ -62,20 +61,24 @@ def ground(
         with blaming(problem.objective.place):
             _measure(problem.objective.term, sizes, limits)
 
-    cells, levels = (
-        Cells(database, atoms, bounds, emitter),
-        Levels(database, emitter, sizes.level_comparisons),
+    cells = Cells(database, atoms, bounds, emitter)
+    grounder = Grounder(
+        database, skeletons, cells, emitter, Levels(database, emitter, sizes.level_comparisons)
     )
-    grounder = Grounder(database, skeletons, cells, emitter, levels)
     cells.require_functions()
     for sentence, formula in zip(problem.sentences, formulas, strict=True):
         if on_sentence:
             on_sentence(sentence)
         with blaming(sentence.place):
             grounder.require(formula, Rows(), [])
-    if problem.objective and on_sentence:
+    if not problem.objective:
+        return None
+    if on_sentence:
         on_sentence(Sentence(TRUE, text="the objective"))
-    return _cost(grounder, problem.objective, keeps_sums) if problem.objective else None
+    with blaming(problem.objective.place):
+        return ground_objective(
+            grounder, problem.objective, has_parts=not keeps_sums, has_weights=weighs_cost
+        )
 
 
 def _affords_long_ladders(formulas: Sequence[Formula], sizes: Sizes, atoms: AtomTable) -> bool:
@@ -96,29 +99,3 @@ def _is_inequality(node: Node) -> bool:
 def _measure(node: Node, sizes: Sizes, limits: Limits) -> None:
     if sizes.bound(node) > limits.size or any(symbol.role is Role.LEVEL for symbol in symbols_in(node)):
         check_size(sizes.estimate(node, Rows(), 1), limits)
-
-
-def _cost(grounder: Grounder, objective: Objective, keeps_sums: bool) -> Cost:
-    sign = -1 if objective.maximize else 1
-    with blaming(objective.place):
-        number = grounder.sum_terms.number(objective.term, Rows()).times(sign).normalised()
-        parts = None if keeps_sums else _parts(grounder, objective.term, sign)
-    grounder.emitter.add(number.defined)
-    weighted = number.literals, number.weights, int(number.constant[0]), sign
-    return KnownCost(*weighted, (parts or number).normalised(), grounder.emitter.relations)
-
-
-def _parts(grounder: Grounder, term: Term, sign: int) -> Sum | None:
-    """Sums of which `sign * term` is the largest, if they are easier to bound than the term is."""
-    skeletons, sum_terms = grounder.skeletons, grounder.sum_terms
-    if skeletons.is_known(term):
-        return None
-    if skeletons.has_ladder(term):
-        return sum_terms.unary(term, Rows()).times(sign)
-    if not (isinstance(term, Aggregate) and term.fold is (Fold.MAX if sign > 0 else Fold.MIN)):
-        return sum_terms.compared(term, Rows()).times(sign) if skeletons.has_digits(term) else None
-    members = sum_terms.members(term, Rows(), sum_terms.compared)[1].times(sign)
-    if not members.size:
-        return None
-    floor = Sum.known(np.full(members.size, members.low.min()))  # stands in for what is not in the set
-    return grounder.calculator.only_if(members.defined, members.minus(floor)).plus(floor)

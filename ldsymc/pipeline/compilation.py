@@ -61,7 +61,7 @@ class Compilation:
         With `compact`, the atoms need not be those that users store, so wide functions have bits.
         """
         self.source, self.mode, self.limits, self.observe = source, mode, limits, observe
-        self.compact = compact
+        self.compact, self.weighs_cost = compact, True
 
     @cached_property
     def _integers(self) -> Integers:
@@ -215,6 +215,12 @@ class Compilation:
         plain.mode, plain.atoms, plain.group, plain.plan = Mode.NONE, atoms, Group(), _NO_PLAN
         return plain
 
+    def only_bounded(self) -> Self:
+        """For a solver that meets the cost only through `CostBounds`. A maximum then needs no circuit."""
+        bounded = copy(self)
+        bounded.rolled, bounded.weighs_cost = self.rolled and self.rolled.only_bounded(), False
+        return bounded
+
     def ground(self, emit: Callable[[Block], None], native: Collection[type[Block]] = ()) -> Grounding:
         """Push the problem and its breaking constraints into `emit`, as clauses and `native` blocks."""
         if self._grounded is not self:
@@ -230,7 +236,15 @@ class Compilation:
 
                 bounds = with_fixed_cells(bounds, lowered, atoms, self.plan.units)
             cost = ground(
-                guarded, atoms, variables, encode, self.limits, tally.begin_sentence, Linear in native, bounds
+                guarded,
+                atoms,
+                variables,
+                encode,
+                self.limits,
+                tally.begin_sentence,
+                Linear in native,
+                bounds,
+                self.weighs_cost,
             )
         if breaks_symmetry:
             with stage("breaking symmetry", self.observe):

@@ -81,7 +81,7 @@ def bounds_keep_the_cheaper_models(draft):
     """Under the literal of a bound, whatever came before it, the models are those that cost no more."""
     problem = draft.problem()
     compiled = compact(problem)
-    clauses, grounding = cnf(compiled)
+    clauses, grounding = cnf(compiled.only_bounded() if len(draft.text) % 2 else compiled)
     bounds = CostBounds(
         grounding.cost, Variables(grounding.variables), lambda b: clauses.extend(clause_lists(b))
     )

@@ -63,7 +63,9 @@ def with_wide_functions(problem: Problem, limits: Limits, compact: bool) -> Inte
     """Unless `compact`, functions are wide only where an atom per value would pass the limit."""
     if not (functions := _wide_functions(problem, limits, compact)):
         return Integers(problem)
-    problem = _without_definitions(problem, functions, limits)
+    from ldsymc.passes.finite.named_values import without_named_values
+
+    problem = _without_definitions(without_named_values(problem, functions), functions, limits)
     for function in functions:
         problem = _without_excluded_values(problem, function)
     return Integers(problem, tuple(map(Bits, functions)))
