@@ -13,6 +13,8 @@ from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.encodings import Encodings
 from ldsymc.tuning.integers import IntegerModels, IntegerSearch
 from tests.helpers import brute_force, orbits
+from tests.helpers.compiled import assignments, cnf
+from tests.helpers.problems import load, specification
 from tests.properties.catalogue import Property
 from tests.properties.drawing import THEMES
 
@@ -38,6 +40,7 @@ def same_models_and_optimum(draft):
     compiled = Compilation(problem, Mode.NONE, Limits(), compact=True)
     if problem.objective:
         compiled = compiled.at_objective(optimum or 0)
+    assert len(_solutions(compiled, Goal.ONE)) == bool(models), "the verdict is wrong"
     found = _solutions(compiled, Goal.ALL)
     assert _keys(problem, found) <= _keys(problem, models), "a structure is wrongly a model"
     assert _keys(problem, found) >= _keys(problem, models), "a model is lost for no reason"
@@ -46,10 +49,14 @@ def same_models_and_optimum(draft):
 
 def breaking_keeps_every_orbit(draft):
     """Over the atoms, as the group acts on those."""
-    problem = replace(draft, objective=None, output=()).problem()
-    compiled = Compilation(problem, Mode.AUTO, Limits(), compact=True)
-    if not compiled.breaks_symmetry:
-        return
+    compiled = Compilation(
+        replace(draft, objective=None, output=()).problem(), Mode.AUTO, Limits(), compact=True
+    )
+    if compiled.breaks_symmetry:
+        _kept_of_each_orbit(compiled)
+
+
+def _kept_of_each_orbit(compiled):
     atoms = compiled.atoms
 
     def true_atoms(of):
@@ -65,6 +72,7 @@ def breaking_keeps_every_orbit(draft):
     everything, kept = true_atoms(compiled.unbroken()), true_atoms(compiled)
     assert kept <= everything, "breaking adds a model"
     assert all(orbit & kept for orbit in orbits.group_orbits(everything, compiled.group)), "an orbit is lost"
+    return kept
 
 
 def as_if_large(check, draft):
@@ -92,3 +100,25 @@ def test_cpsat_agrees_with_brute_force(name, theme):
         if found := CHECKS[name].counterexample(theme, seed):
             draft, error = found
             raise AssertionError(f"{name} fails on seed {seed} of {theme}, shrunk to\n{draft}") from error
+
+
+@pytest.mark.parametrize("listed", [1, 256], ids=["bits", "values"])
+@pytest.mark.parametrize("numbers", ["-1..2", "0..4", "1; 2; 5"])
+@pytest.mark.parametrize(
+    ("symbols", "theory"),
+    [
+        ("X(J) : N", "sum{j: true: X(j)} >= 3."),
+        ("partial X(J) : N", "sum{j: true: X(j)} = 2."),
+        ("X(J) : N; P(J)", "sum{j: P(j): X(j)} = 2."),
+        ("X(J) : N; Y(J) : N", "!j: X(j) + Y(j) = 3."),
+        ("X(J) : N", "!j k: abs(X(j) - X(k)) ~= 1."),
+    ],
+)
+def test_chains_over_integers_keep_what_those_over_atoms_keep(symbols, theory, numbers, listed):
+    text = specification(f"type J; type N isa int; {symbols}", theory, f"J = {{a; b; c}} N = {{{numbers}}}")
+    with Encodings(listed_values=listed).applied():
+        compiled = Compilation(load(text), Mode.AUTO, Limits(), compact=True)
+        assert compiled.breaks_symmetry
+        assert len(_kept_of_each_orbit(compiled)) == len(
+            list(assignments(cnf(compiled)[0], compiled.atoms.count))
+        )

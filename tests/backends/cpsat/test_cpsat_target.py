@@ -11,6 +11,8 @@ from ldsymc.errors import LimitError, SolverError, UsageError
 from tests.helpers.problems import specification
 from tests.helpers.programs import cli
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is partial")
+
 JOBS = specification(
     "type Job; type Time isa int; Length(Job) : int; Start(Job) : Time",
     "!j k: j ~= k => Start(j) + Length(j) =< Start(k) | Start(k) + Length(k) =< Start(j).",
