@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from ldsymc.errors import InputError, Notice
+from ldsymc.errors import InputError, Notice, Place
 from ldsymc.frontends.assembly.declarations import (
     BUILT_IN,
     CHARACTER,
@@ -55,6 +55,8 @@ class Assembly:
         self.given: dict[Declaration, dict[Truth, RawTuples]] = {}
         self.mentioned: list[Element] = []
         """Elements that formulas name, which need a code even if no type has them."""
+        self.unticked: dict[TypeDeclaration, dict[str, Place | None]] = {}
+        """Labels in the data that are in no true tuple, so that an unlisted type does not collect them."""
         self.notices: list[Notice] = []
 
     @property
@@ -102,10 +104,22 @@ class Assembly:
                 hint = f"list them in the structure, or pass -D {type_.name}=N or --size N"
                 message = f"the type {type_.name} has no elements"
                 self.notices.append(Unlisted(message, type_.place, hint, type_.name))
+        for type_, labels in self.unticked.items():
+            if labels and type_ in self.types and type_ not in listed:
+                self._warn_of_lost(type_, labels, elements)
         if size is not None and not elements.sized:
             hint = "-D TYPE=N replaces the elements of a type"
             self.notices.append(Notice("--size has no effect, since every type has its elements", None, hint))
         return Interpretation(self, elements)
+
+    def _warn_of_lost(
+        self, type_: TypeDeclaration, labels: dict[str, Place | None], found: TypeElements
+    ) -> None:
+        members = set(map(str, found.members(type_).elements()))
+        if lost := [label for label in labels if label not in members]:
+            message = f"{lost[0]!r:.60} has no tick and stands in no other table, so {type_.name} lacks it"
+            hint = f"to keep it, list the elements of {type_.name}"
+            self.notices.append(Notice(message, labels[lost[0]] or type_.place, hint))
 
 
 class Interpretation:

@@ -56,6 +56,7 @@ class Known:
         self._listing = assembly.given.get(type_, {}).get(Truth.EXACT)
         self.is_listed = self._listing is not None or type_.constructors is not None
         self.is_real = not type_.isa(INTEGER) and any(map(assembly.is_real, type_.ancestors))
+        self.is_string = type_.isa(STRING)
         self._listed = self._listing.names if self._listing else ()
 
     @cached_property
@@ -133,7 +134,7 @@ class CellReader:
     def elements(self) -> list[Element]:
         """An element for each label."""
         labels, known = self._column.labels, self._known
-        if not known.names and not known.type.isa(STRING):
+        if not known.names and not known.is_string:
             if set(map(type, labels)) <= {int} and max(map(abs, labels), default=0) <= MAX_INTEGER:  # type: ignore[arg-type]
                 return labels  # type: ignore[return-value]
             if self._column.is_text and _INTEGERS.fullmatch("\0".join(map(str, labels)) + "\0"):
@@ -186,7 +187,7 @@ class CellReader:
             return self._number(name) if known.is_numeric else name
         if self._column.is_text and text[:1] == "#" and SPREADSHEET_ERROR.fullmatch(text):
             raise InputError(f"{self._name} has {text}, which is a spreadsheet's error and not a value")
-        if known.type.isa(STRING):
+        if known.is_string:
             return text
         if (self._column.is_text or known.is_listed) and _INTEGER.fullmatch(text):
             return int(text)

@@ -9,7 +9,7 @@ from ldsymc.frontends.assembly.assembler import Assembly
 from ldsymc.frontends.assembly.declarations import Declaration, SymbolDeclaration
 from ldsymc.frontends.assembly.tuples import RawTuples, encode
 from ldsymc.frontends.data.cell_reading import CellReader, Known
-from ldsymc.frontends.data.cell_text import simplified, truth
+from ldsymc.frontends.data.cell_text import marked_name, simplified, truth
 from ldsymc.frontends.data.frames import Column, Frame, coordinates
 from ldsymc.frontends.data.options import Options, to_add
 from ldsymc.frontends.data.table_names import Heading
@@ -30,6 +30,7 @@ class DataTarget:
     ) -> None:
         self.name, self.notices = declaration.name, assembly.notices
         self.limits, self.titles = assembly.limits, Heading.declared(declaration).titles
+        self._unticked = assembly.unticked
         self.options, self.place = options or Options(), place
         symbol = declaration if isinstance(declaration, SymbolDeclaration) else None
         if symbol is None:  # what the type had before says nothing of what replaces it
@@ -64,7 +65,9 @@ class DataTarget:
                 raise InputError(f"{self.name} needs one cell, with true or false", self.place)
             return RawTuples.of([()] * int(self._ticks(frame)[0]), 0, self.place)
         if len(frame.columns) > self.width:
-            frame = frame.rows(self._ticks(frame)).select(range(self.width))
+            ticked = frame.rows(self._ticks(frame))
+            self._note_unticked(frame, ticked)
+            frame = ticked.select(range(self.width))
         for at in reversed(range(self.width)):
             if (is_empty := frame.columns[at].is_empty).any():
                 if self.options.empty is None and not (self.is_partial and at == self.arity):
@@ -77,6 +80,13 @@ class DataTarget:
             codes[:, at] = np.array(label_codes, np.int64)[column.indices]
             names += new_names
         return RawTuples(codes, names, place=self.place, locate_cell=frame.locate)
+
+    def _note_unticked(self, frame: Frame, ticked: Frame) -> None:
+        for known, column, kept in zip(self.types, frame.columns, ticked.columns, strict=False):
+            if not (known.is_listed or self.is_type):
+                lost = set(column.labels).difference(kept.labels, [None])
+                labels = (marked_name(str(label)) or str(label) for label in column.labels if label in lost)
+                self._unticked.setdefault(known.type, {}).update(dict.fromkeys(labels, self.place))
 
     def place_in(self, frame: Frame, row: int, at: int) -> Place | None:
         return frame.locate(row, at) if frame.locate else self.place

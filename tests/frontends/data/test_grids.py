@@ -69,10 +69,16 @@ def test_listed_elements_are_recognised_across_the_top(read, content):
 
 @pytest.mark.parametrize("types", [UNLISTED, LISTED], ids=["unlisted", "listed"])
 @pytest.mark.parametrize(
-    "content", [",early\nMon,x\n", "Day,early,late\nMon,x,\nTue,,\n", ",early,late,note\nMon,1,0,new\n"]
+    "content", ["Day,early,late\nMon,x,\nTue,,x\n", ",early,late,note\nMon,1,0,new\nTue,no,yes,\n"]
 )
-def test_ticks_make_a_grid_of_any_width(read, types, content):
-    assert read(types, content, name="Open") == {("Mon", "early")}
+def test_ticks_make_a_grid(read, types, content):
+    assert read(types, content, name="Open") == {("Mon", "early"), ("Tue", "late")}
+    assert read(types, ",early\nMon,x\n", name="Open") == {("Mon", "early")}
+
+
+def test_an_element_that_is_lost_for_want_of_a_tick_gets_a_warning(read):
+    with pytest.raises(UserWarning, match="'Tue' has no tick"):
+        read(UNLISTED, ",early,late\nMon,x,x\nTue,,\n", name="Open")
 
 
 @pytest.mark.parametrize("corner", ["Day", "Week 3"])
