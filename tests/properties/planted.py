@@ -119,6 +119,20 @@ PLANTS = {
         output H""",
         _is_keyed,
     ),
+    "sides": Plant(
+        "type W = {1..3} isa int | type S constructed from {h, a} | type T = {p; q} | f(W, S) : T | Loud(S, W)",
+        "given Loud = {h,1; a,1}\n?w[W]: f(w, h) ~= f(w, a)",
+        """!t[T]: #{w[W] s[S]: f(w, s) = t} >= 2
+        !w[W] s[S] r[S]: s ~= r & f(w, s) = f(w, r) => #{v[W]: Loud(s, v)} = w
+        cost #{w[W]: f(w, h) = f(w, a)}""",
+        """!t[T]: #{w[W]: f(w, h) = t} =< 2
+        !s[S]: f(1, s) = f(2, s)
+        ?s[S]: !w[W]: f(w, s) = f(1, s)
+        f(1, h) = f(2, a)
+        given Loud = {h,1; h,2; a,3}
+        given f<ct> = {1,h->p}""",
+        _is_keyed,
+    ),
     "bits": Plant(
         "type X = {p; q; r} | type I = {1..3} isa int | B(X, I)",
         "!x[X] y[X]: x ~= y => ?i[I]: B(x, i) <=> ~B(y, i)",
@@ -145,6 +159,8 @@ PLANTS = {
         #{x[N] y[N]: x ~= y & E(x, y)} ~= 3""",
         """(!x[N]: ?y[N]: E(x, y)) & (!x[N]: ?y[N]: ~E(x, y))
         !x[N] y[N]: E(x, y) <=> E(1, y)
+        (!x[N] y[N]: ~(E(x, y) & E(y, x))) & (!x[N] y[N]: x < y => E(x, y) | E(y, x))
+        (!x[N] y[N]: ~(E(x, y) & E(y, x))) & (!x[N]: x > 1 => E(x, 1) | E(1, x))
         !x[N] y[N]: x =< y => E(x, y) | ~E(y, y) | E(y, x) | ~E(x, 1)
         #{x[N] y[N]: E(x, y)} = #{x[N] y[N]: ~E(x, y)} - 1
         E(1, 2)
@@ -188,6 +204,24 @@ PLANTS = {
         { !y[C]: R(y) <- A(d, y) }""",
         lambda _: True,
     ),
+    "closure": Plant(
+        "type C = {1..3} isa int | d : C | R(C, C) | A(C, C)",
+        "given d = 1\n"
+        "!x[C]: ?=<1 y[C]: A(x, y) ; !x[C]: #{y[C]: A(x, y)} = #{y[C]: A(y, x)} ; !x[C]: ?=<1 y[C]: A(y, x)\n"
+        "!x[C] y[C]: R(x, y) ; !y[C]: R(d, y) ; ?x[C]: R(x, x)\n"
+        + " ; ".join(
+            f"{{ !x[C] y[C]: {base}. !x[C] y[C] z[C]: R(x, z) <- {step} }}"
+            for base in ["R(x, y) <- A(x, y)", "R(x, y) <- A(x, y) & x = d", "R(x, y) <- A(x, y) | x = y"]
+            for step in ["R(x, y) & R(y, z)", "R(x, y) & A(y, z)", "R(x, y) & A(z, y)", "R(y, x) & A(y, z)"]
+        ),
+        "",
+        """!x[C]: ~A(x, x)
+        ?x[C] y[C]: A(x, y)
+        !x[C]: (?y[C]: A(x, y)) | x = d
+        #{x[C] y[C]: A(x, y)} =< 4
+        cost #{x[C] y[C]: R(x, y)}""",
+        lambda _: True,
+    ),
     "routes": Plant(
         "type C = {a; b; c} | type K = {1..2} isa int | d : C | A(K, C, C) | R(K, C)",
         """given d = a
@@ -219,6 +253,9 @@ PLANTS = {
         !i[M] j[M]: i < j & j < 4 => At(i) + 1 < At(j)
         !i[M] j[M]: i < j & i > 1 => At(i) < At(j)
         ?i[M] j[M]: At(i) + At(j) = 5
+        !i[M] j[M] k[M] l[M]: i < j & k < l & i < k => At(j) - At(i) ~= At(l) - At(k)
+        !i[M] j[M]: i < j & j < 3 => At(i + 1) - At(i) ~= At(j + 1) - At(j)
+        cost max{i[M]: true: At(i)}
         cost sum{i[M]: true: At(i)}
         given At<cf> = {2->3}""",
         lambda group: bool(group.rulers),

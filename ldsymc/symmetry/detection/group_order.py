@@ -113,8 +113,13 @@ class _Family:
             self.cells = np.where(numbers < 0, self.cells, numbers + self.cells.max() + 1)
 
     def is_normalised_by(self, permutation: Literals) -> bool:
-        return any(np.array_equal(permutation, own) for own in self.diagonals) or self._commutes_with(
-            permutation
+        """Is it a diagonal, or does it map cells to cells and each diagonal to itself or its inverse?"""
+        if any(np.array_equal(permutation, own) for own in self.diagonals):
+            return True
+        return _determines(self.cells, self.cells[abs(permutation)]) and all(
+            np.array_equal(after(permutation, own), after(own, permutation))
+            or np.array_equal(after(own, after(permutation, own)), permutation)
+            for own in self.diagonals
         )
 
     def _commutes_with(self, permutation: Literals) -> bool:

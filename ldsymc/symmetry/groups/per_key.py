@@ -5,16 +5,27 @@ of a keyed symmetry applies it at all of its keys at once, so its part at any on
 """
 
 from collections.abc import Iterator, Sequence
+from math import prod
 
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import TOP, Literals
 from ldsymc.relational.index import Index
-from ldsymc.support.arrays import Indices, Mask
+from ldsymc.support.arrays import Indices, Mask, unique_rows, unpack
 from ldsymc.symmetry.groups.action import Action, few_generators
-from ldsymc.symmetry.groups.group import Group, Keyed, Negation
+from ldsymc.symmetry.groups.group import Group, KeyColumns, Keyed, Negation
 from ldsymc.symmetry.groups.stabilisers import StabiliserChain
+
+
+def all_keys(columns: KeyColumns) -> Codes:
+    """The keys that some atom has, sorted."""
+    pieces = []
+    for symbol, key in columns.items():
+        domains = [symbol.domains[column] for column in key]
+        pieces.append(unpack(domains, np.arange(prod(domain.size for domain in domains))))
+    return unique_rows(np.concatenate(pieces))
 
 
 def key_numbers(keyed: Keyed, atoms: AtomTable) -> Indices:
@@ -40,6 +51,12 @@ def negated_atoms(negation: Negation, atoms: AtomTable) -> Mask:
     return is_negated
 
 
+def negating(negation: Negation, atoms: AtomTable) -> Literals:
+    """The negation as a signed permutation."""
+    identity = np.arange(atoms.count + 1, dtype=np.int32)
+    return np.where(negated_atoms(negation, atoms), -identity, identity)
+
+
 def keyed_parts(group: Group) -> list[Keyed]:
     """The keyed groups, and each negation as a group with a single, empty key."""
     empty = np.zeros((1, 0), np.int64)
@@ -55,9 +72,7 @@ def diagonals(keyed: Keyed, action: Action) -> list[Literals]:
     identity = np.arange(action.atoms.count + 1, dtype=np.int32)
     has_key = key_numbers(keyed, action.atoms) >= 0
     everywhere = [action.permutation(generator) for generator in few_generators(keyed.group)]
-    everywhere += [
-        np.where(negated_atoms(n, action.atoms), -identity, identity) for n in keyed.group.negations
-    ]
+    everywhere += [negating(negation, action.atoms) for negation in keyed.group.negations]
     return [np.where(has_key, images, identity) for images in everywhere]
 
 

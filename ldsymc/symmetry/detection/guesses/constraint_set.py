@@ -162,12 +162,23 @@ def _without_trivia(constraints: _Constraints) -> _Constraints:
     return constraints.without_entries(is_repeat).take(np.flatnonzero(is_needed))
 
 
+def _without_satisfied(constraints: _Constraints, node_count: int) -> _Constraints:
+    """Without the longer clauses that a unit clause satisfies, such as those about a graph's loops."""
+    is_clause = constraints.kinds == _CLAUSE
+    is_unit = is_clause & (constraints.counts == 1)
+    if not is_unit.any():
+        return constraints
+    is_true = any_by(constraints.nodes[constraints.starts[:-1][is_unit]], node_count)
+    is_satisfied = any_by(constraints.owners[is_true[constraints.nodes]], len(is_unit))
+    return constraints.take(np.flatnonzero(is_unit | ~(is_clause & is_satisfied)))
+
+
 class ConstraintSet:
     """The constraints and the cost of a grounding over `variables` variables, each constraint once."""
 
     def __init__(self, blocks: Sequence[Block], cost: Cost | None, variables: int) -> None:
         self._identities = scramble(np.arange(2 * variables + 2))
-        constraints = _without_trivia(_gather(blocks, cost))
+        constraints = _without_satisfied(_without_trivia(_gather(blocks, cost)), 2 * variables + 2)
         hashes = constraints.hashes(self._identities)
         order = np.argsort(hashes)
         is_new = is_first(hashes[order])
@@ -177,8 +188,8 @@ class ConstraintSet:
         self._constraints = constraints.take(order)  # by ascending hash
 
     def is_invariant(self, permutation: Literals, spend: Spend) -> bool:
-        """Whether some permutation of all literals that extends this one of the atoms keeps the set."""
-        images = (2 * permutation[:, None].astype(np.int64) + (0, 1)).ravel()
+        """Whether a permutation of all literals that extends this signed one of the atoms keeps the set."""
+        images = ((2 * abs(permutation).astype(np.int64) + (permutation < 0))[:, None] ^ (0, 1)).ravel()
         if (self._roles[images] != self._roles[: len(images)]).any():
             return False
         before = self._roles.copy()

@@ -21,8 +21,8 @@ from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Negation
 from ldsymc.symmetry.groups.per_key import key_numbers, negated_atoms
 
-Invariant = Callable[[Generator], bool]
-"""Decides exactly if a generator maps the ground constraints onto themselves."""
+Invariant = Callable[[Guess], bool]
+"""Decides exactly if a guess maps the ground constraints onto themselves."""
 
 
 class Guesses:
@@ -118,8 +118,8 @@ class Guesses:
     def _negations(self) -> Iterator[Negation]:
         """Those that are more than the product of their parts for each key."""
         atoms = self._analysis.atoms
-        for negation, parts in negations(self._theory, atoms):
-            keyed = self._try_keys(negation, self._theory, parts)
+        for negation, parts in negations(self._theory, atoms, self._invariant):
+            keyed = self._try_keys(negation, self._theory, parts) if parts else None
             if not keyed or (key_numbers(keyed, atoms)[negated_atoms(negation, atoms)] < 0).any():
                 yield negation
 

@@ -20,7 +20,8 @@ from ldsymc.sat.blocks import Block
 from ldsymc.sat.variables import Variables
 from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
 from ldsymc.symmetry.groups.action import Action
-from ldsymc.symmetry.groups.group import Generator
+from ldsymc.symmetry.groups.group import Generator, Negation
+from ldsymc.symmetry.groups.per_key import negating
 from ldsymc.tuning.detection import Detection
 
 
@@ -29,7 +30,7 @@ class _TooLargeError(Exception):
 
 
 class GroundInvariance:
-    """Call it with a generator. After `out_of_budget` has become true, a no may mean "not checked"."""
+    """Call it with a guess. After `out_of_budget` has become true, a no may mean "not checked"."""
 
     def __init__(self, problem: Problem, atoms: AtomTable, limits: Limits) -> None:
         self._problem, self._atoms, self._limits = problem, atoms, limits
@@ -39,12 +40,15 @@ class GroundInvariance:
         self._work_left = tuning.ground_passes * self._max_literals
         self.out_of_budget = False
 
-    def __call__(self, generator: Generator) -> bool:
+    def __call__(self, guess: Generator | Negation) -> bool:
         if not self._spend(self._atoms.count):
             return False
-        permutation = self._action.permutation(generator)
-        if not (self._permutes_atoms(permutation) and self._keeps_true_atoms(generator)):
-            return False
+        if isinstance(guess, Negation):
+            permutation = negating(guess, self._atoms)
+        else:
+            permutation = self._action.permutation(guess)
+            if not (self._permutes_atoms(permutation) and self._keeps_true_atoms(guess)):
+                return False
         if (permutation == np.arange(len(permutation))).all():
             return True
         return self._constraints is not None and self._constraints.is_invariant(permutation, self._spend)

@@ -19,8 +19,11 @@ from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Apply, Atom, Node
 from ldsymc.ir.traversal import walk
 from ldsymc.ir.vocabulary import Position, Role, Symbol
+from ldsymc.support.arrays import rows_among
+from ldsymc.symmetry.detection.decomposition.positions import PositionClass
 from ldsymc.symmetry.detection.guesses.profiles import exchangeable, reversible
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
+from ldsymc.symmetry.groups.action import moved_elements
 from ldsymc.symmetry.groups.group import Generator, Group, Move
 from ldsymc.tuning.detection import Detection
 from ldsymc.tuning.matching import Matching
@@ -36,11 +39,11 @@ class Guesser:
         split: Collection[Position],
         holds: Callable[[Generator], bool],
     ) -> None:
-        """A class that is `split` by a key has its reversals among the keyed symmetries, if at all."""
+        """A class that is `split` by a key is not reversed if the local symmetries do that."""
         self._analysis, self._holds = analysis, holds
         self._symbols = [symbol for symbol, atoms in analysis.atoms.symbols.items() if atoms.count]
         self._class_of = {position: member for member in analysis.classes for position in member.positions}
-        ordered = [each for each in _ordered_classes(analysis, local) if each[0] not in split]
+        ordered = _ordered_classes(analysis, local, split)
         self._bits = {position: 1 << i for i, position in enumerate(p for each in ordered for p in each)}
         self._own: dict[Symbol, dict[int, int]] = {}
         """For each symbol, the bits of its positions, each with the bits of its whole class."""
@@ -205,8 +208,10 @@ def _alike_symbols(analysis: LocalAnalysis, symbols: Sequence[Symbol]) -> Iterat
         yield [first, *(s for s in others if all(map(same_elements, s.columns, first.columns)))]
 
 
-def _ordered_classes(analysis: LocalAnalysis, local: Group) -> list[list[Position]]:
-    """The positions of each class that order or arithmetic acts on, and that it is worth reversing."""
+def _ordered_classes(
+    analysis: LocalAnalysis, local: Group, split: Collection[Position]
+) -> list[list[Position]]:
+    """The positions of each class worth reversing: one that is ordered, or a pair that the theory names."""
     largest: Counter[Position] = Counter()
     for subdomain in local.subdomains:
         for position in subdomain.layers[0].positions if len(subdomain.layers) == 1 else ():
@@ -215,10 +220,26 @@ def _ordered_classes(analysis: LocalAnalysis, local: Group) -> list[list[Positio
     classes = {
         member: [p for p in member.positions if max(1, largest[p]) < p.type.domain.size <= longest]
         for member in analysis.classes
-        if member.is_ordered
+        if member.is_ordered or _is_named_pair(member)
+        if member.positions[0] not in split or not _keeps_facts_reversed(member, analysis)
     }
     domains = {member: positions[0].type.domain for member, positions in classes.items() if positions}
     return [classes[member] for member in reversible(domains)]
+
+
+def _is_named_pair(member: PositionClass) -> bool:
+    return len(member.named) == 2 and all(position.type.domain.size == 2 for position in member.positions)
+
+
+def _keeps_facts_reversed(member: PositionClass, analysis: LocalAnalysis) -> bool:
+    reversal = Move(member.positions, *_reversed(member.positions[0]))
+    for fact in analysis.facts.on(member):
+        is_own = np.array([other is member for other in fact.classes])
+        if not rows_among(
+            np.where(is_own, moved_elements(reversal, fact.tuples), fact.tuples), fact.tuples
+        ).all():
+            return False
+    return not member.named
 
 
 def _reversed(position: Position) -> tuple[Codes, Codes]:

@@ -15,7 +15,7 @@ from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.formulas import Apply, Value, Variable
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
-from ldsymc.support.arrays import Indices, distinct_keys, row_keys, rows_among, unique_rows
+from ldsymc.support.arrays import Indices, distinct_keys, row_keys, unique_rows
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import local_symmetries
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.connections import Cause, Slot
@@ -23,6 +23,7 @@ from ldsymc.symmetry.detection.decomposition.positions import Fact, PositionClas
 from ldsymc.symmetry.detection.keys.key_columns import KeyArgument, KeyFinder, KeyTerm
 from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.groups.group import Group, Keyed
+from ldsymc.symmetry.groups.per_key import all_keys
 from ldsymc.tuning.detection import Detection
 
 _FIXED = PositionClass()
@@ -81,9 +82,18 @@ def keyed_classes(analysis: LocalAnalysis, budget: Budget) -> list[KeyedClass]:
     found = []
     for member, key in keys.items():
         arguments = [argument for other, argument in key if member not in dict(keys.get(other, ()))]
-        if arguments and (split := _Splitter(analysis, member, arguments).split(budget)):
-            found.append(split)
+        shared = [argument for argument in arguments if _is_shared_in_tables(argument, analysis)]
+        for chosen in filter(None, [shared, arguments] if shared != arguments else [shared]):
+            if split := _Splitter(analysis, member, chosen).split(budget):
+                found.append(split)
+                break
     return found
+
+
+def _is_shared_in_tables(key: KeyArgument, analysis: LocalAnalysis) -> bool:
+    """In `abs(f(v, i) - f(w, i))` the two values can move together under the key `i`, but not under `v`."""
+    copies = analysis.decomposition.copies
+    return all(len({key.terms[slot] for slot in copy.slots if slot in key.terms}) < 2 for copy in copies)
 
 
 class _Splitter:
@@ -97,8 +107,10 @@ class _Splitter:
         if not budget.spend(sum(atoms[symbol].count for symbol in self._columns) // tuning.atoms_per_work):
             return None
         tables = [*self._copies(), *self._names()]
-        standing = self._standing()
-        keys = unique_rows(standing[:, :-1])
+        is_open = all(atoms[symbol].count == symbol.atom_count for symbol in self._columns)
+        is_open &= len({position.type for position in self._member.positions}) == 1
+        standing = None if is_open else self._standing()
+        keys = all_keys(self._columns) if standing is None else unique_rows(standing[:, :-1])
         numbers = [np.zeros(len(keys), np.int64), *(table.profiles(keys) for table in tables if table.key)]
         firsts, profiles = distinct_keys(row_keys(numbers, len(keys)))
         if len(firsts) > tuning.key_profiles:
@@ -106,7 +118,9 @@ class _Splitter:
         found = []
         for profile, key in enumerate(keys[firsts]):
             facts = [table.fact(self._unnamed, key) for table in tables]
-            active = Domain.of(standing[rows_among(standing[:, :-1], key[None]), -1])
+            active = (
+                None if standing is None else Domain.of(standing[(standing[:, :-1] == key).all(axis=1), -1])
+            )
             group = local_symmetries([self._unnamed], facts, atoms, budget, active)
             if group.out_of_budget:
                 return None

@@ -48,7 +48,7 @@ from ldsymc.symmetry.detection.proofs.restating import Guess, changed_symbols, r
 from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Group, KeyColumns, Keyed, Negation
-from ldsymc.symmetry.groups.per_key import diagonals, negated_atoms, order_of
+from ldsymc.symmetry.groups.per_key import all_keys, diagonals, negated_atoms, order_of
 from ldsymc.tuning.detection import Detection
 
 
@@ -121,6 +121,9 @@ def _key_arguments(guess: Guess, class_of: Mapping[Position, PositionClass]) -> 
 
 def _usable_keys(guess: Guess, columns: KeyColumns, action: Action) -> Codes:
     """The keys at which the guess changes some atom, and keeps the decided atoms as they are."""
+    spares = isinstance(guess, Negation) and any(map(len, guess.spared.values()))
+    if not spares and all(action.atoms[symbol].count == symbol.atom_count for symbol in columns):
+        return all_keys(columns)
     changing, spoiled = [], []
     for symbol, key in columns.items():
         atoms = action.atoms[symbol]
@@ -143,17 +146,20 @@ class _Prover:
         self._theory, self._guess, self._columns = theory, guess, columns
 
     def exceptions(self, parts: Sequence[Formula]) -> Codes | None:
-        """Keys that have to stay as they are, if the guess is a symmetry at all others."""
+        """Keys that have to stay as they are, if the guess is a symmetry at others that are mentioned."""
         objective = self._theory.objective
         if objective and not self._is_kept(objective):
             return None
         found = [np.zeros((0, len(next(iter(self._columns.values())))), np.int64)]
+        is_mentioned = bool(objective and reads(objective, self._columns))
         for part in parts:
-            if not (self._is_kept(part) or self._stays_among(part, parts, Forall)):
-                if (keys := self._keys_in(part)) is None:
-                    return None
+            if self._is_kept(part) or self._stays_among(part, parts, Forall):
+                is_mentioned = True
+            elif (keys := self._keys_in(part)) is None:
+                return None
+            else:
                 found += keys
-        return np.concatenate(found)
+        return np.concatenate(found) if is_mentioned else None
 
     def _keys_in(self, part: Formula) -> list[Codes] | None:
         """The keys that a sentence is about, if they are constants or the input guards them."""

@@ -14,11 +14,12 @@ import numpy as np
 from ldsymc.analysis.clauses import partition
 from ldsymc.analysis.shapes import same_elements, written_shape
 from ldsymc.ir.build import conjunction, conjuncts, minus, plus, times
-from ldsymc.ir.elements import Codes
+from ldsymc.ir.elements import SYMBOLIC, Codes
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
     Apply,
+    Arithmetic,
     Atom,
     Fold,
     Formula,
@@ -33,7 +34,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.structure import relation
-from ldsymc.ir.traversal import free_variables, map_children
+from ldsymc.ir.traversal import free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database
 from ldsymc.symmetry.detection.budget import Budget
@@ -49,6 +50,15 @@ class KnownParts:
 
     def table(self, condition: Formula, columns: Sequence[Term]) -> Codes | None:
         """The values of known terms wherever a known condition holds. None if that is too much work."""
+        operands = (
+            o
+            for root in (condition, *columns)
+            for n in walk(root)
+            if isinstance(n, Arithmetic)
+            for o in n.operands
+        )
+        if any(isinstance(operand, Value) and operand.code >= SYMBOLIC for operand in operands):
+            return None  # a reversed type of names is written with arithmetic, which only shapes understand
         variables = tuple(dict.fromkeys(v for node in (condition, *columns) for v in free_variables(node)))
         query = TableQuery(variables, condition, tuple(columns))
         work = work_of(query, self.database)

@@ -6,11 +6,11 @@ sentence has only such atoms, and so stays as it is, or has none of them.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ldsymc.analysis.clauses import guarded_clauses
+from ldsymc.analysis.clauses import GuardedClause, guarded_clauses
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import conjunction, conjuncts, disjunction
 from ldsymc.ir.elements import Codes, Domain
@@ -28,19 +28,23 @@ from ldsymc.ir.formulas import (
     Or,
     Term,
     Variable,
+    WeightedSet,
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.structure import Table
-from ldsymc.ir.traversal import children, free_variables, symbols_in
+from ldsymc.ir.traversal import children, free_variables, symbols_in, walk
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.symmetry.detection.proofs.known_parts import KnownParts
 from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.group import Negation
 from ldsymc.tuning.detection import Detection
 
+Proved = tuple[Negation, list[Formula]]
+"""A negation and the parts that it changes. There are none if it was proved on the ground constraints."""
 
-def negations(theory: Theory, atoms: AtomTable) -> Iterator[tuple[Negation, list[Formula]]]:
-    """The negations that hold, each with the parts that it changes: of one predicate, or of all the rest."""
+
+def negations(theory: Theory, atoms: AtomTable, invariant: Callable[[Negation], bool]) -> Iterator[Proved]:
+    """The negations that hold: of one predicate, or of all the rest together."""
     predicates = [s for s, table in atoms.symbols.items() if s.result is None and table.count]
     if not any(symbol.arguments and symbol.role is Role.USER for symbol in predicates):
         return
@@ -50,6 +54,12 @@ def negations(theory: Theory, atoms: AtomTable) -> Iterator[tuple[Negation, list
     for candidate in (candidate for candidate in candidates if candidate.is_balanced):
         if candidate.symbol.arguments and (found := _proved(theory, atoms, [candidate])):
             yield found
+        elif (
+            candidate.has_opposite_clauses
+            and (negation := _sparing(theory, atoms, [candidate]))
+            and invariant(negation)
+        ):
+            yield negation, []
         else:
             rest.append(candidate)
     if len(rest) > 1 and rest[0].symbol.arguments and (found := _proved(theory, atoms, rest)):
@@ -57,30 +67,34 @@ def negations(theory: Theory, atoms: AtomTable) -> Iterator[tuple[Negation, list
 
 
 class _Candidate:
-    """A predicate, with its `units`, the parts that only decide some of its atoms, and the `others`."""
+    """A predicate, with the clauses that decide some of its atoms and the parts that say more than that."""
 
     def __init__(self, theory: Theory, symbol: Symbol) -> None:
         self.symbol = symbol
         self.units: list[tuple[Formula, Sequence[Term]]] = []
         self.others: list[Formula] = []
         is_known = theory.known.database.is_known
-        signs: Counter[int] = Counter()
+        patterns: Counter[tuple[int, int]] = Counter()
         for part in theory.about([symbol]):
-            units = []
-            for clause in guarded_clauses(part, is_known):
-                match clause.parts:
-                    case (Atom(_, terms) | Not(Atom(_, terms)),) if all(map(is_known, terms)):
-                        if symbol in symbols_in(clause.parts[0]):
-                            units.append((conjunction(clause.guards), terms))
-                            continue
-                self.others.append(part)
-                signs.update(_signs(part, symbol))
-                break
-            else:
-                self.units += units
-        is_used = bool(self.others) or symbol in symbols_in(theory.objective or And(()))
-        self.is_balanced = is_used and signs[1] == signs[-1]
+            clauses = guarded_clauses(part, is_known)
+            terms = [_unit_terms(clause, symbol) for clause in clauses]
+            for clause, unit in zip(clauses, terms, strict=True):
+                if unit is not None:
+                    self.units.append((conjunction(clause.guards), unit))
+                else:
+                    signs = [sign for each in clause.parts for sign in _signs(each, symbol)]
+                    patterns[signs.count(1), signs.count(-1)] += 1
+            self.others += [part] if None in terms else []
+        in_objective = symbol in symbols_in(theory.objective or And(()))
+        surplus = sum((positive - negative) * times for (positive, negative), times in patterns.items())
+        self.is_balanced = (bool(self.others) or in_objective) and not surplus
         """As many positive occurrences as negative ones, without which no proof would succeed."""
+        self.has_opposite_clauses = (
+            any(positive != negative for positive, negative in patterns)
+            and all(patterns[negative, positive] == times for (positive, negative), times in patterns.items())
+            and not (in_objective or any(isinstance(n, WeightedSet) for p in self.others for n in walk(p)))
+        )
+        """Do its clauses come in pairs with opposite signs? Only then is the negation worth a grounding."""
 
     def spared(self, known: KnownParts, atoms: AtomTable) -> Codes | None:
         table, symbol = atoms[self.symbol], self.symbol
@@ -98,6 +112,13 @@ class _Candidate:
         return table.tuples(spared.codes) if spared.size < symbol.atom_count else None
 
 
+def _unit_terms(clause: GuardedClause, symbol: Symbol) -> Sequence[Term] | None:
+    match clause.parts:
+        case (Atom(applied, terms) | Not(Atom(applied, terms)),) if applied is symbol:
+            return terms if all(map(clause.is_known, terms)) else None
+    return None
+
+
 def _signs(node: Node, symbol: Symbol) -> Iterator[int]:
     """1 or -1 for each occurrence in a formula in negation normal form, but for those in terms or `<=>`."""
     match node:
@@ -107,16 +128,18 @@ def _signs(node: Node, symbol: Symbol) -> Iterator[int]:
             yield from (sign for child in children(node) for sign in _signs(child, symbol))
 
 
-def _proved(
-    theory: Theory, atoms: AtomTable, candidates: Sequence[_Candidate]
-) -> tuple[Negation, list[Formula]] | None:
+def _sparing(theory: Theory, atoms: AtomTable, candidates: Sequence[_Candidate]) -> Negation | None:
+    found = {candidate.symbol: candidate.spared(theory.known, atoms) for candidate in candidates}
+    spared = {symbol: tuples for symbol, tuples in found.items() if tuples is not None}
+    return Negation(spared) if len(spared) == len(found) else None
+
+
+def _proved(theory: Theory, atoms: AtomTable, candidates: Sequence[_Candidate]) -> Proved | None:
     parts = list({id(part): part for candidate in candidates for part in candidate.others}.values())
     nothing = {c.symbol: np.zeros((0, len(c.symbol.columns)), np.int64) for c in candidates}
     if not theory.is_preserved_by(Negation(nothing), parts):
         return None
-    found = {candidate.symbol: candidate.spared(theory.known, atoms) for candidate in candidates}
-    negation = Negation({symbol: tuples for symbol, tuples in found.items() if tuples is not None})
-    if len(negation.spared) < len(candidates):
+    if (negation := _sparing(theory, atoms, candidates)) is None:
         return None
     instances = _Instances(theory.known, negation)
     if theory.objective and not instances.spare_none(theory.objective):

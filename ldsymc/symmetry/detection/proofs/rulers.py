@@ -13,19 +13,25 @@ from ldsymc.analysis.clauses import guarded_clauses
 from ldsymc.ir.atoms import SymbolAtoms
 from ldsymc.ir.build import conjunction, minus, plus
 from ldsymc.ir.formulas import (
+    TRUE,
+    Aggregate,
     Apply,
     Arithmetic,
     Compare,
     Comparison,
+    Fold,
     Formula,
     Member,
     Node,
     Not,
     Value,
+    Variable,
+    WeightedSet,
 )
 from ldsymc.ir.linear import LinearForm, linear_form
 from ldsymc.ir.traversal import map_children
 from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.support.arrays import rows_among
 from ldsymc.symmetry.detection.proofs.restating import restated
 from ldsymc.symmetry.detection.proofs.theory import Theory
 from ldsymc.symmetry.groups.group import Generator, Move
@@ -41,7 +47,8 @@ def is_mirrored(atoms: SymbolAtoms, theory: Theory) -> bool:
     if inner[1] - inner[0] < (marks.size - 2) * values.size or not theory.can_restate(reversal):
         return False
     parts = theory.about([symbol])
-    others = [part for part in parts if not _says_ascending(part, symbol, theory)]
+    steps = [_least_step(part, symbol, theory) for part in parts]
+    others = [part for part, step in zip(parts, steps, strict=True) if step is None]
     if len(others) == len(parts):
         return False
     ends = [Apply(symbol, (Value(mark),)) for mark in (marks.low, marks.high)]
@@ -50,10 +57,43 @@ def is_mirrored(atoms: SymbolAtoms, theory: Theory) -> bool:
         return _reflected(restated(theory.normal(root), reversal), symbol, ends)
 
     if theory.objective:
+        mark = Variable("i", symbol.arguments[0])
+        largest = Aggregate(Fold.MAX, (WeightedSet((mark,), TRUE, Apply(symbol, (mark,))),))
         before = theory.shape(theory.objective)
-        if before is None or theory.shape(image(theory.objective)) != before:
+        if before is None or before not in (theory.shape(image(theory.objective)), theory.shape(largest)):
             return False
-    return all(theory.has(image(part)) for part in others)
+    return all(theory.has(image(p)) or _mirrors_its_instances(p, symbol, theory, 1 in steps) for p in others)
+
+
+def _mirrors_its_instances(part: Formula, symbol: Symbol, theory: Theory, is_strict: bool) -> bool:
+    """For a clause like `At(j) - At(i) ~= At(l) - At(k)`, whose guards list each instance only one way round.
+
+    An instance is a vector of factors for the gaps between marks, and its image is that vector reversed.
+    """
+    known, (marks,) = theory.known, symbol.arguments
+    clause, *more = guarded_clauses(part, known.database.is_known, "merge")
+    match () if more else clause.parts:
+        case (Not(Compare(Comparison.EQUAL, left, right)),):
+            factors, constant = linear_form(minus(left, right))
+        case _:
+            return False
+    terms = [term.arguments[0] for term in factors if isinstance(term, Apply) and term.symbol is symbol]
+    if (
+        constant
+        or sum(factors.values())
+        or len(terms) < len(factors)
+        or not all(map(known.database.is_known, terms))
+    ):
+        return False
+    rows = known.table(conjunction([*clause.guards, *(Member(marks, term) for term in terms)]), terms)
+    if rows is None or not known.budget.spend(rows.size * marks.domain.size):
+        return False
+    gaps = (rows[:, None, :] > marks.domain.codes[:-1, None]) @ np.array(
+        [*factors.values()]
+    )  # (instances, gaps)
+    if is_strict:  # a sum of gaps is never 0
+        gaps = gaps[(gaps > 0).any(axis=1) == (gaps < 0).any(axis=1)]
+    return bool(rows_among(gaps[:, ::-1], np.concatenate([gaps, -gaps])).all())
 
 
 def _reflected(root: Node, symbol: Symbol, ends: Sequence[Apply]) -> Node:
@@ -74,8 +114,8 @@ def _reflected(root: Node, symbol: Symbol, ends: Sequence[Apply]) -> Node:
     return node
 
 
-def _says_ascending(part: Formula, symbol: Symbol, theory: Theory) -> bool:
-    """Does it say just that the values ascend, strictly or not? The mirror image then does too."""
+def _least_step(part: Formula, symbol: Symbol, theory: Theory) -> int | None:
+    """1 or 0 if it says just that the values ascend, strictly or not. The mirror image then does too."""
     known, (marks,) = theory.known, symbol.arguments
     clause, *more = guarded_clauses(part, known.database.is_known, "merge")
     match () if more else clause.parts:
@@ -84,13 +124,15 @@ def _says_ascending(part: Formula, symbol: Symbol, theory: Theory) -> bool:
         case (Not(Compare(comparison, Apply(_, (high,)) as one, Apply(_, (low,)) as other)),):
             is_strict = comparison is Comparison.AT_MOST
         case _:
-            return False
+            return None
     is_order = comparison is not Comparison.EQUAL and one.symbol is symbol and other.symbol is symbol
     is_order &= all(variable.type.domain.size for variable in clause.variables)
     if not (is_order and known.database.is_known(low) and known.database.is_known(high)):
-        return False
+        return None
     pairs = known.table(conjunction([*clause.guards, Member(marks, low), Member(marks, high)]), [low, high])
     if pairs is None:
-        return False
+        return None
     steps = pairs[:, 1] - pairs[:, 0]
-    return bool((steps >= is_strict).all() and (steps == 1).sum() == marks.domain.size - 1)
+    return (
+        int(is_strict) if (steps >= is_strict).all() and (steps == 1).sum() == marks.domain.size - 1 else None
+    )

@@ -8,7 +8,7 @@ since every arc lies on a cycle. So we first prove balance, and then compare the
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
@@ -16,7 +16,7 @@ import numpy as np
 
 from ldsymc.analysis.clauses import guarded_clauses
 from ldsymc.analysis.shapes import same_elements
-from ldsymc.ir.build import conjunction, equal, exists, less
+from ldsymc.ir.build import conjunction, equal, exists, forall, less
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
     Aggregate,
@@ -33,14 +33,14 @@ from ldsymc.ir.formulas import (
     WeightedSet,
 )
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.problem import Definition
-from ldsymc.ir.rewriting import is_recursive, reads
-from ldsymc.ir.traversal import free_variables, map_children, substitute, walk
-from ldsymc.ir.vocabulary import Type
+from ldsymc.ir.rewriting import is_recursive
+from ldsymc.ir.traversal import free_variables, map_children, substitute
+from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.support.arrays import unique_rows
-from ldsymc.symmetry.detection.proofs.arcs import Arcs, has_applications, is_inequality
+from ldsymc.symmetry.detection.proofs.arcs import Arcs, has_applications
+from ldsymc.symmetry.detection.proofs.reachability import Reachability
 from ldsymc.symmetry.detection.proofs.restating import Guess
-from ldsymc.symmetry.detection.proofs.theory import Theory, derives, symbols_of
+from ldsymc.symmetry.detection.proofs.theory import Theory, symbols_of
 
 
 class TourTheory(Theory):
@@ -48,13 +48,13 @@ class TourTheory(Theory):
 
     def __init__(self, theory: Theory, arcs: Arcs) -> None:
         super().__init__(theory.problem, theory.known)
-        self._arcs, self._written = arcs, theory.about([arcs.symbol])
+        self._arcs, self._whole = arcs, theory
         self.objective = theory.objective and arcs.as_relation(theory.objective)
 
     @cached_property
     def parts(self) -> list[Formula]:
         parts = []
-        for part in self._written:
+        for part in self._whole.about([self._arcs.symbol]):
             for variables, violation, _ in guarded_clauses(part, self.known.database.is_known, "merge"):
                 clause = self._arcs.as_relation(exists(variables, conjunction(violation)))
                 parts.append(nnf(self._arcs.with_counts(cast(Formula, clause)), False))
@@ -67,11 +67,20 @@ class TourTheory(Theory):
         return self._is_reversible
 
     @cached_property
+    def _reachabilities(self) -> list[Reachability]:
+        recursive = filter(is_recursive, self.problem.definitions)
+        return [Reachability(d, self._arcs) for d in recursive if self._arcs.symbol in symbols_of([d])]
+
+    def _holds_everywhere(self, symbol: Symbol) -> bool:
+        """Does a sentence say so, about a predicate that has any atoms?"""
+        variables = [Variable("x", type_) for type_ in symbol.columns]
+        return bool(symbol.atom_count) and self._whole.has(forall(variables, Atom(symbol, tuple(variables))))
+
+    @cached_property
     def _is_reversible(self) -> bool:
         symbol = self._arcs.symbol
-        recursive = [d for d in self.problem.definitions if is_recursive(d) and symbol in symbols_of([d])]
         return (
-            all(_Reachability(definition, self._arcs).holds() for definition in recursive)
+            all(reachability.holds for reachability in self._reachabilities)
             and not any(has_applications(root, symbol) for root in [*self.parts, self.objective] if root)
             and self._is_balanced()
         )
@@ -85,6 +94,9 @@ class TourTheory(Theory):
         degree = Type("degree", Domain(0, place[-1].type.domain.size))
         degrees = Variable("out", degree), Variable("in", degree)
         limits = [limit for part in self.parts if (limit := self._limit(part, place, degrees))]
+        for each in self._reachabilities:
+            if each.arrives_at is not None and self._holds_everywhere(each.symbol):
+                limits.append(less(Value(0), degrees[each.arrives_at]))
         if not limits:
             return False
         if arcs.symbol.result is not None:
@@ -130,71 +142,3 @@ class TourTheory(Theory):
                 conditions.append(equal(term, variable))
         violation = exists((v for v in variables if v not in same), substitute(conjunction(conditions), same))
         return nnf(violation, False) if self.known.database.is_known(violation) else None
-
-
-class _Reachability:
-    """Is a recursive definition one of what can be reached along the arcs?
-
-    One column of the defined predicate is the node. Besides *seeds*, which read neither the arcs nor the
-    predicate, it may have steps `R(y) <- R(x) & Arc(x, y)`, and first steps `R(y) <- Start(x) & Arc(x, y)`.
-    In a balanced graph it then holds on whole components, whichever way the arcs point.
-    """
-
-    def __init__(self, definition: Definition, arcs: Arcs) -> None:
-        self._definition, self._arcs, self._symbol = definition, arcs, definition.defined[0]
-        self._head = [Variable("x", type_) for type_ in self._symbol.columns]
-
-    def holds(self) -> bool:
-        symbol, arcs = self._symbol, self._arcs
-        if len(self._definition.defined) > 1 or symbol.result is not None or symbol is arcs.symbol:
-            return False
-        steps = []
-        for rule in self._definition.rules:
-            body = cast(Formula, arcs.as_relation(nnf(derives(rule, self._head))))
-            for variables, parts, _ in guarded_clauses(Not(body), lambda _: False, "multiply"):
-                if any(reads(part, (symbol, arcs.symbol)) for part in parts):
-                    steps.append(self._step(variables, parts))
-        kinds = {step and step[1:] for step in steps}
-        return len(kinds) == 1 and None not in kinds and any(step and step[0] for step in steps)
-
-    def _step(self, variables: Sequence[Variable], parts: Sequence[Formula]) -> tuple[Hashable, ...] | None:
-        """Whether the rule is recursive, its node's column, and which graph it follows. None if no step."""
-        arcs, head = self._arcs, self._head
-        along = [part for part in parts if reads(part, [arcs.symbol])]
-        match along:
-            case [Atom(arcs.symbol, terms) as arc] if not has_applications(arc, arcs.symbol):
-                ends, keys = [terms[c] for c in arcs.ends], [terms[c] for c in arcs.others]
-            case _:
-                return None
-        for source, target in ends, ends[::-1]:
-            rest = [part for part in parts if part is not arc and not is_inequality(part, source, target)]
-            nodes = arcs.symbol.columns[arcs.ends[0]]
-            if target not in head or not _covers(target, nodes) or _occurrences(target, [*rest, arc]) > 1:
-                continue
-            column = head.index(target)
-            graph = tuple(self._graph(key, c, [*rest, arc]) for key, c in zip(keys, arcs.others, strict=True))
-            is_recursive = any(reads(part, [self._symbol]) for part in [*rest, arc])
-            earlier = Atom(self._symbol, (*head[:column], source, *head[column + 1 :]))
-            is_step = rest == [earlier] and source in variables and _covers(source, nodes)
-            is_step &= all(variable.type.domain.size for variable in variables)
-            if None not in graph and source not in keys and (is_step or not is_recursive):
-                return is_recursive, column, graph
-        return None
-
-    def _graph(self, key: Term, column: int, parts: Sequence[Formula]) -> Hashable:
-        """A column of the head, or "any" for a variable that ranges over all graphs."""
-        if key in self._head:
-            return key
-        return (
-            "any"
-            if _covers(key, self._arcs.symbol.columns[column]) and _occurrences(key, parts) == 1
-            else None
-        )
-
-
-def _covers(term: Term, type_: Type) -> bool:
-    return isinstance(term, Variable) and term.type.domain.includes(type_.domain)
-
-
-def _occurrences(term: Term, parts: Sequence[Formula]) -> int:
-    return sum(node is term for part in parts for node in walk(part))
