@@ -3,6 +3,7 @@
 A plant has sentences that keep its symmetry and *near misses*, which look alike and mostly spoil it.
 """
 
+import re
 from dataclasses import dataclass
 from random import Random
 
@@ -120,13 +121,14 @@ PLANTS = {
         _is_keyed,
     ),
     "sides": Plant(
-        "type W = {1..3} isa int | type S constructed from {h, a} | type T = {p; q} | f(W, S) : T | Loud(S, W)",
+        "type W = {1..3} isa int | type S constructed from {h, a} | type T = {p; q} | f(W, S) : T"
+        " | Loud(S, W)",
         "given Loud = {h,1; a,1}\n?w[W]: f(w, h) ~= f(w, a)",
         """!t[T]: #{w[W] s[S]: f(w, s) = t} >= 2
-        !w[W] s[S] r[S]: s ~= r & f(w, s) = f(w, r) => #{v[W]: Loud(s, v)} = w
         cost #{w[W]: f(w, h) = f(w, a)}""",
         """!t[T]: #{w[W]: f(w, h) = t} =< 2
         !s[S]: f(1, s) = f(2, s)
+        !w[W] s[S] r[S]: s ~= r & f(w, s) = f(w, r) => #{v[W]: Loud(s, v)} = w
         ?s[S]: !w[W]: f(w, s) = f(1, s)
         f(1, h) = f(2, a)
         given Loud = {h,1; h,2; a,3}
@@ -286,7 +288,7 @@ def draw(name, seed):
     is_pure = bool(keeping) and seed % 3 == 0
     lines += [] if is_pure else random.sample(misses, random.randint(1, 2) if keeping else 4)
     starting = {word: [x.split(" ", 1)[1] for x in lines if x.startswith(word)] for word in _WORDS}
-    tables = {table.split("<")[0]: table for table in starting["given"]}
+    tables = {re.split("[ <]", table)[0]: table for table in starting["given"]}
     declarations = plant.vocabulary.split(" | ")
     shown = [d for d in declarations for name in starting["output"][-1:] if d.startswith(f"{name}(")]
     rules = [line.strip("{} ").split(". ") for line in lines if line.startswith("{")]

@@ -5,9 +5,10 @@ from math import factorial
 import pytest
 
 import ldsymc
+from ldsymc.limits import Limits
 from ldsymc.tuning.detection import Detection
 from tests.helpers.compiled import compiled_models
-from tests.helpers.problems import specification
+from tests.helpers.problems import load, specification
 from tests.symmetry.detection.groups import detected
 
 
@@ -15,8 +16,12 @@ def ranges(**sizes):
     return "".join(f"type {name} = {{1..{size}}} isa int; " for name, size in sizes.items())
 
 
+def problem(*texts):
+    return ldsymc.Problem(load(specification(*texts)), Limits(), lambda _: None)
+
+
 def report(*texts):
-    return ldsymc.loads(specification(*texts)).symmetries()
+    return problem(*texts).symmetries()
 
 
 GOLFERS = "!w g: #{p: f(p, w) = g} = 3. !p q: p ~= q => #{w: f(p, w) = f(q, w)} =< 1."
@@ -136,9 +141,9 @@ def test_a_magic_square_is_complemented_only_if_the_total_allows_it():
 
 
 def test_a_ruler_and_its_mirror_image_are_one_class():
-    problem = ldsymc.loads(specification(ranges(M=4) + "type N = {0..6} isa int; At(M) : N", RULER))
-    assert (problem.count(), problem.count(up_to="symmetry")) == (2, 1)
-    assert [model["At"][2] for model in problem.solve().models] == [1]
+    ruler = problem(ranges(M=4) + "type N = {0..6} isa int; At(M) : N", RULER)
+    assert (ruler.count(), ruler.count(up_to="symmetry")) == (2, 1)
+    assert [model["At"][2] for model in ruler.solve(target="dimacs").models] == [1]
 
 
 @pytest.mark.parametrize(
