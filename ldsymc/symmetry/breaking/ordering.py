@@ -184,6 +184,11 @@ class Ordering:
         )
         self._symbols.sort(key=lambda symbol: (symbol not in output, symbol.role is not Role.USER))
 
+    @property
+    def has_clique(self) -> bool:
+        """Whether the sentences show three cells that need different values of a subdomain."""
+        return any(cells.values.subdomain and cells.clique > 2 for cells in self._cells.values())
+
     def layout(self) -> AtomLayout:
         columns = {}
         elements: dict[Position, Codes] = {}

@@ -17,6 +17,7 @@ from ldsymc.support.arrays import distinct_keys
 from ldsymc.symmetry.breaking.chains import ranks_in
 from ldsymc.symmetry.breaking.ordering import Ordering
 from ldsymc.symmetry.breaking.posted_generators import select_generators
+from ldsymc.symmetry.breaking.probing import probed_layout
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Group, Keyed, Mode
 from ldsymc.symmetry.groups.layout import align, atom_order, input_layout, sort_rows
@@ -44,12 +45,15 @@ def make_plan(
         subdomains = sort_rows(layout, group.subdomains)
         return Plan(atom_order(layout, atoms), False, subdomains, group.generators, nothing, layout)
     ordering = Ordering(problem, atoms, group, limits)
-    chosen = ordering.layout()
+    chosen, probed = ordering.layout(), None
+    if not (ordering.has_clique or turns or group.keyed):
+        probed = probed_layout(chosen, group.subdomains, problem, atoms, limits)
+    chosen = probed or chosen
     layout, subdomains = align(replace(chosen, elements={**turns, **chosen.elements}), group.subdomains)
     order = atom_order(layout, atoms)
     action = Action(atoms)
     generators, cut = select_generators(subdomains, group.generators, layout, action, mode)
-    units = ordering.units(ranks_in(order))
+    units = nothing if probed else ordering.units(ranks_in(order))
     generators += tuple(ordering.keeping_units(generators, units))
     units = np.concatenate([units, *_first_negated(group, order, atoms)])
     keyed = tuple(_posted(k, layout, action) for k in group.keyed if k.group.subdomains or k.group.generators)
