@@ -55,7 +55,10 @@ class Extension:
         self._swaps = [_Family([keyed], self._action) for keyed in keyed_parts(guessed)]
 
     def order(self) -> int | None:
-        order = self._order_by_layers() if self.is_layered else self._order_on_literals()
+        """With decided atoms, a joint permutation of two split classes may be counted twice by layers."""
+        tables = [self._action.atoms[p.symbol] for member in self._split for p in member.positions]
+        is_joint = len(self._split) > 1 and any(table.count < table.symbol.atom_count for table in tables)
+        order = self._order_by_layers() if self.is_layered and not is_joint else self._order_on_literals()
         return order and order << len(self._group.rulers)
 
     def _order_by_layers(self) -> int | None:

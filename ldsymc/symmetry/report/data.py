@@ -1,8 +1,8 @@
 """The report as plain values in the user's names. Its keys are public, and the text is made from it."""
 
 import decimal
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Universe
@@ -16,6 +16,8 @@ from ldsymc.symmetry.detection.local_analysis import LocalAnalysis
 from ldsymc.symmetry.detection.obstacles import obstacles
 from ldsymc.symmetry.groups.group import Generator, Group, Keyed, Move, Subdomain
 from ldsymc.symmetry.groups.plan import Plan
+
+T = TypeVar("T")
 
 _JSON_BITS = 14_000
 """Python refuses to print or read an integer of more than 4,300 digits."""
@@ -156,15 +158,19 @@ def _generator(generator: Generator, universe: Universe) -> dict[str, Any]:
 
 
 def _cycles(move: Move) -> list[list[int]]:
-    images = dict(zip(move.elements.tolist(), move.images.tolist(), strict=True))
-    cycles = []
-    for element in move.elements.tolist():
+    return cycles(dict(zip(move.elements.tolist(), move.images.tolist(), strict=True)))
+
+
+def cycles(permutation: Mapping[T, T]) -> list[list[T]]:
+    """Without those of one element."""
+    images, found = dict(permutation), []
+    for element in permutation:
         cycle = []
         while element in images:
             cycle.append(element)
             element = images.pop(element)
-        cycles += [cycle] if len(cycle) > 1 else []
-    return cycles
+        found += [cycle] if len(cycle) > 1 else []
+    return found
 
 
 def _is_of_bits(member: PositionClass, atoms: AtomTable) -> bool:

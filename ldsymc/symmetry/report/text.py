@@ -6,7 +6,7 @@ from math import factorial, log10, prod
 from typing import Any, TypeVar
 
 from ldsymc.support.wording import counted
-from ldsymc.symmetry.report.data import digits
+from ldsymc.symmetry.report.data import cycles, digits
 
 T = TypeVar("T")
 
@@ -117,8 +117,11 @@ def _generator(generator: dict[str, Any]) -> list[str]:
             parts.append(f"{name} inverted: argument {moved[0]} and the value exchanged")
         else:
             parts.append(f"arguments {' and '.join(moved)} of {name} exchanged")
-    pairs = dict.fromkeys(tuple(sorted(pair)) for pair in generator["symbols"])
-    parts += [f"{first} and {second} exchanged" for first, second in pairs]
+    renamed = cycles(dict(generator["symbols"]))
+    if len(renamed) <= _REASONS and all(len(names) == 2 for names in renamed):
+        parts += [f"{first} and {second} exchanged" for first, second in map(sorted, renamed)]
+    else:
+        parts.append(f"{_some(renamed, '', cycle)} among the symbols")
     parts += [f"{name} mirrored between its first and its last value" for name in generator["mirrored"]]
     for name, spared in generator["negated"]:
         but = f", except at {_some(spared, '', cycle)}" if spared else ""

@@ -100,7 +100,9 @@ def test_the_input_is_tested_for_each_key_unless_it_tells_too_many_apart():
         assert not detected(*texts, "Shut = {2,1; 2,4}").group.keyed
 
 
-@pytest.mark.parametrize("theory", [RAMSEY, RAMSEY.replace("a < b < c => ~", "~")])
+@pytest.mark.parametrize(
+    "theory", [RAMSEY, RAMSEY.replace("a < b < c => ~", "~").replace("a < b < c", "a ~= b & b ~= c & a ~= c")]
+)
 def test_the_colours_of_a_loopless_graph_are_swapped(theory):
     assert detected(ranges(V=6) + "E(V, V)", theory).group.order() == factorial(6) * 2 * 2
 

@@ -15,7 +15,7 @@ from typing import cast
 import numpy as np
 
 from ldsymc.analysis.clauses import guarded_clauses
-from ldsymc.analysis.shapes import same_elements
+from ldsymc.analysis.shapes import same_elements, written_shape
 from ldsymc.ir.build import conjunction, equal, exists, forall, less
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
@@ -74,7 +74,13 @@ class TourTheory(Theory):
     def _holds_everywhere(self, symbol: Symbol) -> bool:
         """Does a sentence say so, about a predicate that has any atoms?"""
         variables = [Variable("x", type_) for type_ in symbol.columns]
-        return bool(symbol.atom_count) and self._whole.has(forall(variables, Atom(symbol, tuple(variables))))
+        wanted = written_shape(forall(variables, Atom(symbol, tuple(variables))))
+        return bool(symbol.atom_count) and any(
+            written_shape(forall(clause.variables, clause.parts[0])) == wanted
+            for part in self._whole.about([symbol])
+            for clause in guarded_clauses(part, self.known.database.is_known)
+            if len(clause.violation) == len(clause.parts) == 1
+        )
 
     @cached_property
     def _is_reversible(self) -> bool:
