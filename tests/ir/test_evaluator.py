@@ -92,8 +92,8 @@ def test_a_structure_that_leaves_a_symbol_out_is_no_model():
 
 
 def test_a_structure_with_an_undefined_objective_is_no_solution():
-    problem = problem_of("type N isa int; c : N", "", "N = { 0..3 }", minimize="6 / c")
-    assert [objective_value(problem, model) for model in brute_force.models(problem)] == [6, 3, 2]
+    problem = problem_of("type N isa int; c : N", "", "N = { 0..3 }", minimize="5 % c")
+    assert [objective_value(problem, model) for model in brute_force.models(problem)] == [0, 1, 2]
 
 
 @pytest.mark.parametrize(

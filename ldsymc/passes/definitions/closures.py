@@ -69,6 +69,8 @@ class _Closure:
 
     def sentences(self) -> list[Formula] | None:
         a, b = self._a, self._b
+        if self._theory.is_known(self._is_edge):
+            return None
         completion = Iff(self._holds(a, b), self._reach.supported())
         if self._is_acyclic():
             return [forall((*self._parameters, a, b), completion)]

@@ -27,7 +27,7 @@ def linearised(definition: Definition, theory: Theory) -> Definition:
     paths = _Paths(theory, recursion, *ends)
     middle = next(term for term in doubling.uses[0] if term in doubling.witnesses)
     guards = paths.joining(conjuncts(doubling.naming(middle, paths.m, theory.intervals).guard()))
-    if guards is None:
+    if guards is None or not paths.bases:
         return definition
     rule, head, step = definition.rules[0], recursion.head, recursion.atom({paths.b: paths.m})
     rules = [replace(rule, variables=head, head=head, body=base) for base in paths.bases]

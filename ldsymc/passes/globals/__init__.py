@@ -33,6 +33,8 @@ def resolving(problem: Problem, resolved: Callable[[Global], Formula]) -> Proble
 
     def changed(formula: Formula) -> Formula:
         match formula:
+            case Global() if all(map(problem.is_input, symbols_in(formula))):
+                return decomposition(formula)  # the joins evaluate plain logic only
             case Global():
                 return resolved(formula)
             case And(parts):
