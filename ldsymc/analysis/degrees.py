@@ -7,9 +7,10 @@ between two tuples, a function that is onto, or a count that equals another one 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ldsymc.analysis.clauses import GuardedClause
 from ldsymc.analysis.conflicts import Conflict
 from ldsymc.analysis.entailment import Theory
-from ldsymc.analysis.twins import best_reading
+from ldsymc.analysis.twins import Reading, best_reading
 from ldsymc.ir.build import at_most, conjunction, conjuncts, disjunction, equal, exists
 from ldsymc.ir.formulas import (
     TRUE,
@@ -18,8 +19,10 @@ from ldsymc.ir.formulas import (
     Atom,
     Compare,
     Comparison,
+    Distinct,
     Fold,
     Formula,
+    Global,
     Not,
     Term,
     Value,
@@ -143,10 +146,7 @@ class Degrees:
                     if members := counted(small):
                         own, member = members.variables, nnf(members.condition)
                         yield Limit(clause.variables, guard, own, (), member, large)
-            conflict = Conflict.of(clause.variables, clause.violation)
-            if len(conflict.variables) <= Effort.current().conflict_variables and (
-                reading := best_reading(conflict, self._theory)
-            ):
+            if reading := self._as_distinct(clause):
                 shared, guards, distinct = reading
                 reach = self._theory.intervals.domain
                 values = {key: Variable("k", Type("Key", reach(key))) for key in distinct.keys}
@@ -160,6 +160,13 @@ class Degrees:
                     member,
                     Value(1),
                 )
+
+    def _as_distinct(self, clause: GuardedClause) -> Reading | None:
+        if len(clause.parts) == 1 and isinstance(found := clause.parts[0], Global):
+            return Reading(clause.variables, clause.guards, found) if isinstance(found, Distinct) else None
+        conflict = Conflict.of(clause.variables, clause.violation)
+        is_small = len(conflict.variables) <= Effort.current().conflict_variables
+        return best_reading(conflict, self._theory) if is_small else None
 
 
 def _on_variables(limit: Limit) -> Limit:

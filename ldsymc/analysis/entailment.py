@@ -8,7 +8,7 @@ of equality is excluded, and the solver is asked again. A yes is a proof; a no o
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import count, islice, product
 
@@ -28,6 +28,7 @@ from ldsymc.ir.formulas import (
     Fold,
     Forall,
     Formula,
+    Global,
     Iff,
     Node,
     Not,
@@ -37,9 +38,10 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
+from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import globals_in, replaced, with_fresh_variables
+from ldsymc.ir.rewriting import replaced, with_fresh_variables
 from ldsymc.ir.traversal import free_variables, mentioning, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
@@ -68,8 +70,7 @@ class Theory:
         for number in numbers[: Globals.current().sentences_read]:
             if number not in self._clauses:
                 formula = self.problem.sentences[number].formula
-                plain = conjunction(part for part in conjuncts(formula) if not any(globals_in(part)))
-                self._clauses[number] = guarded_clauses(plain, self.is_known, "multiply")
+                self._clauses[number] = guarded_clauses(formula, self.is_known, "multiply")
             for clause in self._clauses[number]:
                 if any(symbol in symbols for part in clause.violation for symbol in symbols_in(part)):
                     yield clause
@@ -84,20 +85,27 @@ class Theory:
                 self._never[key] = False
         return self._never[key]
 
-    def entails(self, premise: Formula, conclusion: Formula, by_input: bool = False) -> bool:
-        """`by_input` leaves the sentences out, for a caller who is about to replace one of them."""
+    def entails(
+        self, premise: Formula, conclusion: Formula, using: Callable[[GuardedClause], bool] = lambda _: True
+    ) -> bool:
+        """A caller who is about to replace a sentence must leave its clauses out by `using`."""
         given = set(conjuncts(nnf(premise)))
         wanted = conjunction(part for part in conjuncts(nnf(conclusion)) if part not in given)
         doubt = conjunction([nnf(premise), nnf(wanted, False)])
         if doubt == FALSE or self.is_known(doubt):
             return doubt == FALSE or self.never(doubt)
-        instances = islice(self._instances(doubt), 0 if by_input else Globals.current().instances)
+        instances = list(islice(self._instances(doubt, using), Globals.current().instances))
+        for variable in free_variables(doubt):  # given `On(j) = m`, the open `Can(j, On(j))` is known
+            for term in (term for term in _named_by(variable, nnf(premise)) if not self.is_known(term)):
+                named = [replaced(instance, term, variable) for instance in instances]
+                instances += [new for new, old in zip(named, instances, strict=True) if new != old]
         return _Refutation(self, free_variables(doubt)).refutes(conjunction([doubt, *instances]))
 
-    def _instances(self, doubt: Formula) -> Iterator[Formula]:
+    def _instances(self, doubt: Formula, using: Callable[[GuardedClause], bool]) -> Iterator[Formula]:
         variables, longest = free_variables(doubt), Globals.current().instance_nodes
         for clause in sorted(self.clauses_about(doubt), key=lambda clause: len(clause.variables)):
-            if len(list(walk(violation := conjunction(clause.violation)))) <= longest:
+            nodes = list(walk(violation := conjunction(clause.violation)))
+            if len(nodes) <= longest and using(clause) and not any(isinstance(n, Global) for n in nodes):
                 yield from _instances(clause.variables, nnf(violation, False), variables)
 
 
@@ -181,11 +189,13 @@ class _Refutation:
         return None
 
     def _lemmas(self, leaf: Formula) -> Iterator[Formula]:
-        """An existential follows from its instances, and a count without members is 0."""
+        """An existential follows from its instances, an empty count is 0, and compared terms have values."""
         if isinstance(leaf, Exists) and len(leaf.variables) == 1:
             for instance in _instances(leaf.variables, leaf.body, self._variables):
                 yield disjunction([nnf(instance, False), leaf])
         for side in (leaf.left, leaf.right) if isinstance(leaf, Compare) else ():
+            for term in filter(self._theory.is_known, linear_form(side).coefficients):
+                yield disjunction([Not(leaf), self._theory.intervals.definedness(term)])
             match side:
                 case Aggregate(Fold.SUM, (WeightedSet(own, condition),)) if own:
                     some = nnf(exists(own, condition))

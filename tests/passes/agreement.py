@@ -17,7 +17,7 @@ def prepared(problem):
 
 
 def lowered(problem):
-    return passes.lower(prepared(problem), Limits())
+    return compilation(problem).lowered
 
 
 def nodes(problem, kind):

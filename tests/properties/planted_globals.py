@@ -127,6 +127,11 @@ def cumulative(random):
             declarations.append("partial Needs(J) : N")
             tables.append(f"Needs{random.one('', '<ct>')} = {random.table(jobs[1:], [1, 2])}")
             demand = "Needs(j)"
+        case 4 if now == "t":
+            declarations.append("Runs(J, U)")
+            tables[1] = "U = {1..2} N = {0..2}"
+            sentences.append(f"!j[J] t[U]: (Runs(j, t) {random.one('<=>', '<=', '=>')} {runs}).")
+            runs = "Runs(j, t)"
         case 3 if now == "t":
             capacity = random.one("t", "3 - t", "abs(t)")
     load = f"sum{{j[J]: {runs}: {demand}}}"

@@ -1,4 +1,4 @@
-"""Planted global constraints and their near misses keep the models of brute force, on every kind of target."""
+"""Planted global constraints and their near misses keep the models of brute force, on every target."""
 
 import pytest
 

@@ -9,6 +9,7 @@ meet inside it (Helly's theorem), so it is enough to leave out the tasks that li
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ldsymc.analysis.clauses import partition
 from ldsymc.analysis.conflicts import Conflict
 from ldsymc.analysis.degrees import upper_bounds
 from ldsymc.analysis.entailment import Theory
@@ -22,6 +23,7 @@ from ldsymc.ir.formulas import (
     Conditional,
     Cumulative,
     Fold,
+    Forall,
     Formula,
     NoOverlap,
     Not,
@@ -33,57 +35,69 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.linear import LinearForm, linear_form
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.rewriting import implication, replaced
+from ldsymc.ir.rewriting import globals_in, implication, replaced
 from ldsymc.ir.traversal import free_variables, substitute, walk
 from ldsymc.ir.vocabulary import INT
+from ldsymc.passes.globals.resolution import Resolution, orders_open_terms
 from ldsymc.passes.globals.tasks import Window, draft, having_values, is_at_most, simplified, window
+from ldsymc.relational.joins import binding_space
 
 
 class _Load(NamedTuple):
     """For all the shared variables that satisfy the guards, the members' demands fit in the capacity."""
 
     shared: tuple[Variable, ...]
-    guards: tuple[Formula, ...]
+    guards: Sequence[Formula]
     variables: tuple[Variable, ...]
-    conditions: tuple[Formula, ...]
+    conditions: Sequence[Formula]
     demand: Term
     capacity: Term
+    is_exact: bool
+    """The sentence says no more than that."""
 
 
-def as_cumulative(theory: Theory, conflict: Conflict) -> list[Formula] | None:
+def as_cumulative(theory: Theory, conflict: Conflict, resolution: Resolution) -> list[Formula] | None:
     """Sentences that together forbid just the conflict, if a cumulative constraint can be among them."""
     for load in _loads(theory, conflict):
-        for time in load.shared:
-            if found := _per_time_point(theory, load, time):
-                sentence, is_exact = found
-                return [sentence] if is_exact else [conflict.as_sentence(), sentence]
-        if implied := _per_start(theory, load):
-            return [conflict.as_sentence(), implied]
+        readings = [load]
+        if is_at_most(theory, load.guards, Value(0), load.demand):  # or fewer members might weigh more
+            readings += [
+                load._replace(conditions=r, is_exact=False) for r in resolution.reasons(load.conditions)
+            ]
+        for reading in (each for each in readings if orders_open_terms(theory, each.conditions)):
+            for time in reading.shared:
+                if sentence := _per_time_point(theory, reading, time):
+                    is_implied = any(found.implied for found in globals_in(sentence))
+                    return [conflict.as_sentence(), sentence] if is_implied else [sentence]
+            if implied := _per_start(theory, reading):
+                return [conflict.as_sentence(), implied]
     return None
 
 
 def _loads(theory: Theory, conflict: Conflict) -> Iterator[_Load]:
-    searched = [part for part in conflict.parts if not theory.is_known(part)]
+    guards, searched = partition(conflict.parts, theory.is_known)
+    match searched:
+        case [Forall(own, body)] if binding_space(own):  # not all at once
+            most = Value(binding_space(own) - 1)
+            yield _Load(conflict.variables, guards, own, conjuncts(body), Value(1), most, True)
     bounds = list(upper_bounds(searched[0])) if len(searched) == 1 else []
-    if len(bounds) != 1:
-        return
-    ((small, large, strictly),) = bounds
-    coefficients, constant = linear_form(plus(minus(large, small), Value(-strictly)))
-    guards = tuple(filter(theory.is_known, conflict.parts))
-    for term, factor in coefficients.items():
-        match term:
-            case Aggregate(Fold.SUM, (members,)) if factor == -1 and members.variables:
-                capacity = LinearForm(
-                    {t: c for t, c in coefficients.items() if t != term}, constant
-                ).as_term()
-                if theory.entails(
-                    conjunction(guards), conjunction(having_values(theory, [capacity])), by_input=True
-                ):
-                    members = _without_zeros(members)
-                    conditions = conjuncts(nnf(members.condition))
-                    yield _Load(
-                        conflict.variables, guards, members.variables, conditions, members.weight, capacity
-                    )
+    for small, large, strictly in bounds:
+        coefficients, constant = linear_form(plus(minus(large, small), Value(-strictly)))
+        for term, factor in coefficients.items():
+            match term:
+                case Aggregate(Fold.SUM, (members,)) if factor == -1 and members.variables:
+                    capacity = LinearForm(
+                        {t: c for t, c in coefficients.items() if t != term}, constant
+                    ).as_term()
+                    needs, members = having_values(theory, [capacity]), _without_zeros(members)
+                    if theory.entails(conjunction(guards), conjunction(needs), using=lambda _: False):
+                        fields = (
+                            members.variables,
+                            conjuncts(nnf(members.condition)),
+                            members.weight,
+                            capacity,
+                        )
+                        yield _Load(conflict.variables, guards, *fields, len(bounds) == 1)
 
 
 def _without_zeros(members: WeightedSet) -> WeightedSet:
@@ -99,13 +113,12 @@ def _without_zeros(members: WeightedSet) -> WeightedSet:
     return members
 
 
-def _per_time_point(theory: Theory, load: _Load, time: Variable) -> tuple[Formula, bool] | None:
+def _per_time_point(theory: Theory, load: _Load, time: Variable) -> Formula | None:
     runs, horizon = window(theory, time, load.conditions), window(theory, time, load.guards)
     if not runs or not horizon or time in free_variables(load.demand) or not _is_one_span(theory, runs):
         return None
-    capacity, is_exact = load.capacity, time not in free_variables(load.capacity)
-    if not is_exact:
-        capacity = Value(theory.intervals.domain(capacity).high)
+    if time in free_variables(load.capacity):
+        load = load._replace(capacity=Value(theory.intervals.domain(load.capacity).high), is_exact=False)
     (start,), (end,), domain = runs.starts, runs.ends, time.type.domain
     firsts, limits = [Value(domain.low), *horizon.starts], [Value(domain.high + 1), *horizon.ends]
     guards = [*horizon.rest]
@@ -119,8 +132,7 @@ def _per_time_point(theory: Theory, load: _Load, time: Variable) -> tuple[Formul
     ]
     shared = tuple(variable for variable in load.shared if variable is not time)
     load = load._replace(shared=shared, guards=tuple(guards), conditions=(*runs.rest, *inside))
-    sentence = _sentence(theory, load._replace(capacity=capacity), (start, end), is_exact)
-    return (sentence, is_exact) if sentence else None
+    return _sentence(theory, load, (start, end))
 
 
 def _is_one_span(theory: Theory, runs: Window) -> bool:
@@ -154,8 +166,8 @@ def _per_start(theory: Theory, load: _Load) -> Formula | None:
                 continue
             if all(is_at_most(theory, guards, Value(0), term) for term in (load.demand, capacity)):
                 shared = tuple(variable for variable in load.shared if variable is not other)
-                found = _Load(shared, guards, load.variables, members, load.demand, capacity)
-                return _sentence(theory, found, (start, runs.ends[0]), False)
+                found = _Load(shared, guards, load.variables, members, load.demand, capacity, False)
+                return _sentence(theory, found, (start, runs.ends[0]))
     return None
 
 
@@ -165,7 +177,7 @@ def _starts(conditions: Sequence[Formula], task: Variable) -> Iterator[Term]:
             yield from (side for side in (node.left, node.right) if task in free_variables(side))
 
 
-def _sentence(theory: Theory, load: _Load, span: tuple[Term, Term], is_exact: bool) -> Formula | None:
+def _sentence(theory: Theory, load: _Load, span: tuple[Term, Term]) -> Formula | None:
     """A binding that `draft` leaves out never runs, and one whose demand has no value adds nothing."""
     needs = having_values(theory, [load.demand])
     conditions, demand, capacity = [*load.conditions, *needs], load.demand, simplified(load.capacity)
@@ -177,7 +189,7 @@ def _sentence(theory: Theory, load: _Load, span: tuple[Term, Term], is_exact: bo
     tasks = draft(theory, load.guards, load.variables, conditions, span, shortest=int(is_unary)).tasks
     fields = tasks.variables, tasks.condition, tasks.start, tasks.duration, tasks.end
     if is_unary:
-        found: Formula = NoOverlap(*fields, implied=not is_exact)
+        found: Formula = NoOverlap(*fields, implied=not load.is_exact)
     else:
-        found = Cumulative(*fields, demand, capacity, implied=not is_exact)
+        found = Cumulative(*fields, demand, capacity, implied=not load.is_exact)
     return forall(load.shared, implication(conjunction(load.guards), found))

@@ -6,7 +6,7 @@ which pairs of tasks are meant; and comparisons of times, which `overlaps` judge
 input. If they are not just those with equal keys, each of their cliques gets a constraint.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from ldsymc.ir.build import conjunction, disjunction, equal, forall, less
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Apply, Atom, Formula, NoOverlap, Not, Term, Value, Variable
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.rewriting import implication, with_fresh_variables
+from ldsymc.ir.rewriting import implication
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.traversal import free_variables, substitute, walk
 from ldsymc.ir.vocabulary import Role, Symbol, Type
@@ -188,33 +188,3 @@ def without_time_points(theory: Theory, conflict: Conflict) -> Conflict:
             parts += [less(start, limit) for start in starts]
             return Conflict(tuple(v for v in conflict.variables if v is not time), (*rest, *parts))
     return conflict
-
-
-def resolvents(theory: Theory, conflict: Conflict) -> Iterator[Conflict]:
-    """Conflicts that follow by resolution on an order predicate, as from these two sentences:
-
-    !a b: a ~= b => Before(a, b) | Before(b, a).
-    !a b: Before(a, b) => End(a) =< Start(b).
-    """
-    denied = [part.body for part in conflict.parts if isinstance(part, Not) and isinstance(part.body, Atom)]
-    orders = [atom for atom in denied if not theory.is_known(atom) and len(atom.arguments) > 1]
-    for clause in theory.clauses_about(orders[0]) if orders else ():
-        for other in Conflict.of(clause.variables, clause.violation).directions():
-            for atom in (p for p in other.parts if isinstance(p, Atom) and p.symbol is orders[0].symbol):
-                parts = [
-                    part for part in conflict.parts if not isinstance(part, Not) or part.body not in orders
-                ]
-                if all(reasons := [_reasons(theory, other, atom, order) for order in orders]):
-                    found = (*parts, *(part for each in reasons for part in each))
-                    yield Conflict.of(conflict.variables, dict.fromkeys(found))
-
-
-def _reasons(theory: Theory, conflict: Conflict, atom: Atom, instance: Atom) -> Sequence[Formula]:
-    """The rest of a conflict, on the arguments of an instance of its atom. It makes that instance false."""
-    terms = dict(zip(atom.arguments, instance.arguments, strict=False))
-    if not all(v in terms and theory.intervals.is_within(terms[v], v.type) for v in conflict.variables):
-        return ()
-    chosen = {variable: terms[variable] for variable in conflict.variables}
-    if substitute(atom, chosen) != instance:
-        return ()
-    return [substitute(with_fresh_variables(part), chosen) for part in conflict.parts if part is not atom]

@@ -10,8 +10,9 @@ from functools import partial
 from operator import is_not
 
 from ldsymc.analysis.entailment import Theory
-from ldsymc.ir.build import conjunction, conjuncts
-from ldsymc.ir.formulas import Formula
+from ldsymc.ir.build import conjunction, conjuncts, minus
+from ldsymc.ir.formulas import Apply, Compare, Formula, Node
+from ldsymc.ir.linear import linear_form
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import nodes_of, orders_terms
 from ldsymc.limits import Limits
@@ -26,9 +27,20 @@ def recognise(problem: Problem, limits: Limits) -> Problem:
     theory = Theory(problem, limits)
     if any(orders_terms(node) and not theory.is_known(node) for node in nodes_of(problem)):
         theory = Theory(problem := _with_schedules(theory), limits)
+    if any(_compares_neighbours(node, theory) for node in nodes_of(problem)):
+        from ldsymc.passes.globals.subtours import with_routes
+
+        problem = _rewritten(problem, partial(with_routes, theory))
     distincts = Distincts(theory)
     problem = _rewritten(problem, lambda parts: with_cliques(_each(distincts.of, parts), theory.is_known))
     return resolving(problem, partial(with_sign, theory=Theory(problem, limits)))
+
+
+def _compares_neighbours(node: Node, theory: Theory) -> bool:
+    """True of `Load(x) + Demand(y) =< Load(y)`, which has one open unary function twice."""
+    sides = linear_form(minus(node.left, node.right)).coefficients if isinstance(node, Compare) else {}
+    unary = [term.symbol for term in sides if isinstance(term, Apply) and len(term.arguments) == 1]
+    return any(unary.count(symbol) == 2 and not theory.problem.is_input(symbol) for symbol in unary)
 
 
 def _with_schedules(theory: Theory) -> Problem:

@@ -1,13 +1,17 @@
 """Tasks: from the terms that a sentence compares, to what `NoOverlap` and `Cumulative` promise of them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from ldsymc.analysis.clauses import GuardedClause
 from ldsymc.analysis.degrees import upper_bounds
 from ldsymc.analysis.entailment import Theory
 from ldsymc.ir.build import at_most, conjunction, conjuncts, equal, minus, plus, times
 from ldsymc.ir.formulas import (
     TRUE,
+    Aggregate,
+    And,
     Apply,
     Compare,
     Comparison,
@@ -22,7 +26,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.linear import LinearForm, linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.rewriting import as_operand, replaced, with_fresh_variables
-from ldsymc.ir.traversal import free_variables, substitute
+from ldsymc.ir.traversal import free_variables, substitute, walk
 
 
 def simplified(term: Term) -> Term:
@@ -118,7 +122,7 @@ def draft(
     parts = [*(_decided(theory, guards, c) for c in conditions), *map(equal, resources, resources.values())]
     given = conjunction([*guards, *parts])
     needs = having_values(theory, terms)
-    is_whole = theory.entails(given, conjunction(needs), by_input=True)
+    is_whole = theory.entails(given, conjunction(needs), using=partial(_is_about_one_task, theory))
     parts += [need for need in needs if need not in parts]
     if open_needs := [need for need in needs if not theory.is_known(need)]:
         terms = [Conditional(conjunction(open_needs), term, Value(0)) for term in terms]
@@ -130,6 +134,15 @@ def draft(
         parts.append(at_most(Value(shortest), terms[1]))
         return Draft(Tasks(variables, conjunction(parts), *terms), False, shortest > 0)
     return Draft(Tasks(variables, conjunction(parts), *terms), is_whole, lasts(1))
+
+
+def _is_about_one_task(theory: Theory, clause: GuardedClause) -> bool:
+    """Then the clause is not among those that become scheduling constraints, so it stays."""
+    nodes = dict.fromkeys(walk(And(clause.violation)))
+    applied = [
+        node.symbol for node in nodes if isinstance(node, Apply) and not theory.problem.is_input(node.symbol)
+    ]
+    return len(set(applied)) == len(applied) and not any(isinstance(node, Aggregate) for node in nodes)
 
 
 def _decided(theory: Theory, guards: Sequence[Formula], condition: Formula) -> Formula:

@@ -33,6 +33,7 @@ from ldsymc.ir.formulas import (
     Atom,
     Circuit,
     Compare,
+    Comparison,
     Conditional,
     Fold,
     Formula,
@@ -48,9 +49,10 @@ from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.rewriting import implication, replaced
 from ldsymc.ir.structure import Table, relation
-from ldsymc.ir.traversal import free_variables, substitute, walk
+from ldsymc.ir.traversal import children, free_variables, substitute, walk
 from ldsymc.ir.vocabulary import Position, Role, Symbol
 from ldsymc.limits import Limits
+from ldsymc.relational.guards import as_tuple
 from ldsymc.relational.joins import binding_space
 from ldsymc.tuning.globals import Globals
 
@@ -134,6 +136,9 @@ class _Tours:
             if isinstance(use, Atom) and use in parts:
                 parts.remove(use)
                 tuples.append(use.arguments)
+            elif named := [(p, terms) for p in parts if _names(p, use) for _, terms in as_tuple(p)]:
+                parts.remove(named[0][0])
+                tuples.append(named[0][1])
             elif isinstance(use, Apply) and set(free_variables(use)) <= set(variables):
                 value = Variable("city", symbol.columns[1])
                 parts, weight = [replaced(part, use, value) for part in parts], replaced(weight, use, value)
@@ -194,6 +199,14 @@ class _Tours:
             follows, leg, None if order[-1] in following else (order[0], order[-1])
         )
         return leg
+
+
+def _names(part: Formula, use: Term | Atom) -> bool:
+    """Is it `use = x` for a variable `x`?"""
+    is_equation = isinstance(part, Compare) and part.comparison is Comparison.EQUAL
+    return (
+        is_equation and use in children(part) and any(isinstance(side, Variable) for side in children(part))
+    )
 
 
 def _needs(weight: Term, value: Variable) -> bool:

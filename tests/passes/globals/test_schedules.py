@@ -49,7 +49,10 @@ NO_OVERLAPS = [
     (f"!t[T] m[M]: #{{j[J]: On(j) = m & {RUNS}}} < 2.", "On(J) : M"),
     (f"!t[T] j[J] k[J]: j ~= k & {RUNS} => ~({RUNS.replace('j', 'k')}).",),
 ]
+HELPED = f"!j[J] t[T]: R(j, t) <=> {RUNS}. "
+HELPER = "R(J, T)", "S<ct> = {a->0} R<ct> = {a,0} R<cf> = {a,1; a,2; a,3; b,0; c,0}"
 IMPLIED_NO_OVERLAPS = [
+    (HELPED + "!t[T] j[J] k[J]: R(j, t) & R(k, t) => j = k.", *HELPER),
     (PAIRS + "j ~= k => S(j) + D(j) + G(j, k) =< S(k) | S(k) + D(k) + G(k, j) =< S(j).", "G(J, J) : int",
      "G = {a,a->0; a,b->0; a,c->1; b,a->1; b,b->0; b,c->0; c,a->0; c,b->0; c,c->0}"),
     (PAIRS + "j ~= k => B(j, k) | B(k, j). " + PAIRS + "B(j, k) => S(j) + D(j) =< S(k).", "B(J, J)",
@@ -84,6 +87,8 @@ CUMULATIVES = [
     ("!t[T]: sum{j[J]: S(j) =< t < E(j): W(j)} =< 3.", "E(J) : T", "E<ct> = {a->2; b->3}"),
 ]
 IMPLIED_CUMULATIVES = [
+    (HELPED + "!t[T]: sum{j[J]: R(j, t): W(j)} =< 3.", *HELPER),
+    (f"!t[N]: sum{{j[J]: {RUNS}: W(j)}} = L(t).", "L(N) : T", "L<ct> = {1->3; 2->1}"),
     (f"!t[T]: sum{{j[J]: {RUNS}: W(j)}} =< C(t).", "C(T) : int", "C = {0->2; 1->3; 2->3; 3->1}"),
     ("!k[J]: sum{j[J]: S(j) =< S(k) < S(j) + D(j): W(j)} =< 3.",),
     ("!k[J]: W(k) + sum{j[J]: j ~= k & S(j) =< S(k) < S(j) + D(j): W(j)} =< 3.",),
@@ -162,8 +167,23 @@ def test_the_input_says_which_operations_exclude_each_other(pairs, second_step, 
 
 
 def test_a_backend_gets_the_kinds_that_it_takes_and_plain_logic_for_the_rest():
-    stated = problem(f"{NO_OVERLAPS[12][0]} {CUMULATIVES[0][0]} {IMPLIED_CUMULATIVES[1][0]}")
+    stated = problem(f"{NO_OVERLAPS[12][0]} {CUMULATIVES[0][0]} {IMPLIED_CUMULATIVES[-1][0]}")
     for taken, count in ((), 0), ((NoOverlap,), 1), ((Cumulative,), 2):
         result = taking(lowered(stated), taken)
         assert len(nodes(result, Tasks)) == count
         assert_same_models(stated, result)
+
+
+@pytest.mark.parametrize(
+    ("fact", "implied"),
+    [
+        ("", True),
+        ("!j[J]: S(j) + P(j, On(j)) =< 4.", False),
+        ("!j[J] m[M]: On(j) = m => P(j, m) > 0.", False),
+    ],
+)
+def test_a_machine_without_a_duration_for_the_task_may_be_ruled_out_by_another_sentence(fact, implied):
+    theory = PAIRS + "j < k & On(j) = On(k) => S(j) + P(j, On(j)) =< S(k) | S(k) + P(k, On(k)) =< S(j). "
+    stated = problem(theory + fact, "On(J) : M; partial P(J, M) : N", "P = {a,m->1; b,m->2; b,n->1; c,n->1}")
+    assert kinds(stated) == [(NoOverlap, implied)]
+    assert_right(stated)
