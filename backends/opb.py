@@ -13,6 +13,7 @@ from typing import BinaryIO, ClassVar
 import numpy as np
 from ldsymc_backends.answers import OptimisingBackend, last_open_model, numbers, read_answer
 from ldsymc_backends.clause_text import COMPACT, Spool, objective_comment, write_legend
+from ldsymc_backends.literal_text import FEW_VARIABLES, SHORT_CLAUSE, TermText
 
 from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Linear, Program
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
@@ -134,6 +135,22 @@ def _merged(sums: _Sums) -> tuple[Indices, Indices, Weights]:
     return keys >> 32, keys & (1 << 32) - 1, coefficients
 
 
+def _are_plain(block: Clauses) -> bool:
+    """Whether all the clauses are short, and none is empty or has a variable twice. Most blocks are so."""
+    variables, is_end = np.abs(block.literals), block.literals == 0
+    lengths = np.diff(np.flatnonzero(is_end), prepend=-1) - 1
+    if (
+        not block.count
+        or lengths.min() == 0
+        or lengths.max() > SHORT_CLAUSE
+        or variables.max() >= FEW_VARIABLES
+    ):
+        return False
+    clause = np.cumsum(is_end, dtype=np.int32)
+    gaps = range(1, lengths.max())
+    return not any(((variables[n:] == variables[:-n]) & (clause[n:] == clause[:-n])).any() for n in gaps)
+
+
 class _ConstraintSpool(Spool):
     """The lines of the blocks that are given to `add`, and the figures that the header gives of them."""
 
@@ -141,10 +158,23 @@ class _ConstraintSpool(Spool):
         super().__init__()
         self.count = self.equalities = 0
         self.largest_sum = 1
+        self._text = TermText()
 
     def add(self, block: Block) -> None:
+        if isinstance(block, Clauses) and _are_plain(block):
+            self._add_plain(block)
+            return
         for sums in _sums(block):
             self._add(sums)
+
+    def _add_plain(self, block: Clauses) -> None:
+        """A clause says that its terms add up to at least 1, less the number of its negative literals."""
+        ends = np.flatnonzero(block.literals == 0)
+        bounds = 1 - np.diff(np.cumsum(block.literals < 0, dtype=np.int32)[ends], prepend=0)
+        self.count += block.count
+        self.largest_sum = max(self.largest_sum, int((np.diff(ends, prepend=-1) - 1 + np.abs(bounds)).max()))
+        for text in self._text.of(block.literals, ends, bounds):
+            self.write(text)
 
     def _add(self, sums: _Sums) -> None:
         count = len(sums.bounds)
