@@ -122,6 +122,7 @@ def test_fodot_has_these_models(vocabulary, theory, structure, count):
         ("p", "p <=> #{x[int]: 0 < x * 0.5 < 2} = 3.  p.", "", 1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*SUCC is partial")
 def test_idp3_has_these_models(vocabulary, theory, structure, count):
     assert ldsymc.load(text=specification(vocabulary, theory, structure)).count() == count
 
