@@ -57,7 +57,7 @@ def propagated(
     system = _System(problem, functions, limits)
     relevant = set(functions)
     for sentence in problem.sentences:
-        if reads(sentence.formula, relevant):
+        if system.entries_left > 0 and reads(sentence.formula, relevant):
             for clause in guarded_clauses(sentence.formula, system.database.is_known, "multiply"):
                 with suppress(LimitError):  # too large to list, or to add up
                     system.read(clause)
@@ -88,7 +88,7 @@ class _System:
                 )
                 self._low[given] = self._high[given] = table.true[:, -1]
         self._addends: list[_Addends] = []
-        self._rows, self._entries_left = 0, self._tuning.entries
+        self._rows, self.entries_left = 0, self._tuning.entries
 
     def _new_unknowns(self, count: int, low: int, high: int) -> int:
         self._low = np.append(self._low, np.full(count, low))
@@ -103,9 +103,11 @@ class _System:
         formula, guard = disjunction(clause.parts), conjunction(clause.guards)
         if not reads(formula, self._first) or (isinstance(formula, Not) and not self._is_order(formula.body)):
             return
+        self.entries_left -= self._tuning.clause_overhead
         differences = list(self._differences(formula))
-        is_linear = bool(differences) and all(map(self._is_linear, (term for term, _ in differences)))
+        is_linear = bool(differences) and self._is_linear(differences[0][0])
         domains = {} if is_linear else self._by_intervals(formula, clause.variables)
+        differences = [(term, gap) for term, gap in differences if self._adds_cells(term)]
         if not (differences or domains):
             return
         rows = self._bindings(clause.variables, guard, Rows())[1]
@@ -160,6 +162,15 @@ class _System:
             for node in walk(term)
         )
 
+    def _adds_cells(self, term: Term) -> bool:
+        if isinstance(term, Aggregate):
+            return self._has_known_members(term) and any(self._adds_cells(each.weight) for each in term.sets)
+        return (
+            any(map(self._adds_cells, self._operands(term)))
+            if isinstance(term, Arithmetic)
+            else self._is_cell(term)
+        )
+
     def _operands(self, term: Arithmetic) -> list[Term]:
         """The unknown operands, if the term is linear in them."""
         unknown = [operand for operand in term.operands if not self.database.is_known(operand)]
@@ -205,8 +216,8 @@ class _System:
         if binding_space(variables) <= self._tuning.bindings_per_entry * self._tuning.entries:
             for piece in self.database.bindings(variables, guard, rows):
                 pieces.append(piece)
-                self._entries_left -= piece[1].count
-                if self._entries_left < 0:
+                self.entries_left -= piece[1].count
+                if self.entries_left < 0:
                     break
             else:
                 parents = join_arrays([parents for parents, _ in pieces], np.int64)

@@ -46,8 +46,10 @@ class Calculator:
         zero = number.constant if (number.constant <= number.low).all() else number.low  # bits stay bits
         bits, total = self.bits(number._replace(low=zero)), Sum.known(zero)
         width = bits.shape[1]
-        count = -(-width // Encodings.current().digit_bits)
-        for first, last in pairwise(width * digit // count for digit in range(count + 1) if count):
+        starts = range(
+            0, max(width - 1, min(width, 1)), Encodings.current().digit_bits
+        )  # no digit of one bit
+        for first, last in pairwise([*starts, width]):
             steps = Bags.of_matrix(self._unary(bits[:, first:last]))
             digit = Sum.of(steps, np.full(len(steps.literals), 1 << first))
             self._emitter.relations.note_ladders(digit.owners, digit.literals)

@@ -31,12 +31,14 @@ class Encodings(Thresholds):
     objective_counter: int = 1 << 20
     """An objective is bounded many times, so it gets a counter if that takes at most this many clauses."""
 
+    # Users store atom numbers, and these three choose the atoms: a release must not change them.
     listed_values: int = 256
     """In compact numbering, a function with more values than this has bits if it is used as a number..."""
     values_per_cell: int = 4
     """...unless it has at most this many values per cell, as a permutation does, which wants them listed."""
     unlisted_values: int = 1 << 16
     """With more values than this it has bits however it is used, though that hides their symmetry."""
+
     decoded_values: int = 1 << 10
     """Bits are decoded into a literal per value if the theory leaves at most this many values."""
 
@@ -77,6 +79,8 @@ class Narrowing(Thresholds):
     """A function with fewer values is not narrowed: a solver's unit propagation does that for less."""
     entries: int = 1 << 19
     """The bindings of all inequalities that are propagated. Narrowing must cost less than grounding."""
+    clause_overhead: int = 1 << 8
+    """Reading a clause counts as this many of them, which ends the work on a file of generated sentences."""
     bindings_per_entry: int = 1 << 10
     """A sentence is not even joined if its types have this many times more bindings than that."""
     propagation_work: int = 1 << 22

@@ -1,10 +1,15 @@
 """The representations and encodings of numbers against brute force, each forced on small problems."""
 
 from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import pytest
+from pysat.solvers import Solver
 
+from ldsymc.errors import LimitError, SolverError
+from ldsymc.ir.formulas import Not
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.sat.costs import CostBounds
@@ -12,7 +17,7 @@ from ldsymc.sat.variables import Variables
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.encodings import Encodings, Narrowing
 from tests.helpers import brute_force, orbits
-from tests.helpers.compiled import assignments, clause_lists, cnf, compiled_models
+from tests.helpers.compiled import as_mask, assignments, clause_lists, cnf, compiled_models
 from tests.properties import checks
 from tests.properties.catalogue import Property
 from tests.properties.drawing import LARGE
@@ -52,7 +57,7 @@ def true_atoms(models, symbols):
 
 
 def same_models(draft):
-    """The CNF has the models of brute force, each once, and the bounds hold in all of them."""
+    """The CNF has the models of brute force, each once."""
     problem = draft.problem()
     compiled, expected = compact(problem), brute_force.models(problem)
     found = compiled_models(compiled)
@@ -98,11 +103,43 @@ def bounds_keep_the_cheaper_models(draft):
         assert found == {model for model, cost in costs.items() if cost <= bound}, "a bound is wrong"
 
 
+def same_verdicts(draft):
+    """For a problem too large to enumerate: the CNF and the evaluator agree on solutions and near them."""
+    problem, random = draft.problem(), Random(0)
+    opposite = replace(
+        problem, sentences=tuple(replace(s, formula=Not(s.formula)) for s in problem.sentences)
+    )
+    try:
+        sides = [(side, Solver("minisat22", cnf(side)[0])) for side in map(compact, (problem, opposite))]
+    except LimitError as error:
+        assert "integer" in str(error), f"a small problem is refused\n{error}"
+        return
+    for compiled, solver in sides:
+        solver.set_phases([v * random.choice([1, -1]) for v in range(1, compiled.atoms.count + 1)])
+        solver.conf_budget(300)
+        if solver.solve_limited():
+            model = compiled.atoms.model(as_mask(solver.get_model(), compiled.atoms.count))
+            assert not compiled.evaluator.violation(model), "a structure is wrongly a model"
+            for structure in (model, *islice(brute_force.neighbours(problem, model, random), 4)):
+                for side, judge in sides:
+                    assert is_solution(structure, side, judge) == (not side.evaluator.violation(structure))
+
+
+def is_solution(structure, compiled, solver):
+    try:
+        mask = compiled.atoms.assignment(structure)
+    except SolverError:
+        return False
+    symbols = compiled.source.open_symbols
+    is_stated = true_atoms([compiled.atoms.model(mask)], symbols) == true_atoms([structure], symbols)
+    return is_stated and solver.solve([v if mask[v] else -v for v in range(1, len(mask))])
+
+
 CHECKS = {
     "costs": Property(bounds_keep_the_cheaper_models),
     "models": Property(same_models),
     "breaking": Property(breaking_is_sound),
-    "large": Property(checks.same_verdicts, LARGE),
+    "large": Property(same_verdicts, LARGE),
 }
 
 
@@ -120,6 +157,12 @@ def assert_holds(check, tuning, seeds, themes=NUMERIC):
 def test_the_cnf_has_the_models_of_brute_force(tuning):
     first = 300 + 10 * list(TUNINGS).index(tuning)
     assert_holds("models", tuning, range(first, first + 4))
+
+
+@pytest.mark.parametrize("tuning", ["narrowed bits", "digits", "watchdogs"])
+def test_the_encodings_of_larger_problems_agree_with_the_evaluator(tuning):
+    first = 600 + 10 * list(TUNINGS).index(tuning)
+    assert_holds("large", tuning, range(first, first + 3), ["arithmetic", "aggregates"])
 
 
 def test_breaking_on_bits_keeps_a_model_of_every_orbit():
