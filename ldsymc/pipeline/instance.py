@@ -67,7 +67,11 @@ class Instance:
         """Lines such as `prefix` + `7 Colouring(2) = red`, many at a time, for the atoms of user symbols."""
         elements = _ElementNames(self._compilation.prepared.universe)
         for symbol, atoms in self._compilation.atoms.symbols.items():
-            for start in range(0, atoms.count if symbol.role is Role.USER else 0, CHUNK):
+            count = atoms.count if symbol.role is Role.USER else 0
+            if count and not symbol.columns:  # there may be thousands of propositions, too small for arrays
+                yield b"%s%d %s\n" % (prefix, atoms.first, _comment_text(symbol.name))
+                continue
+            for start in range(0, count, CHUNK):
                 indices = np.arange(start, min(atoms.count, start + CHUNK))
                 columns = [elements.of(codes) for codes in atoms.tuples(atoms.undecided.at(indices)).T]
                 number = digits(indices + atoms.first)
