@@ -144,6 +144,9 @@ def _usable_keys(guess: Guess, columns: KeyColumns, action: Action) -> Codes:
 class _Prover:
     def __init__(self, theory: Theory, guess: Guess, columns: KeyColumns) -> None:
         self._theory, self._guess, self._columns = theory, guess, columns
+        # Both are keyed by the identity of a list of nodes, and hold on to that list.
+        self._siblings: dict[int, tuple[Sequence[Node], dict[int, list[Node]]]] = {}
+        self._shapes: dict[int, tuple[Sequence[Node], set[Hashable]]] = {}
 
     def exceptions(self, parts: Sequence[Formula]) -> Codes | None:
         """Keys that have to stay as they are, if the guess is a symmetry at others that are mentioned."""
@@ -197,8 +200,21 @@ class _Prover:
         if len(keys) > Detection.current().key_terms or not self._are_fixed(keys, node, own):
             return False
         choices = (c for size in range(1, len(keys) + 1) for c in combinations(keys, size))
-        shapes = {self._shape(other) for other in siblings if reads(other, self._columns)} - {None}
-        return all(self._shape(self._changed(node, chosen)) in shapes for chosen in choices)
+        alike = self._by_size(siblings).get(_size(node), [])
+        return all(self._is_among(self._changed(node, chosen), alike) for chosen in choices)
+
+    def _by_size(self, siblings: Sequence[Node]) -> dict[int, list[Node]]:
+        if id(siblings) not in self._siblings:
+            found: dict[int, list[Node]] = {}
+            for other in siblings:
+                found.setdefault(_size(other), []).append(other)
+            self._siblings[id(siblings)] = siblings, found
+        return self._siblings[id(siblings)][1]
+
+    def _is_among(self, node: Node, others: Sequence[Node]) -> bool:
+        if id(others) not in self._shapes:
+            self._shapes[id(others)] = others, set(map(self._shape, others)) - {None}
+        return self._shape(node) in self._shapes[id(others)][1]
 
     def _is_same_sum(self, total: Term) -> bool:
         """Each summand is kept, or has one key and trades places with another."""
@@ -237,6 +253,11 @@ class _Prover:
 
     def _shape(self, node: Node) -> Hashable:
         return self._theory.shape(node, in_order=list(self._columns))
+
+
+def _size(node: Node) -> int:
+    """The number of applied symbols, which no guess changes."""
+    return sum(isinstance(below, Atom | Apply) and bool(below.arguments) for below in walk(node))
 
 
 def _summands(total: Term) -> Iterator[tuple[Term, Sequence[Variable], int]]:

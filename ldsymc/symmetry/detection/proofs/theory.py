@@ -27,7 +27,7 @@ class Theory:
     def __init__(self, problem: Problem, known: KnownParts) -> None:
         self.problem, self.known = problem, known
         self.objective: Node | None = problem.objective.term if problem.objective else None
-        self._shapes: dict[frozenset[Symbol], set[Hashable]] = {}
+        self._shapes: dict[tuple[frozenset[Symbol], bool], set[Hashable]] = {}
 
     @cached_property
     def parts(self) -> list[Formula]:
@@ -65,19 +65,28 @@ class Theory:
         )
 
     def has(self, formula: Node) -> bool:
-        """Is this one of the parts, up to its shape?"""
+        """Is this one of the parts, up to its shape? Trying all orders of its variables comes last."""
         symbols = self._symbols(formula)
-        if symbols not in self._shapes:
-            self._shapes[symbols] = {self.shape(self.parts[i]) for i in self._over.get(symbols, ())} - {None}
-        return self.shape(formula) in self._shapes[symbols]
+        for reorders in (
+            (False, True) if any(len(bound_variables(n)) > 1 for n in walk(formula)) else (False,)
+        ):
+            if (symbols, reorders) not in self._shapes:
+                parts = (self.parts[i] for i in self._over.get(symbols, ()))
+                self._shapes[symbols, reorders] = {self.shape(p, reorders=reorders) for p in parts} - {None}
+            if self.shape(formula, reorders=reorders) in self._shapes[symbols, reorders]:
+                return True
+        return False
 
-    def shape(self, node: Node, in_order: Sequence[Symbol] = ()) -> Hashable:
-        """Equal only for nodes that agree in every model. None once the budget is spent."""
+    def shape(self, node: Node, in_order: Sequence[Symbol] = (), reorders: bool = True) -> Hashable:
+        """Equal only for nodes that agree in every model. None once the budget is spent.
+
+        The arguments of the symbols `in_order` never commute. With `reorders`, bound variables may.
+        """
         if not self.known.budget.spend(Matching.current().work_per_node * sum(1 for _ in walk(node))):
             return None
         pairs = {s: self._commuting.get(s) or self.known.commuting(s) for s in symbols_in(node)}
         commuting = {symbol: pair for symbol, pair in pairs.items() if pair and symbol not in in_order}
-        return shape(self.normal(node), {}, commuting, Matching.current().orders)
+        return shape(self.normal(node), {}, commuting, Matching.current().orders if reorders else 1)
 
     def normal(self, node: Node) -> Node:
         return self.known.simplified(node)
