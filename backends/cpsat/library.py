@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import partial
 from math import ceil, inf
 from queue import Empty, SimpleQueue
 from threading import Thread
@@ -16,7 +18,7 @@ from ldsymc.backend import GaveUp
 from ldsymc.errors import LimitError, UsageError
 from ldsymc.ir.elements import Codes
 
-_ALWAYS = "catch_sigint_signal: false absolute_gap_limit: 0 relative_gap_limit: 0"
+_ALWAYS = "catch_sigint_signal: false absolute_gap_limit: 0 relative_gap_limit: 0 log_to_stdout: false"
 """CP-SAT calls a solution optimal once the gap is within its limit, in floating point."""
 _SECONDS_PER_LOOK = 0.25
 _EXACT_IN_FLOATS = 2**40
@@ -66,6 +68,7 @@ class Run:
         self._model = model
         self._solver: Any = sat.SolveWrapper()
         self._solver.set_parameters(checked_parameters(parameters))
+        self._solver.add_log_callback(partial(print, file=sys.stderr, flush=True))
         self.was_called_off = False
         self.is_complete = False
         """It has found what it was asked for, or shown that there is nothing (more)."""

@@ -3,6 +3,8 @@
 from ldsymc import passes
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
+from ldsymc.ground.integers.branches import implied_by_branches
+from ldsymc.ground.integers.extremes import with_extremes
 from ldsymc.ground.integers.grounding import IntegerGrounder, with_native_globals
 from ldsymc.ground.integers.switches import implied_by_switches
 from ldsymc.ground.integers.unknowns import Unknowns, used_as_numbers
@@ -40,14 +42,15 @@ class Model:
             observe(Working(f"grounding {origin}"))
 
         with stage("grounding", observe):
-            problem = passes.for_grounding(self._problem, compilation.limits)
+            problem = passes.for_grounding(with_extremes(self._problem), compilation.limits)
             grounder = IntegerGrounder(problem, unknowns, emit, compilation.limits, is_exact)
             unknowns.declare(grounder.arithmetic, compilation.bounds)
             grounder.require_sentences(begin)
             origin = "the objective"
             self.cost = grounder.cost()
             origin = "implied constraints"
-            for block in implied_by_switches(blocks, self.cost, unknowns.variables.count):
+            count = unknowns.variables.count
+            for block in implied_by_switches(blocks, self.cost, count) + implied_by_branches(blocks, count):
                 emit(block)
         if breaks_symmetry:
             with stage("breaking symmetry", observe):

@@ -17,13 +17,13 @@ from ldsymc.ground.integers.blocks import (
     Among,
     ExactlyOne,
     IntegerBlock,
-    Integers,
     Lists,
     Maximum,
     Product,
     Range,
     Schedules,
     Tours,
+    variable_bounds,
 )
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.sat.sums import Sum
@@ -41,11 +41,7 @@ def model_text(
     negates: bool = False,
 ) -> str:
     """`names` are quoted strings. With `negates`, the solver reports the cost with the opposite sign."""
-    low, high = np.zeros(variables + 1, np.int64), np.ones(variables + 1, np.int64)
-    low[0] = 1
-    for block in blocks:
-        if isinstance(block, Integers):
-            low[block.variables], high[block.variables] = block.low, block.high
+    low, high = variable_bounds(blocks, variables)
     labels = map({v: f"name: {name} " for v, name in (names or {}).items()}.get, range(len(low)), repeat(""))
     pieces = ["".join(_filled("variables { %sdomain: [%d, %d] }\n", labels, low.tolist(), high.tolist()))]
     pieces.append(constraints_text(blocks))

@@ -12,8 +12,10 @@ class IntegerModels(Thresholds):
     relaxation, but one with more columns takes longer to solve than it saves."""
     listed_values: int = 256
     """A conditional all-different on numbers lists up to this many values, as at-most-one groups."""
+    branch_summands: int = 12
+    """The longest conditional inequality that is compared with those of the opposite case."""
     switch_candidates: int = 1 << 22
-    """The pairs of a capacity constraint's entry and a literal to look at, which bounds the memory."""
+    """The most matches in one join of the search for implied constraints, which bounds its memory."""
 
 
 @dataclass(frozen=True)

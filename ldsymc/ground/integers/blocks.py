@@ -4,7 +4,10 @@ Integer variables are numbered among the Boolean ones, and stand in a `Sum` wher
 literal, `-x` means `1 - x`. Unlike other sums, these lie in `low..high` also where they are undefined.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import Literals
@@ -110,6 +113,16 @@ IntegerBlock: TypeAlias = (
     | Schedules
     | Tours
 )
+
+
+def variable_bounds(blocks: Iterable[IntegerBlock], variables: int) -> tuple[Codes, Codes]:
+    """The least and the greatest value of each variable. Variable 0 is the constant 1."""
+    low, high = np.zeros(variables + 1, np.int64), np.ones(variables + 1, np.int64)
+    low[0] = 1
+    for block in blocks:
+        if isinstance(block, Integers):
+            low[block.variables], high[block.variables] = block.low, block.high
+    return low, high
 
 
 def size_of(block: IntegerBlock) -> tuple[int, int]:

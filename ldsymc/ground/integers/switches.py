@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ldsymc.ground.integers.blocks import Gated, IntegerBlock, Integers, Range
+from ldsymc.ground.integers.blocks import Gated, IntegerBlock, Integers, Range, variable_bounds
 from ldsymc.ir.literals import TOP, Literals, constants
 from ldsymc.relational.index import Index
 from ldsymc.sat.blocks import AtMostOne, Clauses
@@ -27,21 +27,21 @@ Pairs: TypeAlias = Indices
 def implied_by_switches(blocks: Sequence[IntegerBlock], cost: Sum | None, variables: int) -> list[Range]:
     """Only a switch with a price is of use: one in the cost, in a bounded sum, or in a gated product."""
     is_priced = np.zeros(2 * variables + 1, bool)  # indexed by literal, so the negative ones come last
-    is_natural = ~is_priced
-    bounded = [each for block in blocks for each in _bounded_sums(block)]
+    low, high = variable_bounds(blocks, variables)
+    is_natural = np.concatenate([low >= 0, high[:0:-1] <= 1])
+    bounded = [each for block in blocks for each in bounded_sums(block)]
     products = [block for block in blocks if isinstance(block, Gated)]
     for literals in [each.conditions for each in products] + ([cost.literals] if cost else []):
         is_priced[literals] = True
     for excess, conditions in bounded:
         is_priced[excess.literals[conditions[excess.owners] == TOP]] = True
     for block in (block for block in blocks if isinstance(block, Integers)):
-        is_natural[block.variables], is_natural[-block.variables] = block.low >= 0, block.high <= 1
         is_priced[block.variables] = is_priced[-block.variables] = False
     if not is_priced.any():
         return []
-    implications = _stacked([pairs[is_priced[pairs[:, 1]]] for pairs in _binary_clauses(blocks)])
+    implications = _stacked([pairs[is_priced[pairs[:, 1]]] for pairs in binary_clauses(blocks)])
     emptied = _stacked([_emptied(excess, conditions, is_natural) for excess, conditions in bounded])
-    rows, further = _switches_of(emptied[:, 1], np.ones(len(emptied), np.int64), implications)
+    rows, further = matches(emptied[:, 1], implications)
     pairs = _stacked([implications, emptied, np.column_stack([emptied[rows, 0], further])])
     pairs = unique_rows(pairs[is_priced[pairs[:, 1]]])
     known = Index(pairs, (0, 1))
@@ -55,7 +55,7 @@ def _stacked(pieces: Sequence[Pairs]) -> Pairs:
     return np.concatenate([np.empty((0, 2), np.int64), *pieces])
 
 
-def _bounded_sums(block: IntegerBlock) -> Iterator[tuple[Sum, Literals]]:
+def bounded_sums(block: IntegerBlock) -> Iterator[tuple[Sum, Literals]]:
     """Sums with positive weights that are at most 0, each under one condition."""
     if isinstance(block, Range) and not block.outside and len(block.conditions) < 2:
         size = block.number.size
@@ -67,10 +67,10 @@ def _bounded_sums(block: IntegerBlock) -> Iterator[tuple[Sum, Literals]]:
 
 def _counts(block: AtMostOne) -> Iterator[tuple[Sum, Literals]]:
     bags = Bags(owners_of(np.diff(block.starts)), block.literals, len(block.starts) - 1)
-    return _bounded_sums(Range(Sum.of(bags, np.ones(len(bags.literals), np.int64)), None, 1, ()))
+    return bounded_sums(Range(Sum.of(bags, np.ones(len(bags.literals), np.int64)), None, 1, ()))
 
 
-def _binary_clauses(blocks: Sequence[IntegerBlock]) -> Iterator[Pairs]:
+def binary_clauses(blocks: Sequence[IntegerBlock]) -> Iterator[Pairs]:
     for block in (block for block in blocks if isinstance(block, Clauses)):
         ends = np.flatnonzero(block.literals == 0)
         ends = ends[np.diff(ends, prepend=-1) == 3]
@@ -86,8 +86,8 @@ def _emptied(excess: Sum, conditions: Literals, is_natural: Mask) -> Pairs:
     return np.column_stack([excess.literals[entries], -conditions[excess.owners[entries]]])
 
 
-def _switches_of(literals: Indices, costs: Indices, pairs: Pairs) -> tuple[Indices, Indices]:
-    """The places of the literals, each once for each of its switches, as far as the budget goes."""
+def matches(literals: Indices, pairs: Pairs, costs: Indices | int = 1) -> tuple[Indices, Indices]:
+    """For each pair that starts with a literal: the literal's place and the pair's end. Within a budget."""
     index = Index(pairs, (0,))
     firsts, counts = index.find([literals], len(literals))
     counts = counts * (np.cumsum(counts * costs) <= IntegerModels.current().switch_candidates)
@@ -101,7 +101,7 @@ def _are_switches(literals: Literals, switches: Literals, known: Index) -> Mask:
 def _switched(excess: Sum, conditions: Literals, pairs: Pairs, known: Index) -> Range:
     counts = counts_of(excess.owners, excess.size)
     starts, rows = starts_of(counts), np.flatnonzero((counts > 1) & (excess.constant < 0))
-    places, candidates = _switches_of(excess.literals[starts[rows]].astype(np.int64), counts[rows], pairs)
+    places, candidates = matches(excess.literals[starts[rows]].astype(np.int64), pairs, counts[rows])
     rows, switches = rows[places], candidates.astype(np.int32)
     some = excess.take(rows)
     is_common = ~any_by(some.owners[~_are_switches(some.literals, switches[some.owners], known)], len(rows))

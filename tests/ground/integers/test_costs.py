@@ -54,6 +54,17 @@ CASES = {
     "lateness": (AMOUNT, "", "sum{j: X(j) > W(j): T(j, m1) * (X(j) - W(j))}"),
     "near lateness": (AMOUNT, "", "sum{j: 2 * X(j) >= W(j): T(j, m1) * X(j) - T(j, m2)}"),
     "earliness": (f"partial {AMOUNT}", "", "sum{j k: ~(X(j) >= X(k)): 2 * (X(k) - X(j))}"),
+    "lateness by cases": (
+        f"{AMOUNT}; Y : N",
+        "!j: X(j) > W(j) => Y = X(j) - W(j). !j: 2 * X(j) < W(j) => T(j, m1) * X(j) =< Y + 1.",
+        "Y",
+    ),
+    "lateness through a flag": (
+        f"{AMOUNT}; Y : N; Go",
+        "Go <=> X(j1) > 1. Go => Y >= C(m1) * (X(j1) - 1). ~Go => Y =< X(j1).",
+        "Y - X(j1)",
+    ),
+    "a named maximum": (f"{AMOUNT}; Y : N", "Y = max{j: X(j) ~= W(j): X(j) - 1} | Y = min(X(j1), 1).", "Y"),
     "the nearest site": (USED, "", "sum{j: true: W(j) * min{m: Used(m): T(j, m)}}"),
     "the farthest site": (USED, "", "max{j m: Used(m) & W(j) > 0: T(j, m)}"),
     "the greatest load": (ON, "", "max{m[M]: true: sum{j: On(j) = m: W(j)}}"),
@@ -76,11 +87,13 @@ def problem_of(name, seed, direction="minimize"):
         ]
         return "{" + "; ".join(rows) + "}"
 
-    data = f"""J = {{a; b; c}} M = {{p; q; r}} N = {{{least}..{least + 2}}} m1 = p m2 = q
+    data = f"""J = {{a; b; c}} M = {{p; q; r}} N = {{{least}..{least + 2}}} j1 = a m1 = p m2 = q
         W = {table(jobs)} C = {table(machines)} T = {table(jobs, machines)} D = {table(machines, machines)}
         P = {table(jobs, machines, share=0.7)} E = {table(machines, machines, share=0.7)}
         Loss = {table(range(-1, 7), share=0.8)}"""
-    text = specification(f"{INPUT}; m1 : M; m2 : M; {symbols}", theory, data, f"term cost : V {{ {cost} }}")
+    text = specification(
+        f"{INPUT}; j1 : J; m1 : M; m2 : M; {symbols}", theory, data, f"term cost : V {{ {cost} }}"
+    )
     return load(text, **{direction: "cost"})
 
 
@@ -141,6 +154,27 @@ def test_the_relaxation_knows_the_bound_that_a_person_sees(theory, cost, bound):
     theory += "{ !j: W(j) = 3. } { !m: C(m) = 10. } { !m: D(m, m) = 1. !m n: D(m, n) = 2 <- m ~= n. }"
     text = specification(vocabulary, theory, "J = {1..12} M = {1..6}", f"term cost : V {{ {cost} }}")
     assert relaxed_bound(text) == bound
+
+
+@pytest.mark.parametrize(
+    "theory",
+    [
+        "!j: X(j) > 5 => Y(j) = X(j) - 5.",
+        "!j: Do(j) <=> X(j) > 5. !j: Do(j) => Y(j) = X(j) - 5. !j: ~Do(j) => Y(j) = 0.",
+        "!j: Y(j) = max(0, X(j) - 5).",
+    ],
+)
+def test_the_relaxation_sees_lateness_in_each_wording(theory):
+    vocabulary = f"type J; type N isa int; {AMOUNT}; Y(J) : N; Do(J)"
+    theory += " sum{j: true: X(j)} >= 70."
+    text = specification(
+        vocabulary, theory, "J = {1..10} N = {0..50}", "term cost : V { sum{j: true: Y(j)} }"
+    )
+    assert relaxed_bound(text) == 20
+
+
+def test_a_maximum_that_is_given_a_name_stays_a_maximum():
+    assert sum(isinstance(block, Maximum) for block in ground(problem_of("a named maximum", 0)).blocks) == 2
 
 
 def test_lateness_is_a_maximum_and_needs_no_literal():
