@@ -1,13 +1,14 @@
 """A compilation as a CP-SAT model, and the way back from a solution to the atoms."""
 
 from ldsymc import passes
+from ldsymc.analysis.numeric_use import used_as_numbers
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
 from ldsymc.ground.integers.branches import implied_by_branches
 from ldsymc.ground.integers.extremes import with_extremes
 from ldsymc.ground.integers.grounding import IntegerGrounder, with_native_globals
 from ldsymc.ground.integers.switches import implied_by_switches
-from ldsymc.ground.integers.unknowns import Unknowns, used_as_numbers
+from ldsymc.ground.integers.unknowns import Unknowns
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.problem import Sentence
 from ldsymc.pipeline.compilation import Compilation, origin_of

@@ -14,8 +14,9 @@ from math import prod
 
 import numpy as np
 
+from ldsymc.analysis.numeric_use import has_integer_values
 from ldsymc.analysis.ranges import Intervals
-from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
+from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
@@ -65,9 +66,8 @@ def narrowed(problem: Problem, limits: Limits) -> CellBounds:
     functions = [
         symbol
         for symbol in problem.open_symbols
-        if symbol.result is not None
-        and symbol.result.domain.size >= tuning.fewest_values
-        and symbol.result.domain.high <= MAX_INTEGER
+        if has_integer_values(symbol)
+        and symbol.shape[-1] >= tuning.fewest_values
         and 0 < prod(symbol.shape[:-1]) <= tuning.entries
     ]
     if not functions:

@@ -23,6 +23,7 @@ from ldsymc.ir.build import equal, plus
 from ldsymc.ir.formulas import Value
 from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.limits import Limits
+from ldsymc.passes.finite.named_values import without_compared_names
 from ldsymc.passes.finite.wide import Integers, with_wide_functions
 from ldsymc.sat.blocks import Block, Clauses, Cost, Linear
 from ldsymc.sat.encodings import encoder
@@ -119,7 +120,8 @@ class Compilation:
         """What the backends translate. Here a wide function is a function."""
         problem = self._integers.problem
         with stage("lowering", self.observe):
-            return self._with_notices_told(passes.lower(self._normal.problem, self.limits), problem)
+            lowered = passes.lower(without_compared_names(self._normal.problem), self.limits)
+            return self._with_notices_told(lowered, problem)
 
     @property
     def lowered_in_bits(self) -> Problem:

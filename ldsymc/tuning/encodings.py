@@ -22,6 +22,8 @@ class Encodings(Thresholds):
     take this many clauses per addend."""
     shared_prefixes: int = 5
     """From this many on, sums that extend one another share running totals. Fewer save too little."""
+    unary_total: int = 512
+    """Running totals with up to this many values have order literals, which pass bounds along the chain."""
     compared_numbers: int = 3
     """An inequality of up to this many large numbers is written in unary digits, and gets a watchdog..."""
     digit_bits: int = 5

@@ -118,3 +118,36 @@ def test_a_sparse_guard_keeps_a_large_product_within_the_limit():
     edges = "; ".join(f"{i},{i + 1}" for i in range(1, 100))
     theory = "!a b c d: E(a, b) & E(b, c) & E(c, d) & P(a) => P(d)."
     assert size("type T; E(T, T); P(T)", theory, f"T = {{1..100000}} E = {{{edges}}}")[0] == 97
+
+
+def test_an_equation_on_integers_adds_their_bits():
+    rows = "!r: sum{c: true: f(r, c)} = 175. !c: sum{r: true: f(r, c)} = 175."
+    assert size("type I; type N isa int; f(I, I) : N", rows, "I = {1..7} N = {1..49}")[0] < 35_000
+
+
+def test_a_sum_of_a_function_s_atoms_knows_that_they_exclude_each_other():
+    vocabulary = "type I isa int; type N isa int; f(I) : N"
+    problem = compiled(vocabulary, "sum{i v: f(i) = v: v + i} >= 14.", "I = {1..4} N = {1..9}")
+    assert cnf(problem)[1].variables - problem.atoms.count < 80
+
+
+def test_running_totals_grow_with_their_number_and_not_its_square():
+    theory = "!t[I]: sum{s[I]: s =< t: f(s)} >= 300 * t."
+    few, many = (
+        size("type I isa int; type N isa int; f(I) : N", theory, f"I = {{1..{n}}} N = {{0..500}}")[0]
+        for n in (20, 40)
+    )
+    assert many < 2.2 * few
+
+
+@pytest.mark.parametrize(
+    ("theory", "structure", "count"),
+    [
+        ("prod{i: true: f(i)} = 6.", "I = {1..12} N = {1..9}", 144),
+        ("f(1) * f(2) * f(3) * f(4) = 35.", "I = {1..4} N = {1..1000000000}", 16),
+        ("!i: f(i) > 999999998 | f(i) = 0. f(1) * f(2) * f(3) < 9.", "I = {1..3} N = {0..1000000000}", 19),
+    ],
+)
+def test_a_product_is_bounded_by_its_result(theory, structure, count):
+    problem = compiled("type I isa int; type N isa int; f(I) : N", theory, structure)
+    assert len(compiled_models(problem)) == count

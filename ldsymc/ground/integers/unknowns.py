@@ -9,54 +9,20 @@ from math import prod
 import numpy as np
 
 from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.numeric_use import has_integer_values
 from ldsymc.ground.integers.arithmetic import Arithmetic, of_variables
 from ldsymc.ground.integers.blocks import Among, ExactlyOne, Integers
-from ldsymc.ir import formulas
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
-from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
-from ldsymc.ir.formulas import Aggregate, Apply, Compare, Comparison, Conditional, Node, Tasks, WeightedSet
+from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import TOP, Literals, constants
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import nodes_of
 from ldsymc.ir.structure import Structure, Table
-from ldsymc.ir.traversal import children, symbols_in
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.sums import Sum
 from ldsymc.sat.variables import Variables
 from ldsymc.support.arrays import Indices, any_by, pack, unpack
-
-
-def has_integer_values(symbol: Symbol) -> bool:
-    values = symbol.result and symbol.result.domain
-    return bool(values and values.size and values.high <= MAX_INTEGER)
-
-
-def used_as_numbers(problem: Problem) -> set[Symbol]:
-    """The open functions whose values are added or ordered. Others are only labels, though integers."""
-
-    def is_open(node: Node) -> bool:
-        return not all(map(problem.is_input, symbols_in(node)))
-
-    def operands(node: Node) -> Sequence[Node]:
-        match node:
-            case Compare(Comparison.EQUAL, left, right):
-                computes = [s for s in (left, right) if isinstance(s, formulas.Arithmetic | Aggregate)]
-                return (left, right) if any(map(is_open, computes)) else ()
-            case Compare() | formulas.Arithmetic() | WeightedSet() | Tasks():
-                return children(node)
-        return ()
-
-    def functions(term: Node) -> Iterator[Symbol]:
-        if isinstance(term, Conditional):
-            yield from (*functions(term.then), *functions(term.otherwise))
-        elif isinstance(term, Apply) and not problem.is_input(term.symbol):
-            yield term.symbol
-
-    numbers = [term for node in nodes_of(problem) for term in operands(node)]
-    numbers += [problem.objective.term] if problem.objective else []
-    return set(filter(has_integer_values, (symbol for term in numbers for symbol in functions(term))))
 
 
 class Numbers:

@@ -12,6 +12,7 @@ from typing import cast
 import numpy as np
 
 from ldsymc import passes
+from ldsymc.analysis.numeric_use import has_integer_values, used_as_numbers
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable
@@ -24,7 +25,6 @@ from ldsymc.ir.formulas import (
     Arithmetic,
     Atom,
     Compare,
-    Comparison,
     Conditional,
     Fold,
     Member,
@@ -42,6 +42,7 @@ from ldsymc.ir.structure import Table
 from ldsymc.ir.traversal import children, map_children, symbols_in
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
+from ldsymc.passes.finite.named_values import without_named_values
 from ldsymc.tuning.encodings import Encodings
 
 _UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
@@ -63,8 +64,6 @@ def with_wide_functions(problem: Problem, limits: Limits, compact: bool) -> Inte
     """Unless `compact`, functions are wide only where an atom per value would pass the limit."""
     if not (functions := _wide_functions(problem, limits, compact)):
         return Integers(problem)
-    from ldsymc.passes.finite.named_values import without_named_values
-
     problem = _without_definitions(without_named_values(problem, functions), functions, limits)
     for function in functions:
         problem = _without_excluded_values(problem, function)
@@ -73,25 +72,25 @@ def with_wide_functions(problem: Problem, limits: Limits, compact: bool) -> Inte
 
 def _wide_functions(problem: Problem, limits: Limits, compact: bool) -> list[Symbol]:
     tuning = Encodings.current()
-    large = [s for s in problem.open_symbols if s.result and s.result.domain.size > tuning.listed_values]
+    large = [s for s in problem.open_symbols if has_integer_values(s) and s.shape[-1] > tuning.listed_values]
     if not large:
         return []
-    recursive = {symbol for d in problem.definitions if is_recursive(d) for symbol in d.defined}
-    listed = recursive | {symbol for symbol, table in problem.structure.items() if table.unknown is not None}
+    listed = {symbol for d in problem.definitions if is_recursive(d) for symbol in d.defined}
+    listed |= {symbol for symbol, table in problem.structure.items() if table.unknown is not None}
     listed |= set(_meeting_names(problem))
-    large = [
-        s for s in large if s not in listed and s.domains[-1].is_interval and _are_integers(s.domains[-1])
-    ]
+    large = [symbol for symbol in large if symbol not in listed and symbol.domains[-1].is_interval]
     if _has_too_many_atoms(problem, limits):
         return large
-    numbers = set(_used_as_numbers(problem)) if compact else ()
+    if not compact:
+        return []
+    numbers = used_as_numbers(without_named_values(problem, large))
 
     def is_wide(function: Symbol) -> bool:
         *arguments, values = function.shape
         is_sparse = values > tuning.values_per_cell * prod(arguments)
         return values > tuning.unlisted_values or (is_sparse and function in numbers)
 
-    return list(filter(is_wide, large)) if compact else []
+    return list(filter(is_wide, large))
 
 
 def _are_integers(domain: Domain) -> bool:
@@ -104,22 +103,6 @@ def _has_too_many_atoms(problem: Problem, limits: Limits) -> bool:
     except LimitError:
         return True
     return False
-
-
-def _used_as_numbers(problem: Problem) -> Iterator[Symbol]:
-    """The functions whose values are added, ordered or optimised."""
-    terms: list[Node] = [problem.objective.term] if problem.objective else []
-    for node in nodes_of(problem):
-        is_order = isinstance(node, Compare) and node.comparison is not Comparison.EQUAL
-        if is_order or isinstance(node, Arithmetic | WeightedSet):
-            terms += children(node)
-        elif isinstance(node, Compare):  # as in `total = a + b`
-            terms += [side for side in children(node) if any(map(_is_computed, children(node)))]
-    return (term.symbol for term in terms if isinstance(term, Apply))
-
-
-def _is_computed(term: Node) -> bool:
-    return isinstance(term, Arithmetic | Aggregate)
 
 
 def _meeting_names(problem: Problem) -> Iterator[Symbol]:

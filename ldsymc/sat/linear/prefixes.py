@@ -90,7 +90,8 @@ def running_totals(
     lower, upper, always = lower - constant, upper - constant, violated == BOTTOM
     low = np.clip(lower, 0, reach) * always
     spread = np.where(always, np.clip(upper, low, reach), reach) - low
-    is_unary = bool((spread * (added.step_counts + 1.0)).sum() <= Encodings.current().counter_variables)
+    tuning, clauses = Encodings.current(), (spread * (added.step_counts + 1.0)).sum()
+    is_unary = bool(spread.max() <= tuning.unary_total and clauses <= tuning.counter_variables)
     totals = _unary(emitter, spread) if is_unary else _binary(emitter, spread)
 
     # `before + added = total`, with both totals counted from their `low`, and this one negated.
