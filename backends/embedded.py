@@ -11,7 +11,7 @@ import pysolvers
 from pysat.solvers import Cadical195, Kissat404
 
 from ldsymc.backend import Assignment, Block, Goal, Instance
-from ldsymc.pipeline.instance import compilation_of
+from ldsymc.pipeline.instance import Recording, compilation_of
 from ldsymc.sat.costs import CostBounds
 from ldsymc.sat.variables import Variables
 from ldsymc.solving.feeding import feed
@@ -26,6 +26,8 @@ _MOST_CONFLICTS = 2**31 - 1
 
 def sat_solutions(instance: Instance, goal: Goal) -> Iterator[Assignment]:
     is_kissat = goal is Goal.ONE and current_team().engine is not Engine.CADICAL
+    if goal is Goal.BEST and not isinstance(instance, Recording):
+        instance = Instance(compilation_of(instance).only_bounded())
     with Kissat404() if is_kissat else Cadical195() as solver:
         yield from pursue(goal, _SatSession(solver, instance))
 

@@ -5,6 +5,7 @@ from math import prod
 
 import numpy as np
 
+from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
 from ldsymc.ir.formulas import Node
 from ldsymc.ir.problem import Problem
@@ -17,9 +18,11 @@ def without_free_symbols(problem: Problem, limits: Limits) -> tuple[Problem, int
     """The problem without such symbols in its output, and how many models each of its models stands for."""
     mentioned = _mentioned(problem)
     free = tuple(s for s in problem.output if s not in mentioned and not problem.is_input(s))
-    atoms = AtomTable(replace(problem, symbols=free, output=free), limits)
+    tabled = tuple(symbol for symbol in free if symbol in problem.structure)
+    atoms = AtomTable(replace(problem, symbols=tabled, output=tabled), limits)
+    factors = (_completions(atoms[s]) if s in tabled else _interpretations(s, limits) for s in free)
     output = tuple(symbol for symbol in problem.output if symbol not in free)
-    return replace(problem, output=output), prod(_interpretations(atoms[symbol]) for symbol in free)
+    return replace(problem, output=output), prod(factors)
 
 
 def _mentioned(problem: Problem) -> set[Symbol]:
@@ -30,7 +33,16 @@ def _mentioned(problem: Problem) -> set[Symbol]:
     return {rule.symbol for rule in rules}.union(*map(symbols_in, nodes))
 
 
-def _interpretations(atoms: SymbolAtoms) -> int:
+def _interpretations(symbol: Symbol, limits: Limits) -> int:
+    cells = prod(type_.domain.size for type_ in symbol.arguments)
+    if cells > limits.atoms:
+        message = f"{symbol.name} has {cells:,} tuples, which passes the problem's limit of {limits.atoms:,}"
+        raise LimitError(message, symbol.place, "give it smaller types, or raise the limit with --max-atoms")
+    choices = 2 if symbol.result is None else symbol.result.domain.size + symbol.partial
+    return int(choices**cells)
+
+
+def _completions(atoms: SymbolAtoms) -> int:
     """If a total function has no value left for some tuple, the problem that remains has no model."""
     symbol = atoms.symbol
     if symbol.result is None:

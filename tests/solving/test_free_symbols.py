@@ -29,3 +29,8 @@ def test_arithmetic_agrees_with_enumeration(symbols, structure):
 def test_what_nothing_constrains_is_not_enumerated():
     symbols = "f(T, T, T) : T  P(T, T, T, T)"
     assert problem(symbols, theory="P(1,1,1,1) | P(2,2,2,2).").count(time_limit=60) == 3**27 * 3 * 2**79
+
+
+def test_a_free_function_may_have_more_values_than_there_could_be_atoms():
+    text = "vocabulary V { type T = {1..1000000000} isa int  type J = {1..2} isa int  partial f(J) : T }"
+    assert ldsymc.load(text=text + " theory U : V { }").count() == 1_000_000_001**2
