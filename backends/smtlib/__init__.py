@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import BinaryIO, ClassVar
 
 from ldsymc.backend import Answer, Assignment, FirstOrderBackend, Goal, Instance, Program, Status
@@ -19,6 +19,14 @@ class SmtLib(FirstOrderBackend):
         "z3": Program(("z3",), "apt install z3"),
         "cvc5": Program(("cvc5",), "apt install cvc5"),
     }
+    keeps_objective = False
+
+    def __init__(self, chosen: Collection[str] = ()) -> None:
+        super().__init__(chosen)
+        self.keeps_objective = "optimize" in self.chosen
+
+    def _is_compact(self, solving: bool) -> bool:
+        return True  # an answer has a value for each cell, so no stored one depends on the atoms
 
     def write(self, instance: Instance, out: BinaryIO) -> None:
         from ldsymc_backends.smtlib.problem import OBJECTIVE, SmtProblem
@@ -38,7 +46,7 @@ class SmtLib(FirstOrderBackend):
         from ldsymc_backends.smtlib.symbols import assignment, open_cells
 
         compilation = compilation_of(instance)
-        cells = sum(len(open_cells(atoms)) for atoms in compilation.atoms.symbols.values())
+        cells = sum(map(len, open_cells(compilation.atoms).values()))
         status, values = reply(output, cells + instance.has_objective)
         if status in (Status.UNSAT, Status.UNKNOWN):
             return Answer(status)

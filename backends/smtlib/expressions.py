@@ -17,7 +17,7 @@ from pysmt.utils import quote
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Comparison
 from ldsymc.support.programs import printable
-from ldsymc.tuning.solving import Writing
+from ldsymc.tuning.writing import Writing
 
 Expression: TypeAlias = Any
 """A pysmt formula of sort Bool or Int."""

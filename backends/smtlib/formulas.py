@@ -124,8 +124,8 @@ class SmtTranslator:
                 return list(map(script.all_of, self._instances(variables, counterexample, body, rows)))
             case Exists(variables, body):
                 return list(map(script.any_of, self._instances(variables, body, body, rows)))
-            case Distinct():
-                return self._distinct(formula, rows)
+        assert isinstance(formula, Distinct), formula
+        return self._distinct(formula, rows)
 
     def _connected(
         self,

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
 from ldsymc_backends.numbering import Numbering, has_names
-from ldsymc_backends.smtlib.expressions import Expression, ScriptWriter
+from ldsymc_backends.smtlib.expressions import ScriptWriter
 from ldsymc_backends.smtlib.formulas import SmtTranslator
 from ldsymc_backends.smtlib.symbols import Symbols
 
@@ -15,18 +14,16 @@ from ldsymc.ir.problem import Problem
 from ldsymc.passes.globals import taking
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.relational import Database, Rows
-from ldsymc.sat.blocks import Block, Clauses
-from ldsymc.sat.variables import Variables
 
 OBJECTIVE = "objective"
 
 
 class SmtProblem:
     def __init__(self, compilation: Compilation) -> None:
-        problem = taking(compilation.lowered, (Distinct,))
+        problem = taking(compilation.stated, (Distinct,))
         self.script, self.numbering = ScriptWriter(), Numbering(problem)
         self._list_elements(problem)
-        self.symbols = Symbols(problem, compilation.atoms, self.numbering, self.script)
+        self.symbols = Symbols(problem, compilation.atoms, compilation.bounds, self.numbering, self.script)
         translator = SmtTranslator(
             Database(problem.structure, compilation.limits), self.numbering, self.symbols, self.script
         )
@@ -45,7 +42,10 @@ class SmtProblem:
             self.script.require(defined)
             self.script.define(OBJECTIVE, value, is_bool=False)
         if compilation.breaks_symmetry:
-            self._break_symmetry(compilation)
+            from ldsymc_backends.smtlib.breaking import state_plan
+
+            self.script.comment("Symmetry breaking. At least one of each class of symmetric models remains.")
+            state_plan(compilation.plan, compilation.atoms, self.symbols, self.script)
         self.text = (
             f"(set-option :produce-models true)\n(set-logic {self.script.logic})\n{self.script.take_text()}"
         )
@@ -65,27 +65,3 @@ class SmtProblem:
                     f"{number} is {problem.universe.element(code)}" for number, code in pairs
                 )
                 self.script.comment(f"In {type_.name}, {elements}")
-
-    def _break_symmetry(self, compilation: Compilation) -> None:
-        from ldsymc.symmetry.breaking.lex_leader import break_symmetry
-
-        script, atom_count = self.script, compilation.atoms.count
-        formulas: dict[int, Expression] = {}
-
-        def state(block: Block) -> None:
-            assert isinstance(block, Clauses)
-            new = sorted(set(np.abs(block.literals).tolist()).difference(formulas, [0]))
-            atoms = self.symbols.atoms(
-                np.array([variable for variable in new if variable <= atom_count], np.int64)
-            )
-            formulas.update(zip(new, atoms + [script.fresh() for _ in new[len(atoms) :]], strict=True))
-            clause: list[Expression] = []
-            for literal in block.literals.tolist():
-                if literal:
-                    clause.append(formulas[literal] if literal > 0 else script.negated(formulas[-literal]))
-                else:
-                    script.require(script.any_of(clause))
-                    clause = []
-
-        script.comment("Symmetry breaking. At least one of each class of symmetric models remains.")
-        break_symmetry(compilation.plan, compilation.atoms, Variables(atom_count), state)

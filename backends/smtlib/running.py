@@ -23,6 +23,7 @@ from ldsymc.errors import SolverError
 from ldsymc.pipeline.instance import compilation_of
 from ldsymc.solving.loops import pursue
 from ldsymc.solving.session import Session
+from ldsymc.support import system
 from ldsymc.support.programs import Run, describe_signal
 
 _DIALOGUES = {"z3": ("-in", "-smt2"), "cvc5": ("--incremental", "--lang=smt2")}
@@ -135,7 +136,7 @@ def _dialogue(command: Sequence[str], problem: SmtProblem) -> Iterator[Ask]:
     try:
         yield ask
     finally:
-        process.kill()
+        process.send_signal(system.hardest_signal())
         process.wait()
         lines.close()
         with contextlib.suppress(OSError):

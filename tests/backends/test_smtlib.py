@@ -58,6 +58,13 @@ def test_z3_optimises_by_itself_on_request(write):
     assert (answer["status"], answer["objective"]) == ("optimal", 20)
 
 
+def test_a_script_that_does_not_optimise_comes_with_a_warning(write):
+    options = (write(KNAPSACK), "--maximize", "load", "-t")
+    assert "any model, not the best" in cli(*options, "smtlib").stderr
+    assert "any model" not in cli(*options, "smtlib", "-O", "optimize").stderr
+    assert "smtlib" not in cli(*options, "dimacs").stderr
+
+
 def test_any_command_counts_and_optimises(write):
     needs("z3")
     options = ("-t", "smtlib", "--solver", "z3 -smt2 {}")
