@@ -15,6 +15,9 @@ from ldsymc.pipeline.instance import compilation_of
 class MiniZinc(FirstOrderBackend):
     suffixes = (".mzn", ".mzp")
 
+    def _is_compact(self, solving: bool) -> bool:
+        return True  # a model has no atoms, so no stored answer depends on them
+
     def write(self, instance: Instance, out: BinaryIO) -> None:
         from ldsymc_backends.minizinc.model import MiniZincModel
 
@@ -34,12 +37,12 @@ class MiniZinc(FirstOrderBackend):
         return {file: partial(_write, text) for file, text in texts.items()}
 
     def read(self, output: str, instance: Instance) -> Answer:
-        from ldsymc_backends.minizinc.answers import Reader
+        from ldsymc_backends.minizinc.solving.answers import Reader
 
         return Reader(compilation_of(instance)).answer(output)
 
     def solutions(self, instance: Instance, goal: Goal, solver: str | None) -> Iterator[Assignment]:
-        from ldsymc_backends.minizinc.running import solutions
+        from ldsymc_backends.minizinc.solving.running import solutions
 
         return solutions(instance, goal, solver)
 

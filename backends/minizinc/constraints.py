@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.declarations import Constraint
 from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 
 from ldsymc.ir import build
 from ldsymc.ir.formulas import Apply, Atom, Formula, Implies, Not, Variable
+from ldsymc.ir.problem import Sentence
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Symbol
 
 
-@dataclass(frozen=True)
-class Constraint:
-    comment: str
-    """Empty if the comment of the constraint before it goes for this one too."""
-    code: Code
-
-
-def theory(translator: Translator) -> Iterator[Constraint]:
+def stated(translator: Translator, sentences: Iterable[Sentence]) -> Iterator[Constraint]:
     previous = None
-    for sentence in translator.declarations.problem.sentences:
+    for sentence in sentences:
         codes = [translator.formula(part, Scope()) for part in build.conjuncts(sentence.formula)]
         codes = [code for code in codes if code != TRUE]
         if (sentence.place, sentence.text) != previous:
@@ -84,9 +78,8 @@ def variables_of(translator: Translator, symbol: Symbol) -> tuple[Variable, ...]
 
 
 def _fixed_where_undefined(translator: Translator, symbol: Symbol) -> Code:
-    assert symbol.result is not None
     variables = variables_of(translator, symbol)[:-1]
     loop = Loop(translator, variables, (), Scope())
     value = translator.term(Apply(symbol, variables), loop.scope)
-    least = mzn.call("min", word(translator.declarations.set_of(symbol.result)))
+    least = mzn.call("min", word(translator.declarations.values_of(symbol)))
     return loop.quantified("forall", mzn.any_of([value.guard, mzn.relation(value.code, "=", least)]), TRUE)

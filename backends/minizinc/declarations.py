@@ -7,7 +7,7 @@ it. Where even that would be mostly empty, the symbol is a list of rows with one
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
@@ -15,10 +15,13 @@ from math import prod
 
 import numpy as np
 from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.enums import EnumNumbering, named_types
 from ldsymc_backends.minizinc.names import Names
 from ldsymc_backends.minizinc.syntax import Code, word
-from ldsymc_backends.numbering import Numbering, Sort, has_names
+from ldsymc_backends.numbering import Sort, has_names
 
+from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.shapes import same_elements
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.problem import Problem
@@ -26,7 +29,7 @@ from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import Indices, counts_of, pack, starts_of
-from ldsymc.tuning.solving import Writing
+from ldsymc.tuning.writing import Writing
 
 MAX_DIMENSIONS = 6
 """Of an array in MiniZinc. An open symbol with more arguments is an array of one dimension."""
@@ -50,6 +53,13 @@ class Declaration:
         return self.value is not None and len(self.head) + len(self.value) < mzn.WIDTH - 4
 
 
+@dataclass(frozen=True)
+class Constraint:
+    comment: str
+    """Empty if the comment of the constraint before it goes for this one too."""
+    code: Code
+
+
 class Storage(Enum):
     ARRAY = auto()
     SETS = auto()
@@ -63,12 +73,22 @@ class RowList:
 
 
 class Declarations:
-    def __init__(self, problem: Problem, limits: Limits) -> None:
-        self.problem, self.names, self.numbering = problem, Names(problem), Numbering(problem)
+    def __init__(
+        self, problem: Problem, bounds: CellBounds, solved: Container[Symbol], limits: Limits
+    ) -> None:
+        """Only the `solved` symbols are part of a solution. The other open ones are auxiliary."""
+        self.problem, self.names, self.numbering = problem, Names(problem), EnumNumbering(problem)
+        self.limits, many = limits, Writing.current().narrowed_values
+        self.bounds = CellBounds(
+            {f: own for f, own in bounds.narrowed.items() if f.shape[-1] > many and bounds.values(f).size}
+        )
+        """Those that the declarations of the variables state."""
         self.types: list[Declaration] = []
         self.inputs: list[Declaration] = []
         """Whoever needs more data adds it here."""
         self.variables: list[Declaration] = []
+        self.definitions: dict[str, tuple[Symbol, Constraint]] = {}
+        """Auxiliary arrays with the constraints that determine them, by what they mean."""
         self.helpers: dict[str, None] = {}
         """The functions of the template that the model calls."""
         self.includes: dict[str, None] = {}
@@ -78,18 +98,29 @@ class Declarations:
         self._constants: set[int] = set()
         self._declared: dict[Symbol, RowList | None] = {}
         self._row = self.names.fresh("row")
-        for type_ in problem.types:
-            if has_names(type_.domain) and type_.domain.is_finite and type_.domain.low >= SYMBOLIC:
-                sort = self.numbering.sort_of(type_.domain)
-                if not sort.has_integers and type_.domain.size == len(sort.named) and sort not in self._enums:
-                    self._sets[type_] = self._declare_enum(sort, self.names[type_])
+        for type_ in named_types(problem):
+            sort = self.numbering.sort_of(type_.domain)
+            if not sort.has_integers and type_.domain.size == len(sort.named) and sort not in self._enums:
+                self._sets[type_] = self._declare_enum(sort, self.names[type_])
         for symbol in problem.open_symbols:
-            self._declare_open(symbol, limits)
+            self.declare_open(symbol, symbol in solved)
 
-    def add_input(self, name: str, columns: tuple[Type, ...], tuples: Relation) -> Symbol:
-        symbol = Symbol(name, columns, role=Role.HIDDEN)
+    def add_input(
+        self, name: str, arguments: tuple[Type, ...], tuples: Relation, result: Type | None = None
+    ) -> Symbol:
+        symbol = Symbol(name, arguments, result, role=Role.HIDDEN)
         self._tuples[symbol] = tuples
         return symbol
+
+    def constraint(self, name: str, *arguments: Code) -> Code:
+        """A call of a global constraint. Debian's MiniZinc 2.6 cannot include them all at once."""
+        self.includes[f"{name}.mzn"] = None
+        return mzn.call(name, *arguments)
+
+    def helper(self, name: str, *arguments: Code) -> Code:
+        """A call of one of the template's functions."""
+        self.helpers[name] = None
+        return mzn.call(name, *arguments)
 
     def take_inputs(self) -> list[Declaration]:
         """The data since the last call."""
@@ -121,19 +152,33 @@ class Declarations:
             return list(map(self.names.elements.__getitem__, codes.tolist()))
         return list(map(str, self.numbering.numbers(codes).tolist()))
 
+    def integer(self, element: Code, domain: Domain) -> Code:
+        """The number of an element of the set. An enum's member is none to a current MiniZinc."""
+        return self.helper("ordinal", element) if self.enum_of(domain) else element
+
     def set_of(self, type_: Type) -> str:
         if type_ not in self._sets:
-            if type_ not in self.problem.types and type_.domain.is_interval and not has_names(type_.domain):
-                return self.set_literal(type_.domain)
+            if type_ not in self.problem.types:
+                if type_.domain.is_interval and not has_names(type_.domain):
+                    return self.set_literal(type_.domain)
+                if same := [t for t in named_types(self.problem) if same_elements(t, type_)]:
+                    return self.set_of(same[0])
             self._sets[type_] = self.names[type_]
             kind = f"set of {self.enum_of(type_.domain) or 'int'}"
             self.types.append(Declaration(kind, self.names[type_], self.set_literal(type_.domain)))
         return self._sets[type_]
 
     def set_literal(self, domain: Domain) -> str:
-        if domain.size and self.numbering.numbered(domain).is_interval:
-            return "..".join(self.texts(np.array([domain.low, domain.high])))
-        return mzn.listed(self.texts(domain.codes), "{}")
+        if domain.size and domain.is_interval and not has_names(domain):
+            return f"{domain.low}..{domain.high}"
+        texts = self.texts(self.numbering.in_order(domain))
+        is_range = len(texts) > 3 and self.numbering.numbered(domain).is_interval
+        return f"{texts[0]}..{texts[-1]}" if is_range else mzn.listed(texts, "{}")
+
+    def values_of(self, function: Symbol) -> str:
+        """The set that the variables of an open function are declared over."""
+        declared, values = function.columns[-1], self.bounds.values(function)
+        return self.set_of(declared) if values.size == declared.domain.size else self.set_literal(values)
 
     def enum_of(self, domain: Domain) -> str | None:
         sort = self.numbering.sort_of(domain)
@@ -143,18 +188,27 @@ class Declarations:
 
     def _declare_enum(self, sort: Sort, name: str) -> str:
         self._enums[sort] = name
-        self.types.append(Declaration("enum", name, mzn.listed(self.texts(sort.named), "{}")))
+        members = self.texts(self.numbering.in_order(Domain.of(sort.named)))
+        self.types.append(Declaration("enum", name, mzn.listed(members, "{}")))
         return name
 
-    def _is_range(self, type_: Type) -> bool:
+    def is_range(self, type_: Type) -> bool:
         return self.numbering.numbered(type_.domain).is_interval
 
-    def _index_set(self, type_: Type) -> str:
-        return self.set_of(type_) if self._is_range(type_) else f"1..card({self.set_of(type_)})"
+    def starts_at_one(self, type_: Type) -> bool:
+        """Whether an array over the type has the indices of a plain list."""
+        if self.is_range(type_) and self.enum_of(type_.domain):
+            return self.set_of(type_) in self._enums.values()
+        return not self.is_range(type_) or self.numbering.numbered(type_.domain).low == 1
+
+    def index_set(self, type_: Type) -> str:
+        return self.set_of(type_) if self.is_range(type_) else f"1..card({self.set_of(type_)})"
+
+    def index(self, type_: Type, element: Code) -> Code:
+        return element if self.is_range(type_) else self._position(type_, element)
 
     def _position(self, type_: Type, element: Code) -> Code:
-        self.helpers["position"] = None
-        return mzn.call("position", element, word(self.set_of(type_)))
+        return self.helper("position", element, word(self.set_of(type_)))
 
     # Symbols
 
@@ -180,8 +234,7 @@ class Declarations:
         self._declare_input(symbol)
         pairs = list(zip(self.indices(symbol), arguments, strict=True))
         if len(pairs) <= MAX_DIMENSIONS:
-            indices = [a if self._is_range(type_) else self._position(type_, a) for type_, a in pairs]
-            return mzn.access(name or self.names[symbol], indices)
+            return mzn.access(name or self.names[symbol], [self.index(*pair) for pair in pairs])
         index = self._position(*pairs[0])
         for type_, argument in pairs[1:]:
             before = mzn.added([("+", index), ("-", word("1"))])
@@ -232,9 +285,10 @@ class Declarations:
     def _array_of(self, indices: Sequence[Type], item: str) -> str:
         if len(indices) > MAX_DIMENSIONS:
             return f"array[1..{' * '.join(f'card({self.set_of(type_)})' for type_ in indices)}] of {item}"
-        return f"array[{', '.join(map(self._index_set, indices))}] of {item}" if indices else item
+        return f"array[{', '.join(map(self.index_set, indices))}] of {item}" if indices else item
 
-    def _declare_open(self, symbol: Symbol, limits: Limits) -> None:
+    def declare_open(self, symbol: Symbol, is_solved: bool) -> None:
+        limits = self.limits
         if self.is_empty(symbol):
             return
         if (cells := prod(symbol.shape[: len(symbol.arguments)])) > limits.atoms:
@@ -243,8 +297,8 @@ class Declarations:
                 symbol.place,
                 "give it smaller types, choose another target, or raise the limit with --max-atoms",
             )
-        values = "bool" if symbol.result is None else self.set_of(symbol.result)
-        annotation = " :: no_output" if symbol.role is Role.LEVEL else ""
+        values = "bool" if symbol.result is None else self.values_of(symbol)
+        annotation = "" if is_solved else " :: no_output"
         kind = self._array_of(symbol.arguments, f"var {values}")
         self.variables.append(Declaration(kind, self.names[symbol], None, annotation))
         if symbol.partial:
@@ -263,12 +317,14 @@ class Declarations:
         if self.layout(symbol) is Storage.ROWS:
             self._declare_rows(symbol)
             return
-        indices, values = columns[:-1], self._values_of(symbol, -1)
+        indices, values = columns[:-1], self._column_set(symbol, -1)
         count = prod(type_.domain.size for type_ in indices)
-        cells = pack([type_.domain for type_ in indices], tuples.T[: len(indices)], len(tuples))
+        numbers = [self.numbering.numbers(codes) for codes in tuples.T]
+        cells = pack([self.numbering.numbered(type_.domain) for type_ in indices], numbers[:-1], len(tuples))
         if symbol.result is None:
+            members = tuples[np.lexsort([numbers[-1], cells]), -1]
             self._add_array(
-                name, indices, f"set of {values}", self._sets_of(tuples[:, -1], counts_of(cells, count))
+                name, indices, f"set of {values}", self._sets_of(members, counts_of(cells, count))
             )
             return
         filled = np.full(count, tuples[0, -1])
@@ -287,7 +343,7 @@ class Declarations:
             for start, end in pairwise(starts_of(counts).tolist())
         ]
 
-    def _values_of(self, symbol: Symbol, column: int) -> str:
+    def _column_set(self, symbol: Symbol, column: int) -> str:
         if symbol.columns[column].domain.is_finite and symbol.columns[column] in self.problem.types:
             return self.set_of(symbol.columns[column])
         return self.enum_of(self.numbering.columns(symbol)[column].domain) or "int"
@@ -298,11 +354,15 @@ class Declarations:
         self._declared[symbol] = listed = RowList(self.names.derived(symbol, "rows"), names)
         self.inputs.append(Declaration("set of int", listed.rows, f"1..{len(tuples)}"))
         for column, name in enumerate(names):
-            kind = f"array[{listed.rows}] of {self._values_of(symbol, column)}"
+            kind = f"array[{listed.rows}] of {self._column_set(symbol, column)}"
             self.inputs.append(Declaration(kind, name, mzn.listed(self.texts(tuples[:, column]))))
 
     def _add_array(self, name: str, indices: Sequence[Type], item: str, items: list[str]) -> None:
-        value = mzn.listed(items) if indices else items[0]
-        if indices:
-            value = f"array{len(indices)}d({', '.join(map(self._index_set, indices))}, {value})"
+        is_plain = len(indices) <= 2 and all(map(self.starts_at_one, indices))
+        if not indices:
+            value = items[0]
+        elif is_plain:
+            value = mzn.listed(items) if len(indices) == 1 else mzn.matrix(items, indices[1].domain.size)
+        else:
+            value = f"array{len(indices)}d({', '.join(map(self.index_set, indices))}, {mzn.listed(items)})"
         self.inputs.append(Declaration(self._array_of(indices, item), name, value))

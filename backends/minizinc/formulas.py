@@ -8,16 +8,19 @@ goes into the generators of a loop, so that MiniZinc visits only the tuples that
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import replace
+from typing import TypeGuard
 
 from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.aggregates import aggregate, capped_product
 from ldsymc_backends.minizinc.declarations import Declarations, Storage
-from ldsymc_backends.minizinc.distinct import distinct
+from ldsymc_backends.minizinc.globals import global_constraint
+from ldsymc_backends.minizinc.globals.tables import table
 from ldsymc_backends.minizinc.loops import Loop, Scope
-from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
+from ldsymc_backends.minizinc.syntax import FALSE, TRUE, UNDEFINED, ZERO, Code, TermCode, word
 from ldsymc_backends.numbering import has_names
 
+from ldsymc.analysis.cell_bounds import NarrowedIntervals
 from ldsymc.analysis.clauses import guards_as_written, partition
 from ldsymc.ir import build
 from ldsymc.ir.elements import SYMBOLIC, Domain
@@ -30,11 +33,10 @@ from ldsymc.ir.formulas import (
     Compare,
     Comparison,
     Conditional,
-    Distinct,
     Exists,
-    Fold,
     Forall,
     Formula,
+    Global,
     Iff,
     Implies,
     Member,
@@ -45,10 +47,11 @@ from ldsymc.ir.formulas import (
     Term,
     Value,
     Variable,
-    WeightedSet,
 )
-from ldsymc.ir.traversal import symbols_in, walk
+from ldsymc.ir.rewriting import as_operand
+from ldsymc.ir.traversal import substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.tuning.writing import Writing
 
 _OPERATORS = {  # as it is, negated, with its sides exchanged, and both
     Comparison.EQUAL: ("=", "!=", "=", "!="),
@@ -60,21 +63,15 @@ _DIVISIONS = {  # MiniZinc's operator, which agrees if the dividend is natural, 
     Operator.REMAINDER: ("mod", "euclidean_mod"),
     Operator.MODULO: ("mod", "idp_mod"),
 }
-_ZERO, _ONE = word("0"), word("1")
-
-
-@dataclass(frozen=True)
-class TermCode:
-    code: Code
-    guard: Code = TRUE
-
-
-_UNDEFINED = TermCode(_ZERO, FALSE)
 
 
 class Translator:
     def __init__(self, declarations: Declarations) -> None:
-        self.declarations, self.reach = declarations, declarations.numbering.reach
+        self.declarations = declarations
+        self.reach = NarrowedIntervals(declarations.problem, declarations.bounds).reach
+        self._most_listed = Writing.current().punctured_values
+        functions = (symbol for symbol in declarations.problem.open_symbols if symbol.result)
+        self._vast = {f for f in functions if declarations.bounds.values(f).size > self._most_listed}
         self._data_guards: set[str] = set()
         self.largest_product = 0
         """How large a product of decision variables can get. Solvers bound those silently."""
@@ -82,8 +79,16 @@ class Translator:
     def is_known(self, node: Node) -> bool:
         return all(map(self.declarations.is_input, symbols_in(node)))
 
+    def is_vast(self, term: Term) -> bool:
+        """Whether MiniZinc must not learn that it differs from a value. It would list all the others."""
+        return not self._vast.isdisjoint(symbols_in(term)) and self.reach(term).size > self._most_listed
+
     def formula(self, formula: Formula, scope: Scope) -> Code:
+        if self._vast and not scope.is_positive:
+            formula = self._without_holes(formula)
         match formula:
+            case Atom() if scope.must_hold and (whole := table(self, formula, scope)):
+                return whole
             case Atom(symbol, arguments):
                 codes, guard = self.arguments(symbol, arguments, scope)
                 return (
@@ -94,11 +99,11 @@ class Translator:
             case Member(type_, term):
                 member = self.term(term, scope)
                 return self._guarded(
-                    formula, member.guard, self.member(member.code, self.reach(term), type_), scope
+                    formula, member.guard, self._within(member.code, term, type_, scope), scope
                 )
             case Compare():
                 return self._comparison(formula, False, scope)
-            case Not(Compare() as comparison):
+            case Not(Compare() as comparison) if self._without_holes(comparison) is comparison:
                 return self._comparison(comparison, True, scope.negative)
             case Not(Not(body)):
                 return self.formula(body, scope)
@@ -107,18 +112,32 @@ class Translator:
             case And(parts):
                 return mzn.all_of([self.formula(part, scope) for part in parts])
             case Or(parts):
-                return mzn.any_of([self.formula(part, scope) for part in parts])
+                return mzn.any_of([self.formula(part, scope.optional) for part in parts])
             case Implies(left, right):
-                return mzn.implies(self.formula(left, scope.negative), self.formula(right, scope))
+                return mzn.implies(self.formula(left, scope.negative), self.formula(right, scope.optional))
             case Iff(left, right):
                 return mzn.equivalent(*(self.formula(side, scope.negative) for side in (left, right)))
             case Forall(variables, body):
                 return self.forall(variables, body, scope)
             case Exists(variables, body):
-                loop, rest = self.loop(variables, body, scope)
+                loop, rest = self.loop(variables, body, scope.optional)
                 return loop.quantified("exists", self.formula(rest, loop.scope), FALSE) if loop else FALSE
-            case Distinct():
-                return distinct(self, formula, scope)
+            case Global():
+                return global_constraint(self, formula, scope)
+
+    def _without_holes(self, formula: Formula) -> Formula:
+        """An atom about a vast term, with inequalities only."""
+        match formula:
+            case Compare(Comparison.EQUAL, left, right) if self.is_vast(left) or self.is_vast(right):
+                left, right = as_operand(left), as_operand(right)
+                return And((build.at_most(left, right), build.at_most(right, left)))
+            case Atom(symbol, arguments) if self.declarations.is_input(symbol):
+                for i, argument in enumerate(arguments):
+                    if self.is_vast(argument):
+                        value = Variable("value", self.declarations.numbering.columns(symbol)[i])
+                        listed = Atom(symbol, (*arguments[:i], value, *arguments[i + 1 :]))
+                        return Exists((value,), And((listed, build.equal(value, argument))))
+        return formula
 
     def forall(
         self, variables: Sequence[Variable], body: Formula, scope: Scope, sets: Mapping[Variable, Code] = {}
@@ -140,11 +159,24 @@ class Translator:
         terms = [self.term(argument, scope) for argument in arguments]
         indices = zip(terms, arguments, self.declarations.indices(symbol), strict=False)
         within = [
-            self._about(argument, self.member(term.code, self.reach(argument), type_))
+            self._about(argument, self._within(term.code, argument, type_, scope))
             for term, argument, type_ in indices
         ]
         guards = [guard for guard in (*(term.guard for term in terms), *within) if guard not in scope.facts]
         return [term.code for term in terms], mzn.all_of(guards)
+
+    def _reach_in(self, scope: Scope, term: Term) -> Domain:
+        return self.reach(substitute(term, scope.narrowed))
+
+    def _within(self, code: Code, term: Term, type_: Type, scope: Scope) -> Code:
+        member, domain = self.member(code, self._reach_in(scope, term), type_), type_.domain
+        if member in (TRUE, FALSE) or not (self.is_vast(term) and domain.is_finite) or has_names(domain):
+            return member
+        if domain.is_interval:
+            return mzn.between(word(str(domain.low)), code, word(str(domain.high)))
+        value = word(self.declarations.names.local("value", scope.names))
+        values = mzn.generator(value.flat, self.declarations.set_of(type_))
+        return mzn.iterated("exists", [values], mzn.between(value, code, value))
 
     def member(self, element: Code, reach: Domain, type_: Type) -> Code:
         """Whether an element that lies in `reach` lies in the type."""
@@ -168,13 +200,21 @@ class Translator:
     def _comparison(self, formula: Compare, is_negated: bool, scope: Scope) -> Code:
         if formula.comparison is Comparison.EQUAL and not scope.is_positive:
             scope = replace(scope, can_count=False)
-        left, right = self.term(formula.left, scope), self.term(formula.right, scope)
+        left, right = (
+            capped_product(self, side, other, scope) or self.term(side, scope)
+            for side, other in ((formula.left, formula.right), (formula.right, formula.left))
+        )
         guard = mzn.all_of([left.guard, right.guard])
         if is_negated and (guard != TRUE or left == right):
             return mzn.negated(self._comparison(formula, False, scope))
         if left == right:
             return FALSE if formula.comparison is Comparison.LESS else guard
         is_exchanged = isinstance(formula.left, Value) and not isinstance(formula.right, Value)
+        is_exchanged |= (
+            isinstance(formula.right, Aggregate)
+            and self.is_known(formula.left)
+            and not self.is_known(formula.right)
+        )
         left, right = (right, left) if is_exchanged else (left, right)
         operator = _OPERATORS[formula.comparison][2 * is_exchanged + is_negated]
         return self._guarded(formula, guard, mzn.relation(left.code, operator, right.code), scope)
@@ -183,7 +223,7 @@ class Translator:
         """Under a negation, MiniZinc 2.6 evaluates data behind a false guard, and loses solutions if that is
         undefined. So there the guards on data are an `if`.
         """
-        if scope.is_positive or not any(map(self._fails_on_data, walk(atom))):
+        if scope.is_positive or not any(self._fails_on_data(node, scope) for node in walk(atom)):
             return mzn.all_of([guard, body])
         on_data = [part for part in mzn.conjuncts(guard) if part.flat in self._data_guards]
         others = [part for part in mzn.conjuncts(guard) if part.flat not in self._data_guards]
@@ -195,11 +235,13 @@ class Translator:
             self._data_guards.update(part.flat for part in mzn.conjuncts(guard))
         return guard
 
-    def _fails_on_data(self, node: Node) -> bool:
+    def _fails_on_data(self, node: Node, scope: Scope) -> bool:
         match node:
             case Atom(symbol, arguments) | Apply(symbol, arguments):
                 pairs = zip(arguments, self.declarations.indices(symbol), strict=False)
-                is_outside = any(self.is_known(a) and not t.domain.includes(self.reach(a)) for a, t in pairs)
+                is_outside = any(
+                    self.is_known(a) and not t.domain.includes(self._reach_in(scope, a)) for a, t in pairs
+                )
                 return is_outside or self.declarations.layout(symbol) is Storage.ROWS
             case Arithmetic(operator, (_, divisor)) if operator in (*_DIVISIONS, Operator.EXACT_QUOTIENT):
                 return self.is_known(divisor) and 0 in self.reach(divisor)
@@ -214,7 +256,7 @@ class Translator:
             case Apply(symbol, arguments):
                 codes, guard = self.arguments(symbol, arguments, scope)
                 if guard == FALSE:
-                    return _UNDEFINED
+                    return UNDEFINED
                 has_value = self.declarations.holds(symbol, codes)
                 return TermCode(
                     self.declarations.value(symbol, codes), self._about(term, mzn.all_of([guard, has_value]))
@@ -227,46 +269,36 @@ class Translator:
                     self.term(then, scope),
                     self.term(otherwise, scope),
                 )
-            case Aggregate(Fold.SUM, sets):
-                sums = [self._folded("sum", _ZERO, weighted, scope) for weighted in sets]
-                return TermCode(mzn.added([("+", s) for s in sums if s != _ZERO] or [("+", _ZERO)]))
-            case Aggregate(Fold.PRODUCT, sets):
-                self._note_product(term)
-                name = "product" if self.is_known(term) else "product_of"
-                if any(weighted.variables for weighted in sets):
-                    self.declarations.helpers[name] = None
-                return TermCode(_product([self._folded(name, _ONE, s, scope) for s in sets] or [_ONE]))
             case Aggregate():
-                return self._extreme(term, scope)
+                return aggregate(self, term, scope)
 
     def _arithmetic(self, term: Arithmetic, scope: Scope) -> TermCode:
         operator, operands = term.operator, term.operands
         signs = ["+"] * len(operands)
-        if operator is Operator.ADD and operands:
-            signs, operands = map(tuple, zip(*map(_signed, operands), strict=True))  # type: ignore[assignment]
+        if operator is Operator.ADD and _folded(operands):
+            signs, operands = map(tuple, zip(*map(_signed, _folded(operands)), strict=True))  # type: ignore[assignment]
         if operator in (*_DIVISIONS, Operator.EXACT_QUOTIENT):
             scope = replace(scope, can_count=False)
         terms = [self.term(operand, scope) for operand in operands]
         codes, guard = [t.code for t in terms], mzn.all_of(t.guard for t in terms)
         if guard == FALSE:
-            return _UNDEFINED
+            return UNDEFINED
         match operator:
             case Operator.ADD:
-                return TermCode(mzn.added(list(zip(signs, codes, strict=True))) if codes else _ZERO, guard)
+                return TermCode(mzn.added(list(zip(signs, codes, strict=True))) if codes else ZERO, guard)
             case Operator.NEGATE:
                 return TermCode(mzn.added([("-", codes[0])]), guard)
             case Operator.ABS:
                 return TermCode(mzn.call("abs", *codes), guard)
             case Operator.MULTIPLY:
                 if sum(not self.is_known(operand) for operand in operands) > 1:
-                    self._note_product(term)
-                return TermCode(_product(codes or [_ONE]), guard)
+                    self.note_product(term)
+                return TermCode(mzn.product(codes), guard)
             case Operator.NATURAL_POWER:
-                self._note_product(term)
-                self.declarations.helpers["power"] = None
-                is_natural = TRUE if self.reach(operands[1]).low >= 0 else mzn.relation(codes[1], ">=", _ZERO)
-                return TermCode(mzn.call("power", *codes), mzn.all_of([guard, is_natural]))
-        self._about(operands[1], mzn.relation(codes[1], "!=", _ZERO))
+                self.note_product(term)
+                is_natural = TRUE if self.reach(operands[1]).low >= 0 else mzn.relation(codes[1], ">=", ZERO)
+                return TermCode(self.declarations.helper("power", *codes), mzn.all_of([guard, is_natural]))
+        self._about(operands[1], mzn.relation(codes[1], "!=", ZERO))
         divided = self._division(operator, codes, *map(self.reach, operands))
         return TermCode(divided.code, mzn.all_of([guard, divided.guard]))
 
@@ -275,84 +307,20 @@ class Translator:
     ) -> TermCode:
         dividend, divisor = codes
         if divisors.low == divisors.high == 0:
-            return _UNDEFINED
-        guard = mzn.relation(divisor, "!=", _ZERO) if 0 in divisors else TRUE
+            return UNDEFINED
+        guard = mzn.relation(divisor, "!=", ZERO) if 0 in divisors else TRUE
         if operator is Operator.EXACT_QUOTIENT:
-            is_exact = mzn.relation(mzn.multiplied(dividend, "mod", divisor), "=", _ZERO)
+            is_exact = mzn.relation(mzn.multiplied(dividend, "mod", divisor), "=", ZERO)
             return TermCode(mzn.multiplied(dividend, "div", divisor), mzn.all_of([guard, is_exact]))
         native, helper = _DIVISIONS[operator]
         if dividends.low >= 0:
             return TermCode(mzn.multiplied(dividend, native, divisor), guard)
-        self.declarations.helpers[helper] = None
-        return TermCode(mzn.call(helper, dividend, divisor), guard)
+        return TermCode(self.declarations.helper(helper, dividend, divisor), guard)
 
-    def _note_product(self, term: Term) -> None:
+    def note_product(self, term: Term) -> None:
         if not self.is_known(term):
             reach = self.reach(term)
             self.largest_product = max(self.largest_product, -reach.low, reach.high)
-
-    def _members(self, weighted: WeightedSet, scope: Scope) -> tuple[Loop, TermCode] | None:
-        """A loop over a set, and the weight with the condition that is left. `None` if the set is empty."""
-        loop, rest = self.loop(weighted.variables, weighted.condition, scope.negative)
-        if not loop:
-            return None
-        weight = self.term(weighted.weight, loop.scope)
-        guard = loop.absorb(weight.guard) if self.is_known(weighted.weight) else weight.guard
-        condition = mzn.all_of([loop.leftover, self.formula(rest, loop.scope), guard])
-        return None if condition == FALSE else (loop, TermCode(weight.code, condition))
-
-    def _folded(self, name: str, neutral: Code, weighted: WeightedSet, scope: Scope) -> Code:
-        if (members := self._members(weighted, scope)) is None:
-            return neutral
-        loop, weight = members
-        body = mzn.if_then_else(weight.guard, weight.code, neutral)
-        can_count = name == "sum" and weight.guard != TRUE and self.is_known(weighted.weight)
-        can_count &= scope.can_count and (scope.is_positive or self._is_one_variable(weighted, weight.guard))
-        if can_count and loop.generators:
-            body = weight.guard if weight.code == _ONE else _product([weight.code, weight.guard])
-        elif can_count and weight.code == _ONE:
-            body = mzn.call("bool2int", weight.guard)
-        return mzn.iterated(name, loop.generators, body)
-
-    def _is_one_variable(self, weighted: WeightedSet, condition: Code) -> bool:
-        """Whether what is left of the condition is an item of a Boolean array, or is known altogether."""
-        match partition(build.conjuncts(weighted.condition), self.is_known)[1]:
-            case []:
-                return True
-            case [Atom(_, arguments)]:
-                return condition.level is mzn.Level.ATOM and all(map(self.is_known, arguments))
-        return False
-
-    def _extreme(self, aggregate: Aggregate, scope: Scope) -> TermCode:
-        """A minimum takes the greatest possible value for each non-member, and a maximum the least."""
-        name, reach = aggregate.fold.value, self.reach(aggregate)
-        sets = [members for s in aggregate.sets if (members := self._members(s, scope))]
-        if not sets or not reach.size:
-            return _UNDEFINED
-
-        def last() -> Code:
-            return self.declarations.element(reach.high if aggregate.fold is Fold.MIN else reach.low)
-
-        bodies = [w.code if w.guard == TRUE else mzn.if_then_else(w.guard, w.code, last()) for _, w in sets]
-        guard = mzn.any_of(
-            TRUE
-            if loop.is_full and weight.guard == TRUE
-            else mzn.iterated("exists", loop.generators, weight.guard)
-            for loop, weight in sets
-        )
-        loops = [loop for loop, _ in sets]
-        if len(loops) == 1 and loops[0].is_full:
-            return TermCode(mzn.iterated(name, loops[0].generators, bodies[0]), guard)
-        lists = [
-            mzn.comprehension(b, loop.generators)
-            for loop, b in zip(loops, bodies, strict=True)
-            if loop.generators
-        ]
-        singles = [body for loop, body in zip(loops, bodies, strict=True) if not loop.generators]
-        singles += [] if any(loop.is_full for loop in loops) else [last()]
-        return TermCode(
-            mzn.call(name, mzn.concatenation(lists + ([mzn.array(singles)] if singles else []))), guard
-        )
 
 
 def _signed(term: Term) -> tuple[str, Term]:
@@ -364,8 +332,16 @@ def _signed(term: Term) -> tuple[str, Term]:
     return "+", term
 
 
-def _product(factors: Sequence[Code]) -> Code:
-    return reduce(lambda left, right: mzn.multiplied(left, "*", right), factors)
+def _folded(operands: Sequence[Term]) -> list[Term]:
+    """The operands of a sum, with all its numbers added up in the place of the first."""
+    flat = [t for o in operands for t in (_folded(o.operands) if _is_sum(o) else [o])]
+    numbers = [i for i, operand in enumerate(flat) if isinstance(operand, Value)]
+    total = Value(sum(operand.code for operand in flat if isinstance(operand, Value)))
+    return [total if i in numbers else operand for i, operand in enumerate(flat) if i not in numbers[1:]]
+
+
+def _is_sum(term: Term) -> TypeGuard[Arithmetic]:
+    return isinstance(term, Arithmetic) and term.operator is Operator.ADD
 
 
 def _chosen(condition: Code, then: TermCode, otherwise: TermCode) -> TermCode:

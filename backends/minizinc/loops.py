@@ -14,8 +14,13 @@ from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.declarations import Storage
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 
-from ldsymc.ir.formulas import Atom, Formula, Node, Variable
+from ldsymc.analysis.narrowing import meet
+from ldsymc.ir import build
+from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
+from ldsymc.ir.formulas import Atom, Compare, Comparison, Formula, Node, Not, Value, Variable
+from ldsymc.ir.linear import linear_form
 from ldsymc.ir.traversal import free_variables
+from ldsymc.ir.vocabulary import Type
 
 if TYPE_CHECKING:
     from ldsymc_backends.minizinc.formulas import Translator
@@ -33,9 +38,44 @@ class Scope:
     can_count: bool = True
     """False in what may become a reified `!=`, which Gecode 6.2 gets wrong on Booleans of equal weight."""
 
+    must_hold: bool = True
+    """Whether a formula here is a constraint of its own, which a global constraint has to be."""
+    narrowed: Mapping[Variable, Variable] = field(default_factory=dict)
+    """Stand-ins with the ranges that the `facts` leave, so that `p + 1` needs no guard under `p < 12`."""
+
     @property
     def negative(self) -> Scope:
-        return replace(self, is_positive=False)
+        return replace(self, is_positive=False, must_hold=False)
+
+    @property
+    def optional(self) -> Scope:
+        return replace(self, must_hold=False)
+
+    def assuming(self, condition: Formula) -> Scope:
+        """Narrows the variables of a linear inequality, such as `x + 1 < y`."""
+        match condition:
+            case Compare(comparison, left, right) if comparison is not Comparison.EQUAL:
+                is_strict = comparison is Comparison.LESS
+            case Not(Compare(comparison, right, left)) if comparison is not Comparison.EQUAL:
+                is_strict = comparison is Comparison.AT_MOST
+            case _:
+                return self
+        form = linear_form(build.minus(left, right))
+        factors = {v: factor for v, factor in form.coefficients.items() if isinstance(v, Variable) and factor}
+        domains = {v: self.narrowed.get(v, v).type.domain for v in factors}
+        are_integers = all(abs(n) <= MAX_INTEGER for d in domains.values() for n in (d.low, d.high))
+        has_names = any(isinstance(side, Value) and side.code >= SYMBOLIC for side in (left, right))
+        if len(factors) < len(form.coefficients) or has_names or not are_integers:
+            return self
+        least = sum(f * (domains[v].low if f > 0 else domains[v].high) for v, f in factors.items())
+        slack, narrowed = -(least + form.constant + is_strict), dict(self.narrowed)
+        for variable, factor in factors.items() if slack >= 0 else ():
+            low, high, steps = domains[variable].low, domains[variable].high, slack // abs(factor)
+            allowed = (
+                Domain(low, min(high, low + steps)) if factor > 0 else Domain(max(low, high - steps), high)
+            )
+            narrowed[variable] = Variable(variable.name, Type("", meet(domains[variable], allowed)))
+        return replace(self, narrowed=narrowed)
 
 
 @dataclass
@@ -96,6 +136,16 @@ class Loop:
             return body
         return mzn.iterated(name, self.generators, body)
 
+    def count(self) -> Code:
+        """The number of bindings."""
+        *outer, last = self._generators
+        if last.conditions:
+            generators = [*self.generators[:-1], mzn.generator(last.names, last.source)]
+            return mzn.iterated("sum", generators, mzn.all_of(last.conditions))
+        others = last.names.rpartition(", ")[0]
+        generators = self.generators[: len(outer)] + ([mzn.generator(others, last.source)] if others else [])
+        return mzn.iterated("sum", generators, mzn.call("card", last.source))
+
     def _is_bound(self, node: Node) -> bool:
         return not any(variable in self._unbound for variable in free_variables(node))
 
@@ -103,13 +153,20 @@ class Loop:
         for condition in [c for c in self._conditions if self._is_bound(c)]:
             self._conditions.remove(condition)
             self._require(self._translator.formula(condition, self.scope))
+            self.scope = self.scope.assuming(condition)
 
     def _require(self, condition: Code) -> None:
         self._is_empty |= self.absorb(condition) == FALSE
         self.scope = replace(self.scope, facts=(*self.scope.facts, condition))
 
-    def _name(self, wanted: str) -> str:
-        name = self._declarations.names.local(wanted, self.scope.names)
+    def _name(self, variable: Variable | None) -> str:
+        """For a variable, or else for the number of a row."""
+        names, enclosing = self._declarations.names, self.scope.names
+        name = (
+            names.variable(variable.name, variable.type, enclosing)
+            if variable
+            else names.local("t", enclosing)
+        )
         self.scope = replace(self.scope, names=(*self.scope.names, name))
         return name
 
@@ -123,7 +180,7 @@ class Loop:
         later = [atom.arguments[-1] for atom in atoms if atom.arguments[-1] not in atom.arguments[:-1]]
         variable = next((v for v in self._unbound if v not in later), self._unbound[0])
         source = sets.get(variable) or word(self._declarations.set_of(variable.type))
-        name = self._name(variable.name)
+        name = self._name(variable)
         self._bind(variable, word(name))
         last = self._generators[-1] if self._generators else None
         if last and last.is_type and last.source == source and not last.conditions:
@@ -142,7 +199,7 @@ class Loop:
         ):
             return False
         if declarations.layout(symbol) is Storage.ROWS:
-            rows, name = declarations.row_list(symbol), self._name("t")
+            rows, name = declarations.row_list(symbol), self._name(None)
             self._generators.append(_Generator(name, word(rows.rows)))
             values = dict(enumerate(word(f"{column}[{name}]") for column in rows.columns))
         else:
@@ -151,7 +208,7 @@ class Loop:
             indices, guard = self._translator.arguments(symbol, atom.arguments[:-1], self.scope)
             if guard != TRUE:
                 return False
-            name = self._name(new[0].name)
+            name = self._name(new[0])
             self._generators.append(_Generator(name, declarations.item(symbol, indices)))
             values = {len(indices): word(name)}
         for column, value in values.items():

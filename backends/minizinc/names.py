@@ -5,9 +5,10 @@ broken, so that a solver's output can be read back without the model.
 """
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from ldsymc_backends.identifiers import Identifiers, plain
+from ldsymc_backends.minizinc.enums import named_types
 from ldsymc_backends.minizinc.syntax import LIBRARY_PREFIXES, RESERVED
 from ldsymc_backends.numbering import has_names
 
@@ -49,6 +50,21 @@ class Names:
             self._names[symbol] = self.fresh(plain(symbol.name))
         self.defined = {s: self.derived(s, "defined") for s in problem.symbols if s.partial}
         """For a partial function, the array that says where it has a value."""
+        self.listings = {type_: self.derived(type_, "as_listed") for type_ in named_types(problem)}
+        """The array that tells, in JSON, in which order the type's enum indexes the other arrays."""
+        self.codes = {name.strip("'"): code for code, name in self.elements.items()}
+        """The element that a name in a solution stands for."""
+        self._prefer_elements(
+            [s for s in user if s.result and not s.arguments and problem.is_input(s)], problem
+        )
+
+    def _prefer_elements(self, constants: Iterable[Symbol], problem: Problem) -> None:
+        """An element takes the name of a given constant such as `red = red`. Release 0.1.0 wrote `red_`."""
+        for constant in constants:
+            for code in problem.structure[constant].true[:, 0].tolist():
+                if code >= SYMBOLIC and str(problem.universe.element(code)) == constant.name:
+                    self._names[constant], self.elements[code] = self.elements[code], self._names[constant]
+                    self.codes[self.elements[code].strip("'")] = code
 
     def __getitem__(self, named: Type | Symbol) -> str:
         if named not in self._names:
@@ -64,10 +80,14 @@ class Names:
     def local(self, name: str, enclosing: Container[str]) -> str:
         return self._identifiers.local(_allowed(plain(name)), enclosing)
 
+    def variable(self, name: str, type_: Type, enclosing: Container[str]) -> str:
+        """If a global has the name, that of the type reads better than a suffix: `column`, not `c_`."""
+        other = _allowed(plain(type_.name).lower())
+        is_hidden = not self._identifiers.is_free(name) and self._identifiers.is_free(other)
+        return self.local(other if is_hidden and other not in enclosing else name, enclosing)
+
     def index(self, type_: Type, enclosing: Container[str]) -> str:
         """A local name for an element of the type, where the user has given none."""
         initial = plain(type_.name)[0].lower()
-        for name in initial, f"{initial}2", f"{initial}3":
-            if self._identifiers.is_free(name) and name not in enclosing:
-                return name
-        return self.local(initial, enclosing)
+        name = next((n for n in (initial, f"{initial}2", f"{initial}3") if n not in enclosing), initial)
+        return self.variable(name, type_, enclosing)

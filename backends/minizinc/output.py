@@ -41,8 +41,17 @@ class Output:
             ):
                 yield _text(f"  {symbol_label(source, symbol)} = ", *self._table(symbol), "\n")
         yield _text("}\n")
-        if self._declarations.problem.objective:
-            yield _text("// objective: ", _Shown("objective"), "\n")
+        if objective := self._declarations.problem.objective:
+            fraction = f" / {objective.denominator}" * (objective.denominator != 1)
+            yield _text("// objective: ", _Shown("objective"), f"{fraction}\n")
+
+    def listings(self) -> Iterator[tuple[str, str]]:
+        """For each unsorted enum that indexes variables, the name of an array of its members, and its own."""
+        declarations = self._declarations
+        indices = (type_.domain for symbol in declarations.problem.open_symbols for type_ in symbol.arguments)
+        for sort in dict.fromkeys(map(declarations.numbering.sort_of, indices)):
+            if type_ := declarations.numbering.reordered.get(sort):
+                yield declarations.names.listings[type_], declarations.enum_of(type_.domain) or ""
 
     def _table(self, symbol: Symbol) -> list[str | Code]:
         translator, variables = self._translator, variables_of(self._translator, symbol)
@@ -86,7 +95,8 @@ class Output:
     def _spellings_of(self, sort: Sort) -> str | None:
         """The name of an array that spells the sort's elements, unless `show` does."""
         if sort not in self._spellings:
-            declarations, codes = self._declarations, sort.named
+            declarations = self._declarations
+            codes = declarations.numbering.in_order(Domain.of(sort.named))
             spelt = [spell(self._source.universe.element(code)) for code in codes.tolist()]
             self._spellings[sort] = None
             if spelt != declarations.texts(codes):
@@ -96,7 +106,8 @@ class Output:
                 name = declarations.names.fresh(
                     "element_name" if sort.has_integers else indices.strip("'") + "_name"
                 )
-                data = f"array1d({indices}, {mzn.listed(map(mzn.string, spelt))})"
+                data = mzn.listed(map(mzn.string, spelt))
+                data = f"array1d({indices}, {data})" if sort.has_integers else data
                 declarations.inputs.append(Declaration(f"array[{indices}] of string", name, data))
                 self._spellings[sort] = name
         return self._spellings[sort]

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, reduce
 
 from ldsymc.support.programs import printable
 
@@ -96,6 +96,17 @@ def word(text: str) -> Code:
 
 
 TRUE, FALSE = word("true"), word("false")
+ZERO, ONE = word("0"), word("1")
+
+
+@dataclass(frozen=True)
+class TermCode:
+    code: Code
+    guard: Code = TRUE
+    """Where the term has a value."""
+
+
+UNDEFINED = TermCode(ZERO, FALSE)
 _INSIDE, _CLOSING = Break("", 2), Break("")
 
 
@@ -144,6 +155,10 @@ def generator(names: str, source: Code | str, conditions: Iterable[Code] = ()) -
     return Code((names, " in ", source, *(() if where == TRUE else (" where ", where))))
 
 
+def let(declaration: str, body: Code) -> Code:
+    return Code((f"let {{ {declaration} }} in", Break(), body.at(Level.AND)), Level.IFF)
+
+
 def if_then_else(condition: Code, then: Code, otherwise: Code) -> Code:
     if condition in (TRUE, FALSE):
         return then if condition == TRUE else otherwise
@@ -152,6 +167,10 @@ def if_then_else(condition: Code, then: Code, otherwise: Code) -> Code:
 
 def relation(left: Code, operator: str, right: Code) -> Code:
     return Code((left.at(Level.SUM), f" {operator} ", right.at(Level.SUM)), Level.COMPARISON)
+
+
+def between(low: Code, element: Code, high: Code) -> Code:
+    return all_of([relation(low, "<=", element), relation(element, "<=", high)])
 
 
 def added(terms: Sequence[tuple[str, Code]]) -> Code:
@@ -168,9 +187,17 @@ def added(terms: Sequence[tuple[str, Code]]) -> Code:
     return Code(tuple(pieces), Level.SUM)
 
 
+def plus(term: Code, number: int) -> Code:
+    return added([("+", term), ("+" if number > 0 else "-", word(str(abs(number))))]) if number else term
+
+
 def multiplied(left: Code, operator: str, right: Code) -> Code:
     left = left.at(Level.ATOM if left.level == Level.NOT else Level.PRODUCT)
     return Code((left, f" {operator} ", right.at(Level.ATOM)), Level.PRODUCT)
+
+
+def product(factors: Sequence[Code]) -> Code:
+    return reduce(lambda left, right: multiplied(left, "*", right), factors or [ONE])
 
 
 def _connected(parts: Iterable[Code], operator: str, level: Level, neutral: Code, absorbing: Code) -> Code:
@@ -180,7 +207,8 @@ def _connected(parts: Iterable[Code], operator: str, level: Level, neutral: Code
         return absorbing
     if len(kept) < 2:
         return next(iter(kept.values()), neutral)
-    return Code(tuple(_separated((part.at(level) for part in kept.values()), Break(), operator)), level)
+    operands = (part.at(Level.COMPARISON) for part in kept.values())  # not all readers know which binds first
+    return Code(tuple(_separated(operands, Break(), operator)), level)
 
 
 def all_of(parts: Iterable[Code]) -> Code:
@@ -227,6 +255,14 @@ def listed(items: Iterable[str], brackets: str = "[]") -> str:
         return brackets[0] + ", ".join(items) + brackets[1]
     lines = (", ".join(items[start : start + per_line]) for start in range(0, len(items), per_line))
     return brackets[0] + "\n  " + ",\n  ".join(lines) + "\n" + brackets[1]
+
+
+def matrix(items: Sequence[str], width: int) -> str:
+    """A literal array of two dimensions, with a line for each row if it is long."""
+    rows = [items[start : start + width] for start in range(0, len(items), width)]
+    if sum(map(len, items)) + 2 * len(items) <= WIDTH - 20:
+        return f"[| {' | '.join(map(', '.join, rows))} |]"
+    return "[|\n  " + " |\n  ".join(listed(row)[1:-1].strip() for row in rows) + "\n|]"
 
 
 def comment(text: str) -> str:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import pytest
+from ldsymc_backends.minizinc.breaking.section import plan_for
+from ldsymc_backends.minizinc.enums import EnumNumbering
 
 from ldsymc.backend import Goal, Instance
 from ldsymc.ir import build
@@ -11,6 +13,8 @@ from ldsymc.ir.formulas import Apply, Arithmetic, Atom, Conditional, Distinct, I
 from ldsymc.ir.problem import Sentence
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.targets import find_backend
+from ldsymc.tuning.writing import Writing
+from tests.backends.minizinc.solutions import all_solutions
 from tests.helpers import brute_force
 from tests.helpers.compiled import compilation, compiled_models
 from tests.helpers.problems import load, specification, symbol
@@ -115,6 +119,22 @@ MEANINGS = {
         "T = {a; b} U = {z}",
     ),
     "types named as MiniZinc's parameters": ("type x; type b; f(x) : b", "", "x = {u; v} b = {i; json}"),
+    "elements in the user's order": (
+        "type T; type A isa T; type B isa T; R(T, A); S(B); w(A, T) : T; f(A) : T; partial g(B) : A",
+        "!x[A]: R(f(x), x) | w(x, f(x)) = x. !x[B]: S(x) => ?y[A]: g(x) = y & ~R(x, y).",
+        "T = {d; b; c; a} A = {a; d} B = {c; b} R = {b,a; d,d; c,d; b,d} S = {c} "
+        "w = {a,a->a; a,b->b; a,c->a; a,d->c; d,a->b; d,b->b; d,c->d; d,d->a}",
+    ),
+    "tables": (
+        "type N isa int; type T; R(N, T, N); E(T, N); f(N) : T; partial c : N",
+        "!x[N]: x < 3 => R(x, f(x), c). E(f(3), 1).",
+        "N = {1..3} T = {b; a} R = {1,a,1; 1,b,2; 2,a,2; 2,b,2; 2,b,1; 3,a,3} E = {a,1; b,1; b,2}",
+    ),
+    "loads and counts": (
+        "type I; type B; type W isa int; w(I) : int; f(I, W) : B; q",
+        "!b k: sum{i : f(i, k) = b : w(i)} =< 3 + k. q <=> ?b k: #{i : b = f(i, k)} = 1 & k = 0.",
+        "I = {1..3} B = {y; x} W = {0..1} w = {1->0; 2->2; 3->2}",
+    ),
     "recursion": (
         "type T; E(T, T); R(T); s : T",
         "{ R(s). !x y: R(y) <- R(x) & E(x, y). } !x: ~E(x, x) & ~E(x, s).",
@@ -204,6 +224,7 @@ SYMMETRIC = {
 def test_breaking_keeps_just_the_models_that_the_clauses_keep(solve, case, mode):
     problem = load(specification(*SYMMETRIC[case]))
     compiled = compilation(problem, mode)
+    compiled.plan = plan_for(compiled, EnumNumbering(compiled.lowered))
     assert compiled.breaks_symmetry
     assert brute_force.projections(problem, solve(compiled)) == brute_force.projections(
         problem, compiled_models(compiled)
@@ -216,6 +237,24 @@ def test_the_optimum_is_over_the_models_that_define_the_objective(solve, sense):
     problem = load(text, **{sense: "100 * f(c) + sum{x[N] : P(x) : 7 * x} - f(0)"})
     best, _ = brute_force.optimal(problem, brute_force.models(problem))
     assert Evaluator(problem).objective_value(solve(compilation(problem), Goal.BEST)[-1]) == best
+
+
+PRODUCTS = [
+    "prod{x[N] : true : f(x)} = 6.",
+    "q <=> prod{x[N] : f(x) ~= 1 : f(x)} < -2 * c.",
+    "~(c * f(1) * f(2) * f(3) >= 4) <=> q.",
+]
+
+
+@pytest.mark.parametrize("theory", PRODUCTS)
+def test_a_capped_product_compares_as_the_whole_one(theory):
+    needs("minizinc")
+    vocabulary = "type N isa int; type R isa int; f(N) : R; partial c : N; q"
+    problem = load(specification(vocabulary, theory, "N = {1..3} R = {-3; 0; 1; 2}"))
+    with Writing(plain_product=0).applied():
+        ((text, found),) = all_solutions("installed gecode", [compilation(problem)])
+    assert "capped_product" in text
+    assert brute_force.projections(problem, found) == brute_force.projections(problem)
 
 
 def test_symbols_outside_the_output_do_not_multiply_the_search(solve):

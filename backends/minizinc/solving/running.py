@@ -13,16 +13,17 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from ldsymc_backends.minizinc.answers import Reader
 from ldsymc_backends.minizinc.model import MiniZincModel
+from ldsymc_backends.minizinc.solving.answers import END_OF_SOLUTION, Reader
 
 from ldsymc.backend import Assignment, GaveUp, Goal, Instance, Status
 from ldsymc.errors import SolverError
 from ldsymc.ir import build
 from ldsymc.ir.atoms import AtomTable
-from ldsymc.ir.formulas import Formula, Value
+from ldsymc.ir.formulas import Apply, Formula, Value, Variable
 from ldsymc.ir.problem import Sentence
-from ldsymc.ir.vocabulary import Role
+from ldsymc.ir.structure import Relation
+from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.pipeline.instance import compilation_of
 from ldsymc.solving.loops import pursue, shown_key
@@ -91,14 +92,27 @@ class _Batches(Session):
 
 
 def _other_than(assignment: Assignment, atoms: AtomTable) -> Formula:
-    differences = []
+    differences: list[Formula] = []
     for symbol, own in atoms.symbols.items():
+        if bits := atoms.bits_by_predicate.get(symbol):
+            if own.first <= atoms.shown:
+                differences += _other_values(bits.function, bits.graph(own.table(assignment).true))
+            continue
         values = assignment[own.first : min(own.first + own.count, atoms.shown + 1)]
         telling = np.flatnonzero(values | (symbol.result is None or symbol.partial))
         for value, row in zip(values[telling], own.tuples(own.undecided.at(telling)).tolist(), strict=True):
             atom = build.graph_atom(symbol, map(Value, row))
             differences.append(build.negation(atom) if value else atom)
     return build.disjunction(differences)
+
+
+def _other_values(function: Symbol, graph: Relation) -> Iterator[Formula]:
+    """A cell has lost its value, or more cells have one."""
+    yield from (build.negation(build.graph_atom(function, map(Value, row))) for row in graph.tolist())
+    if function.partial:
+        cell = tuple(Variable("x", type_) for type_ in function.arguments)
+        valued = build.cardinality(cell, build.equal(Apply(function, cell), Apply(function, cell)))
+        yield build.less(Value(len(graph)), valued)
 
 
 def _search(compilation: Compilation, goal: Goal, solver: str | None) -> Search:
@@ -153,6 +167,11 @@ def _with_command(
         run = Run(command, path)
         output = "".join(run)
     if run.exit_status or not output.strip():
+        if END_OF_SOLUTION in output:  # it was stopped, and has printed its best solution
+            with contextlib.suppress(SolverError):
+                whole = output.rpartition(END_OF_SOLUTION)[0] + END_OF_SOLUTION
+                if (best := Reader(compilation).answer(whole).assignment) is not None:
+                    yield best
         raise run.failure("gave no answer")
     answer = Reader(compilation).answer(output)
     if answer.assignment is not None:

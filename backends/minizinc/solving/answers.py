@@ -4,33 +4,38 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import prod
 from typing import Any
 
 import numpy as np
 from ldsymc_backends.minizinc.names import Names
-from ldsymc_backends.numbering import Numbering
+from ldsymc_backends.numbering import Numbering, has_names
 
 from ldsymc import frontends
-from ldsymc.backend import Answer, Assignment, Status
+from ldsymc.backend import Answer, Assignment, Goal, Instance, Status
 from ldsymc.errors import InputError, SolverError
-from ldsymc.ir.elements import MAX_INTEGER
-from ldsymc.ir.literals import BOTTOM, TOP
+from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
+from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.support.arrays import Indices
+from ldsymc.support.arrays import unpack
+from ldsymc.symmetry.groups.group import Mode
 
-_END_OF_SOLUTION, _COMPLETE = "-" * 10, "=" * 10
+END_OF_SOLUTION, _COMPLETE = "-" * 10, "=" * 10
 _STATUS_LINE = re.compile(r"=====(\w+)=====")
 _COMPLETE_STATUSES = ("ALL_SOLUTIONS", "OPTIMAL_SOLUTION")
 
 
 class Reader:
+    """For the solutions of one model."""
+
     def __init__(self, compilation: Compilation) -> None:
         self._compilation, self._atoms = compilation, compilation.atoms
         self._names, self._numbering = Names(compilation.lowered), Numbering(compilation.lowered)
-        self._codes = {name.strip("'"): code for code, name in self._names.elements.items()}
+        self._symbols = [symbol for symbol in self._atoms.open_symbols if symbol.atom_count]
+        self._cells: dict[Symbol, Codes] = {}
 
     def answer(self, output: str) -> Answer:
         """The last solution, and what the solver claims for it."""
@@ -56,59 +61,88 @@ class Reader:
 
     def assignment(self, values: Mapping[str, Any]) -> Assignment:
         """From the JSON values of the model's variables."""
-        true = {
-            symbol: self._true_atoms(symbol, values) for symbol in self._atoms.symbols if symbol.atom_count
-        }
-        return self._assigned(true)
+        given = [s for s in self._symbols if s.role is Role.USER or self._names[s].strip("'") in values]
+        return self._completed({symbol: Table(self._tuples(symbol, values)) for symbol in given})
 
-    def _true_atoms(self, symbol: Symbol, values: Mapping[str, Any]) -> Indices:
+    def _tuples(self, symbol: Symbol, values: Mapping[str, Any]) -> Codes:
+        if symbol not in self._cells:
+            axes = [self._in_order(type_.domain, values) for type_ in symbol.arguments]
+            indices = unpack([Domain(0, len(axis) - 1) for axis in axes], np.arange(prod(map(len, axes))))
+            for column, axis in enumerate(axes):
+                indices[:, column] = axis[indices[:, column]]
+            self._cells[symbol] = indices
+        cells = self._cells[symbol]
+
         def items(name: str, kinds: tuple[type, ...]) -> list[Any]:
             found = list(_flattened(values.get(name.strip("'"), [])))
-            if len(found) != prod(symbol.shape[: len(symbol.arguments)]) or any(
-                type(i) not in kinds for i in found
-            ):
+            if len(found) != len(cells) or any(type(item) not in kinds for item in found):
                 raise SolverError(f"MiniZinc's solution lacks a value for {symbol.name}")
             return found
 
         if symbol.result is None:
-            return np.flatnonzero(items(self._names[symbol], (bool, int)))
-        domain, results = symbol.result.domain, items(self._names[symbol], (int, str))
-        if any(isinstance(result, str) or abs(result) > MAX_INTEGER for result in results):
-            codes = np.array([self._codes.get(str(name).strip("'"), domain.low - 1) for name in results])
-        else:
-            codes = self._numbering.codes(np.array(results, np.int64), domain)
-        if not domain.contains(codes).all():
+            return cells[np.flatnonzero(items(self._names[symbol], (bool, int)))]
+        codes = self._codes(items(self._names[symbol], (int, str)), symbol.result.domain)
+        if not symbol.result.domain.contains(codes).all():
             raise SolverError(f"MiniZinc's solution gives {symbol.name} a value outside {symbol.result.name}")
-        offsets: Indices = np.arange(len(codes)) * domain.size + domain.index(codes)
+        graph = np.column_stack([cells, codes])
         return (
-            offsets[np.flatnonzero(items(self._names.defined[symbol], (bool, int)))]
+            graph[np.flatnonzero(items(self._names.defined[symbol], (bool, int)))]
             if symbol.partial
-            else offsets
+            else graph
         )
+
+    def _codes(self, items: Sequence[int | str], domain: Domain) -> Codes:
+        """What is no element of the set becomes a code outside it."""
+        if any(isinstance(item, str) or abs(item) > MAX_INTEGER for item in items):
+            return np.array(
+                [self._names.codes.get(str(item).strip("'"), domain.low - 1) for item in items], np.int64
+            )
+        return self._numbering.codes(np.array(items, np.int64), domain)
+
+    def _listing(self, domain: Domain, values: Mapping[str, Any]) -> Codes | None:
+        """The members of the set's enum, if the solution lists them. If not, the enum is sorted."""
+        for type_, name in self._names.listings.items() if has_names(domain) else ():
+            sort = self._numbering.sort_of(type_.domain)
+            if name.strip("'") in values and sort is self._numbering.sort_of(domain):
+                items = _flattened(values[name.strip("'")])
+                codes = np.array([self._names.codes.get(str(item).strip("'"), 0) for item in items], np.int64)
+                if not np.array_equal(np.sort(codes), sort.named):
+                    raise SolverError(
+                        f"MiniZinc's solution has other elements in {type_.name} than the problem"
+                    )
+                return codes
+        return None
+
+    def _in_order(self, domain: Domain, values: Mapping[str, Any]) -> Codes:
+        members = self._listing(domain, values)
+        return domain.codes if members is None else members[domain.contains(members)]
 
     def _from_structure(self, text: str) -> Assignment:
         try:
             given = frontends.read_model(frontends.Source("<solver>", text), self._compilation.source)
         except InputError as error:
             raise SolverError(f"cannot read MiniZinc's solution: {error.message}", error.place) from None
-        true = {}
-        for symbol, atoms in self._atoms.symbols.items():
-            if symbol.role is Role.USER:
-                if symbol not in given or not given[symbol].is_two_valued:
-                    raise SolverError(f"MiniZinc's solution lacks a value for {symbol.name}")
-                true[symbol] = atoms.offsets(list(given[symbol].true.T), len(given[symbol].true))
-        return self._assigned(true)
+        printed = [symbol for symbol in self._atoms.open_symbols if symbol.role is Role.USER]
+        for symbol in printed:
+            if symbol not in given or not given[symbol].is_two_valued:
+                raise SolverError(f"MiniZinc's solution lacks a value for {symbol.name}")
+        return self._completed({symbol: given[symbol] for symbol in printed})
 
-    def _assigned(self, true: Mapping[Symbol, Indices]) -> Assignment:
-        assignment = np.zeros(self._atoms.count + 1, bool)
-        for symbol, offsets in true.items():
-            literals = self._atoms[symbol].literals(offsets)
-            if BOTTOM in literals or np.count_nonzero(literals == TOP) < self._atoms[symbol].true.size:
-                raise SolverError(
-                    f"MiniZinc's solution contradicts what the structure says about {symbol.name}"
-                )
-            assignment[literals[literals != TOP]] = True
-        return assignment
+    def _completed(self, tables: Mapping[Symbol, Table]) -> Assignment:
+        """Symbols that ldsymc made, such as shared subterms, are not printed. The others determine them."""
+        symbols = self._atoms.open_symbols
+        known = {**{s: Table(relation((), len(s.columns))) for s in symbols if not s.atom_count}, **tables}
+        if len(known) < len(symbols):
+            from ldsymc_backends.embedded import sat_solutions
+
+            source = self._compilation.source
+            sorted_ = {s: Table(relation(table.true, len(s.columns))) for s, table in tables.items()}
+            rest = replace(source, structure={**source.structure, **sorted_}, objective=None)
+            compilation = Compilation(rest, Mode.NONE, self._compilation.limits, compact=True)
+            if (solution := next(sat_solutions(Instance(compilation), Goal.ONE), None)) is None:
+                raise SolverError("MiniZinc's solution is not a model")
+            known = {**compilation.atoms.model(solution), **known}
+        return self._atoms.assignment(known)
 
 
 def _flattened(value: Any) -> Iterator[Any]:
@@ -134,7 +168,7 @@ def _from_text(output: str) -> tuple[str | None, str | None]:
     pending: list[str] = []
     for line in output.split("\n"):
         line = line.strip()
-        if line == _END_OF_SOLUTION:
+        if line == END_OF_SOLUTION:
             solution, pending = "\n".join(pending), []
         elif line == _COMPLETE or (said := _STATUS_LINE.fullmatch(line)):
             status = _only(status, _COMPLETE_STATUSES[0] if line == _COMPLETE else said and said[1])

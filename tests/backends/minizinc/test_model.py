@@ -2,9 +2,11 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
+import ldsymc
 from tests.helpers.problems import specification
 from tests.helpers.programs import cli, needs, run
 
@@ -44,7 +46,7 @@ def gecode(*arguments):
 
 def test_a_sentence_keeps_its_shape_and_names_under_its_source(write):
     text = model(write, COLOURING)
-    assert "enum Colour = {blue, green, red};\n" in text
+    assert "enum Colour = {red, green, blue};\n" in text
     assert "array[Vertex] of var Colour: Colouring;\n" in text
     assert (
         "% !x y: Edge(x, y) => Colouring(x) ~= Colouring(y).\n"
@@ -55,7 +57,7 @@ def test_a_sentence_keeps_its_shape_and_names_under_its_source(write):
 def test_interchangeable_values_are_broken_by_precedence_with_a_search_to_match(write):
     text = model(write, COLOURING)
     assert re.search(r"symmetry_breaking_constraint\(\s*value_precede_chain\(", text)
-    assert re.search(r"solve ::\s+int_search\(\s*\[Colouring\[v\] \| v in Vertex", text)
+    assert re.search(r"solve ::\s+int_search\(.*Colouring", text)
     assert "symmetry" not in model(write, COLOURING, "--symmetry", "none").partition("\n")[2]
 
 
@@ -77,6 +79,63 @@ def test_there_is_a_guard_only_where_a_term_can_be_undefined(write):
     ]
 
 
+def test_a_condition_of_the_loop_makes_a_guard_needless(write):
+    text = specification(
+        "type N isa int; f(N) : N", "!x[N] y[N]: x < y => f(x + 1) > f(y - 1).", "N = {1..3}"
+    )
+    assert "where x < y)(f[y - 1] < f[x + 1]);" in model(write, text)
+
+
+def test_known_tuples_are_counted_by_their_sets(write):
+    text = specification(
+        "type N isa int; E(N, N); c : N",
+        "c < #{x y: E(x, y)}. c > #{x: E(x, x)}.",
+        "N = {1..3} E = {1,2; 2,2}",
+    )
+    assert "c < sum(x in N)(card(E[x]))" in model(write, text)
+    assert "sum(x in N)(x in E[x]) < c" in model(write, text)
+
+
+WEEK = "type Day; type Late isa Day; Busy(Day); Load(Day, Late) : int; f(Day) : Late; partial g(Late) : Day"
+DAYS = (
+    "Day = {mon; tue; wed; fri} Late = {fri; tue} "
+    "Load = {mon,fri->1; mon,tue->2; tue,fri->4; tue,tue->3; wed,fri->5; wed,tue->6; fri,fri->8; fri,tue->7}"
+)
+LISTED = specification(
+    WEEK,
+    "!d: Load(d, f(d)) % 2 = 0. !d: Busy(d) <=> Load(d, f(d)) = 2. "
+    "!l: (?d: g(l) = d & Busy(d)) <=> Load(l, l) = 8.",
+    DAYS,
+)
+
+
+def test_an_enum_has_the_users_order_unless_its_members_are_compared(write):
+    assert "enum Day = {mon, tue, wed, fri};" in model(write, LISTED)
+    assert "enum Day = {fri, mon, tue, wed};" in model(write, specification(WEEK, "!d: f(d) =< d.", DAYS))
+
+
+@pytest.mark.parametrize("options", [(), ("--output-mode", "json")])
+def test_arrays_over_an_unsorted_enum_are_read_in_its_order(write, options):
+    output = gecode(write(model(write, LISTED), "week.mzn"), *options)
+    (found,) = ldsymc.load(write(LISTED)).decode(output, target="minizinc").models
+    assert found["f"] == {"mon": "tue", "tue": "fri", "wed": "tue", "fri": "fri"}
+    assert (found["Busy"], found["g"]["fri"]) == (["mon"], "mon")
+
+
+def test_an_element_named_like_its_constant_keeps_its_name_and_the_old_one_decodes(write):
+    text = specification("type C; red : C; f(C) : C", "!x: f(x) = red.", "C = {red; blue} red = red")
+    assert "enum C = {red, blue};" in model(write, text)
+    stored = '{"f": [{"e": "red_"}, {"e": "red_"}]}\n----------\n'
+    assert ldsymc.load(write(text)).decode(stored, target="minizinc").status == "sat"
+
+
+@pytest.mark.parametrize("options", [(), ("--json-stream",), ("--output-mode", "json")])
+def test_decode_finds_the_values_of_shared_subterms_that_are_not_printed(write, options):
+    problem = ldsymc.load(Path(__file__).parents[2] / "release" / "specs" / "script.smt2", size=3)
+    output = gecode(write(problem.compile(target="minizinc"), "script.mzn"), *options)
+    assert problem.decode(output, target="minizinc").status == "sat"
+
+
 @pytest.mark.parametrize("text", [PIGEONS, QUEENS], ids=["pigeons", "queens"])
 def test_apart_from_its_data_a_model_does_not_grow_with_the_domain(write, tmp_path, text):
     for size in 6, 20:
@@ -96,7 +155,7 @@ def test_a_sparse_relation_costs_its_tuples(write):
 
 def test_gecode_refutes_thirty_pigeons_in_a_relation_with_little_search(write):
     text = model(write, PIGEONS, "-D", "Pigeon=30", "-D", "Hole=29")
-    assert "lex_lesseq(" in text
+    assert "lex_greatereq(" in text
     assert "=====UNSATISFIABLE=====" in gecode("--fzn-flags", "-node 5000", write(text, "pigeons.mzn"))
 
 
@@ -109,7 +168,7 @@ def test_without_its_breaking_a_model_has_every_solution(write):
 def test_a_project_has_model_and_data_apart(write, tmp_path):
     assert cli(write(COLOURING), "-o", tmp_path / "map.mzp").status == 0
     assert json.loads((tmp_path / "map.mzp").read_text())["projectFiles"] == ["map.mzn", "map.dzn"]
-    assert "green" not in (tmp_path / "map.mzn").read_text()
+    assert "enum Colour;" in (tmp_path / "map.mzn").read_text()
     assert "Colouring = { 1->" in gecode(tmp_path / "map.mzn", tmp_path / "map.dzn")
 
 

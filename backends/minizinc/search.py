@@ -1,0 +1,41 @@
+"""The search annotation: it follows the order of the symmetry breaking, and halves wide ranges."""
+
+from ldsymc_backends.minizinc import syntax as mzn
+from ldsymc_backends.minizinc.breaking.order import Frame, Order
+from ldsymc_backends.minizinc.syntax import Code, word
+
+from ldsymc.tuning.writing import Writing
+
+
+def search(order: Order) -> tuple[str, Code] | None:
+    """A comment and the annotation. Never `bool_search`: Chuffed crashes if it holds a constant."""
+    declarations, many = order.declarations, Writing.current().bisected_values
+    functions = {symbol: own for symbol in order.symbols if (own := order.written(symbol)).result is not None}
+    wide = [
+        symbol for symbol, function in functions.items() if declarations.bounds.values(function).size > many
+    ]
+    first, last = ("indomain_max", "indomain_min")[:: 1 if order.plan.preferred else -1]
+    phases = []
+    for symbol in (symbol for symbol in order.symbols if wide or symbol in order.compared):
+        written = order.written(symbol)
+        if written.result is None or written.partial:
+            phases.append(
+                _phase(order.cells(symbol, Frame(), order.names.defined.get(written)), "input_order", first)
+            )
+        if written.result is not None and symbol not in wide:
+            phases.append(_phase(order.cells(symbol, Frame()), "first_fail", last))
+    comment = "Ties between variables, and values, go by the order that the symmetry breaking uses."
+    if wide:
+        # With the cost among the variables, it does not improve in steps of 1.
+        objective = declarations.problem.objective
+        cost = [word("[-objective]" if objective.maximize else "[objective]")] if objective else []
+        variables = mzn.concatenation(cost + [order.cells(symbol, Frame()) for symbol in wide])
+        phases.append(_phase(variables, "anti_first_fail", "indomain_split"))
+        comment = "Wide ranges are halved, the widest first."
+    if not phases:
+        return None
+    return comment, mzn.call("seq_search", mzn.array(phases)) if len(phases) > 1 else phases[0]
+
+
+def _phase(variables: Code, choice: str, value: str) -> Code:
+    return mzn.call("int_search", variables, word(choice), word(value))

@@ -1,0 +1,1 @@
+"""Running MiniZinc, and reading what it prints."""

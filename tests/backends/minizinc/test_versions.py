@@ -1,0 +1,54 @@
+"""The examples, and a sample of the random problems, on Gecode and Chuffed under a current MiniZinc."""
+
+import pytest
+
+import ldsymc
+from ldsymc.ir.evaluator import Evaluator
+from ldsymc.symmetry.groups.group import Mode
+from tests.backends.minizinc.solutions import all_solutions
+from tests.helpers import brute_force
+from tests.helpers.compiled import compilation
+from tests.helpers.minizinc_versions import CURRENT, run_models
+from tests.properties.drawing import THEMES, draw
+
+
+def example_problems(examples):
+    roster = examples / "roster"
+    tables = {"MaxShifts": "staff.csv", "Away": "leave.csv", "Needed": "needed.csv"}
+    problems = {path.stem: ldsymc.load(path) for path in sorted(examples.glob("*.idp"))}
+    problems["group"] = ldsymc.load(examples / "group.smt2", size=4)
+    problems["roster"] = ldsymc.load(
+        roster / "roster.idp", data={name: roster / file for name, file in tables.items()}
+    )
+    return problems
+
+
+@pytest.mark.parametrize("version", CURRENT)
+def test_every_example_is_answered_without_a_warning(examples, version):
+    problems = example_problems(examples)
+    runs = run_models(version, [problem.compile(target="minizinc") for problem in problems.values()])
+    for (name, problem), done in zip(problems.items(), runs, strict=True):
+        assert (done.status, done.stderr) == (0, ""), name
+        expected = "unsat" if name.startswith("pigeons") else "sat"
+        assert problem.decode(done.stdout, target="minizinc").status == expected, name
+
+
+def assert_agree_with_brute_force(version, problems, mode):
+    """Breaking may drop models, but not the last one nor the best."""
+    for problem, (text, found) in zip(
+        problems, all_solutions(version, [compilation(p, mode) for p in problems]), strict=True
+    ):
+        best, models = brute_force.optimal(problem, everything := brute_force.models(problem))
+        listed, expected = (brute_force.projections(problem, own) for own in (found, everything))
+        assert listed <= expected and bool(listed) == bool(models), text
+        if problem.objective and found:
+            assert Evaluator(problem).objective_value(found[-1]) == best, text
+        elif mode is Mode.NONE:
+            assert listed == expected, text
+
+
+@pytest.mark.parametrize("mode", [Mode.NONE, Mode.AUTO])
+@pytest.mark.parametrize("version", CURRENT)
+def test_random_problems_have_the_answers_of_brute_force(version, mode):
+    seed = 300 + 2 * CURRENT.index(version) + (mode is Mode.AUTO)
+    assert_agree_with_brute_force(version, [draw(theme, seed, 200).problem() for theme in THEMES], mode)
