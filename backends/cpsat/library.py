@@ -38,6 +38,15 @@ def checked_model(text: str) -> Any:
     return model
 
 
+def extended(model: Any, text: str) -> Any:
+    """A copy of the model, with more constraints."""
+    copy = sat.CpModelProto()
+    copy.copy_from(model)
+    is_read = copy.merge_text_format(text)
+    assert is_read, "the text is constraints"
+    return copy
+
+
 def checked_parameters(text: str) -> Any:
     """Where a parameter is given twice, the later value counts."""
     parameters = sat.SatParameters()

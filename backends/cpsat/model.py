@@ -1,5 +1,9 @@
 """A compilation as a CP-SAT model, and the way back from a solution to the atoms."""
 
+from typing import Any
+
+from ldsymc_backends.cpsat.text import model_text
+
 from ldsymc import passes
 from ldsymc.analysis.numeric_use import used_as_numbers
 from ldsymc.backend import Assignment
@@ -20,9 +24,9 @@ class Model:
     def __init__(self, compilation: Compilation, is_file: bool = False) -> None:
         """Numbers the variables of the symbols, which is all that reading a solution needs."""
         self.compilation, atoms, limits = compilation, compilation.atoms, compilation.limits
-        numeric = used_as_numbers(compilation.lowered) | set(atoms.wide)
+        numeric = used_as_numbers(compilation.stated) | set(atoms.wide)
         numeric &= set(atoms.open_symbols)
-        self._problem = with_native_globals(compilation.lowered, numeric, limits)
+        self._problem = with_native_globals(compilation.stated, numeric, limits)
         self.unknowns = Unknowns(self._problem, atoms.open_symbols, numeric, limits, with_all_cells=is_file)
         self.blocks: list[IntegerBlock] = []
         self.cost: Sum | None = None
@@ -60,6 +64,11 @@ class Model:
                 origin = "symmetry breaking"
                 Breaker(compilation.atoms, unknowns, grounder.arithmetic, is_exact).require(compilation.plan)
         observe(Numbered(unknowns.variables.count))
+
+    def proto(self) -> Any:
+        from ldsymc_backends.cpsat.library import checked_model
+
+        return checked_model(model_text(self.unknowns.variables.count, self.blocks, self.cost))
 
     def assignment(self, solution: Codes) -> Assignment:
         return self.compilation.atoms.assignment(self.unknowns.tables(solution))

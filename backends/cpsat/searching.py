@@ -7,18 +7,17 @@ from math import inf
 from time import process_time
 from typing import Any, TypeAlias
 
-import numpy as np
 from ldsymc_backends.cpsat import parameters
-from ldsymc_backends.cpsat.library import Run, checked_model, checked_parameters
+from ldsymc_backends.cpsat.enumerating import all_solutions
+from ldsymc_backends.cpsat.library import Run, checked_parameters
 from ldsymc_backends.cpsat.model import Model
-from ldsymc_backends.cpsat.text import constraints_text, model_text
+from ldsymc_backends.cpsat.text import constraints_text
 
 from ldsymc.backend import Assignment, GaveUp, Goal
 from ldsymc.ground.integers.blocks import Range, size_of
 from ldsymc.ir.elements import Codes
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.solving.team import Team, current_team
-from ldsymc.support.arrays import join_arrays
 from ldsymc.tuning.integers import IntegerSearch
 
 Solutions: TypeAlias = Generator[Codes, None, None]
@@ -28,17 +27,13 @@ def solutions(compilation: Compilation, goal: Goal, solver: str | None) -> Itera
     checked_parameters(solver or "")
     model = Model(compilation)
     model.ground(is_exact=goal is Goal.ALL)
-    search = {Goal.ONE: _any, Goal.BEST: _best, Goal.ALL: _all}[goal]
+    search = {Goal.ONE: _any, Goal.BEST: _best, Goal.ALL: all_solutions}[goal]
     with closing(search(model, solver or "")) as found:
         yield from map(model.assignment, found)
 
 
-def _proto(model: Model) -> Any:
-    return checked_model(model_text(model.unknowns.variables.count, model.blocks, model.cost))
-
-
 def _any(model: Model, own: str) -> Solutions:
-    run = Run(_proto(model), f"{parameters.for_any_solution(current_team().threads)} {own}")
+    run = Run(model.proto(), f"{parameters.for_any_solution(current_team().threads)} {own}")
     yield from run.solutions(model.unknowns.count)
     if not run.is_complete:
         raise GaveUp("CP-SAT stopped without an answer")
@@ -46,7 +41,7 @@ def _any(model: Model, own: str) -> Solutions:
 
 def _best(model: Model, own: str) -> Solutions:
     """Starts from the best model of any solver, and does so again if it falls behind for long."""
-    team, proto, patience = current_team(), _proto(model), IntegerSearch.current().patience_seconds
+    team, proto, patience = current_team(), model.proto(), IntegerSearch.current().patience_seconds
     constraints = sum(size_of(block)[0] for block in model.blocks)
     settings = (
         f"num_workers: {team.threads} {own}" if own else parameters.for_the_best(team.threads, constraints)
@@ -82,34 +77,3 @@ def _trails(team: Team, taken_over: float, not_before: float, cost: float) -> bo
     if process_time() < not_before or (best := team.best_cost) is None:
         return False
     return float(best) < min(cost, taken_over)
-
-
-def _all(model: Model, own: str) -> Solutions:
-    """CP-SAT lists the solutions over all its variables, and so repeats a model for each of its extensions.
-
-    Mostly there is one. Where repeats pile up, the search starts anew without the models found so far.
-    """
-    unknowns, proto = model.unknowns, _proto(model)
-    output = [symbol for symbol in unknowns.stated if symbol in model.compilation.lowered.output]
-    shown = join_arrays([unknowns.variables_of(symbol) for symbol in output], np.int32)
-    seen: set[bytes] = set()
-    while True:
-        run = Run(proto, f"linearization_level: 0 {own}\n{parameters.ENUMERATING}")
-        news, credit = [], IntegerSearch.current().repeats
-        with closing(run.solutions(unknowns.count)) as found:
-            for solution in found:
-                if (key := solution[shown].tobytes()) not in seen:
-                    seen.add(key)
-                    news.append(key)
-                    credit += 1
-                    yield solution
-                elif (credit := credit - 1) < 0:
-                    break
-        if run.is_complete or (seen and not len(shown)):
-            return
-        if credit >= 0:
-            raise GaveUp("CP-SAT stopped before it had listed all models")
-        values = np.frombuffer(b"".join(news), np.int64).tolist()
-        proto.merge_text_format(
-            f"constraints {{ table {{ vars: {shown.tolist()} values: {values} negated: true }} }}"
-        )

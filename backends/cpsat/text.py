@@ -61,6 +61,17 @@ def constraints_text(blocks: Sequence[IntegerBlock]) -> str:
     return "".join(pieces)
 
 
+def bound_text(variable: int, low: int | None, high: int | None) -> str:
+    ends = [_LEAST if low is None else low, _MOST if high is None else high]
+    return f"constraints {{ linear {{ vars: {variable} coeffs: 1 domain: {ends} }} }}\n"
+
+
+def exclusion_text(variables: Literals, rows: Indices) -> str:
+    """The variables have none of these rows of values."""
+    table = f"vars: {variables.tolist()} values: {rows.ravel().tolist()} negated: true"
+    return f"constraints {{ table {{ {table} }} }}\n" if len(rows) else ""
+
+
 def references(literals: Literals) -> Indices:
     variables = np.where(np.abs(literals) == TOP, 0, np.abs(literals)).astype(np.int64)
     return np.where(literals > 0, variables, ~variables)

@@ -25,5 +25,7 @@ class IntegerSearch(Thresholds):
     patience_seconds: float = 1.5
     """A search that trails another solver starts anew from that one's model after this much time, and then
     after twice as much each time, since it loses what it has learnt."""
-    repeats: int = 32
+    repeats: int = 8
     """An enumeration starts anew, without the known models, once repeats outnumber new ones by this many."""
+    excluded_models: int = 24
+    """With more known models than this, a part of the space is cut in two, as each new start reads them."""

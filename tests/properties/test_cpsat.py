@@ -79,7 +79,7 @@ def as_if_large(check, draft):
     with (
         Encodings(listed_values=1).applied(),
         IntegerModels(paired_values=0, listed_values=0).applied(),
-        IntegerSearch(repeats=0).applied(),
+        IntegerSearch(repeats=0, excluded_models=1).applied(),
     ):
         check(draft)
 
