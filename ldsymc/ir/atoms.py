@@ -73,7 +73,12 @@ class SymbolAtoms:
         if BOTTOM in literals or np.count_nonzero(literals == TOP) < self.true.size:
             name = self.symbol.name
             raise SolverError(f"the solver's model contradicts what the structure says about {name}")
-        return literals[literals != TOP]
+        variables: Literals = literals[literals != TOP]
+        return variables
+
+
+def most_atoms(limits: Limits) -> int:
+    return min(limits.atoms, TOP // 2)
 
 
 class AtomTable:
@@ -101,7 +106,7 @@ class AtomTable:
         size = len(table.unknown) if table and table.unknown is not None and is_sparse else symbol.atom_count
         if symbol.result is not None:
             size = max(size, prod(symbol.shape[:-1]))
-        if self.count + size > min(limits.atoms, TOP // 2):
+        if self.count + size > most_atoms(limits):
             raise LimitError(
                 f"{symbol.name} has {size:,} atoms, which passes the problem's limit of {limits.atoms:,}",
                 symbol.place,

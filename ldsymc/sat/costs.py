@@ -67,7 +67,7 @@ def least_cost(cost: Cost) -> int:
     scratch = Emitter(Variables(used), lambda _: None, relations)
 
     def lowest(sums: Sum) -> Weights:
-        return np.maximum(sums.low, sums.constant + as_ladders(scratch, sums.bags, sums.weights)[1])
+        return sums.low.clip(min=sums.constant + as_ladders(scratch, sums.bags, sums.weights)[1])
 
     least = max(cost.offset, int(lowest(parts).max()))
     with suppress(LimitError):  # the total of the parts may overflow
@@ -129,7 +129,7 @@ class CostBounds:
 
     def _upper(self, bound: int) -> Weights:
         sums, constant, divisors = self._ladders
-        return np.minimum(sums.totals, (min(bound, LARGEST) - constant) // divisors)
+        return sums.totals.clip(max=(min(bound, LARGEST) - constant) // divisors)
 
     @cached_property
     def _ladders(self) -> _Scaled:

@@ -15,7 +15,7 @@ from ldsymc import passes
 from ldsymc.analysis.numeric_use import has_integer_values, used_as_numbers
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.errors import LimitError
-from ldsymc.ir.atoms import AtomTable
+from ldsymc.ir.atoms import AtomTable, most_atoms
 from ldsymc.ir.bits import Bits
 from ldsymc.ir.build import at_most, conjunction, exists, forall, plus
 from ldsymc.ir.elements import MAX_INTEGER, Domain
@@ -79,11 +79,13 @@ def _wide_functions(problem: Problem, limits: Limits, compact: bool) -> list[Sym
     listed |= {symbol for symbol, table in problem.structure.items() if table.unknown is not None}
     listed |= set(_meeting_names(problem))
     large = [symbol for symbol in large if symbol not in listed and symbol.domains[-1].is_interval]
-    if _has_too_many_atoms(problem, limits):
-        return large
-    if not compact:
-        return []
-    numbers = used_as_numbers(without_named_values(problem, large))
+    wide = _better_as_numbers(problem, large) if compact else []
+    others = tuple(symbol for symbol in problem.symbols if symbol not in wide)
+    return large if _has_too_many_atoms(replace(problem, symbols=others), limits) else wide
+
+
+def _better_as_numbers(problem: Problem, large: Collection[Symbol]) -> list[Symbol]:
+    tuning, numbers = Encodings.current(), used_as_numbers(without_named_values(problem, large))
 
     def is_wide(function: Symbol) -> bool:
         *arguments, values = function.shape
@@ -99,7 +101,8 @@ def _are_integers(domain: Domain) -> bool:
 
 def _has_too_many_atoms(problem: Problem, limits: Limits) -> bool:
     try:
-        AtomTable(problem, limits)
+        if sum(max(s.atom_count, prod(s.shape[:-1])) for s in problem.open_symbols) > most_atoms(limits):
+            AtomTable(problem, limits)  # which knows how many of them the structure decides
     except LimitError:
         return True
     return False

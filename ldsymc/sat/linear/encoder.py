@@ -97,13 +97,14 @@ def forbid_steps(emitter: Emitter, sums: Ladders, upper: Weights, violated: Lite
 
 
 def _is_one_term(bounded: Bounded) -> Mask:
-    return bounded.sums.term_counts == 1
+    return np.equal(bounded.sums.term_counts, 1)
 
 
 def _is_positional(bounded: Bounded) -> Mask:
     """An inequality of a few numbers in bits or digits, for which a watchdog is as strong as a counter."""
     sums, lower, upper, _ = bounded
-    return sums.adds_at_most(Encodings.current().compared_numbers) & ((lower == 0) | (upper == sums.totals))
+    is_inequality: Mask = (lower == 0) | (upper == sums.totals)
+    return is_inequality & sums.adds_at_most(Encodings.current().compared_numbers)
 
 
 def _is_counted(bounded: Bounded) -> Mask:
@@ -117,4 +118,5 @@ def _is_counted(bounded: Bounded) -> Mask:
         tuning.counter_mean_weight * sums.step_counts,
     )
     is_small = (width * sums.step_counts.astype(float)).sum() <= tuning.counter_variables
-    return (width <= tuning.counter_width) | (is_small & (width <= widest))
+    is_counted: Mask = (width <= tuning.counter_width) | (is_small & (width <= widest))
+    return is_counted
