@@ -87,7 +87,8 @@ class _Candidate:
             self.others += [part] if None in terms else []
         in_objective = symbol in symbols_in(theory.objective or And(()))
         surplus = sum((positive - negative) * times for (positive, negative), times in patterns.items())
-        self.is_balanced = (bool(self.others) or in_objective) and not surplus
+        is_constrained = in_objective or not all(map(_only_reorders, self.others))
+        self.is_balanced = is_constrained and not surplus
         """As many positive occurrences as negative ones, without which no proof would succeed."""
         self.has_opposite_clauses = (
             any(positive != negative for positive, negative in patterns)
@@ -110,6 +111,14 @@ class _Candidate:
             offsets.append(table.offsets(list(tuples.T), len(tuples)))
         spared = Domain.of(np.concatenate(offsets))
         return table.tuples(spared.codes) if spared.size < symbol.atom_count else None
+
+
+def _only_reorders(part: Formula) -> bool:
+    """True of `!x y: E(x, y) <=> E(y, x)`. That only declares a graph, whose complement is another graph."""
+    applied = [node for node in walk(part) if isinstance(node, Atom | Apply)]
+    variables = part.variables if isinstance(part, Forall) else ()
+    is_pair = len(applied) == 2 and applied[0].symbol is applied[1].symbol
+    return is_pair and all(set(node.arguments) == set(variables) for node in applied)
 
 
 def _unit_terms(clause: GuardedClause, symbol: Symbol) -> Sequence[Term] | None:
