@@ -13,7 +13,7 @@ class Solving(Thresholds):
     """To keep busy; by default, all that the process may use."""
     turn_seconds: float = 0.1
     """With more members than cores: long enough to refill the caches, and short beside a start-up."""
-    worth_sharing_seconds: float = 0.1
+    worth_sharing_seconds: float = 0.15
     """Work that took longer is handed on by a fork. Each costs some milliseconds, even if never used."""
     literals_in_all_solvers: int = 40_000_000
     """Some two gigabytes. A CNF goes to as many SAT solvers as fit, and in any case to the first."""

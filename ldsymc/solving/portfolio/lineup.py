@@ -1,7 +1,8 @@
 """The members for a task. No one engine wins, and breaking can make a model harder to find.
 
-The leader is a SAT solver, which starts quickest. What follows depends on whether the problem *calculates*:
-CP-SAT has linear relaxations and propagators for that, and is a slower SAT solver for the rest.
+The leader is CaDiCaL. It starts quickest, and unlike Kissat it searches before it simplifies, which can take
+fifty times as long. What follows depends on whether the problem *calculates*: CP-SAT has linear relaxations
+and propagators for that, and is a slower SAT solver for the rest.
 """
 
 from pathlib import Path
@@ -19,7 +20,7 @@ KISSAT, CADICAL, CPSAT = Engine
 
 
 def lineup(task: Task, cores: int) -> list[Member]:
-    members = _portfolio(task) if task.cpsat else _chosen(task, cores)
+    members = _portfolio(task, cores) if task.cpsat else _chosen(task, cores)
     if task.breaking is Mode.AUTO and task.goal is not Goal.ALL:
         return members
     return _without_twins(members)
@@ -41,7 +42,7 @@ def _chosen(task: Task, cores: int) -> list[Member]:
     return [Member(None, True, threads=cores)] + [rival] * (is_ours and cores >= 2)
 
 
-def _portfolio(task: Task) -> list[Member]:
+def _portfolio(task: Task, cores: int) -> list[Member]:
     calculates = _calculates(task.source)
     if task.goal is Goal.ALL:
         return [Member(CADICAL, True), Member(CPSAT, True, 1 if calculates else 0)]
@@ -49,13 +50,14 @@ def _portfolio(task: Task) -> list[Member]:
         # CP-SAT finds good values by moving to neighbours, which breaking forbids, and on a second thread.
         improver = Member(CPSAT, False, 3 if calculates else 1, threads=2)
         return [Member(CADICAL, True), improver, Member(CPSAT, True)]
-    return [
-        Member(CADICAL, True, 4),
-        Member(CADICAL, False, 1.5),
-        Member(KISSAT, False, 1),
-        Member(CPSAT, False, 2 if calculates else 1),
-        Member(KISSAT, True, 0.5),
-    ]
+    # Most goes to the leader, since few refutations succeed without breaking. Finding a model is more luck.
+    if calculates:
+        members = [Member(CADICAL, True, 3), Member(CADICAL, False), Member(CPSAT, False, 2.5)]
+        members += [Member(CPSAT, True), Member(KISSAT, False, 0.5)]
+    else:
+        members = [Member(CADICAL, True, 4), Member(CADICAL, False, 1.5), Member(KISSAT, False, 1.5)]
+        members += [Member(CPSAT, False)]
+    return members + [Member(KISSAT, True)] * (cores > 2)
 
 
 def _calculates(problem: Problem) -> bool:

@@ -18,7 +18,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import NoReturn, cast
 
-from ldsymc.support.system import enlarge_stack, on_running, watchdog
+from ldsymc.support.system import IS_WINDOWS, enlarge_stack, on_running, watchdog
 from ldsymc.support.system.lines import Job, Line, Pid, Worker, close, detached, new_interpreter
 
 _LONGEST_WAIT_SECONDS = 0.1
@@ -67,7 +67,7 @@ class _Spawned(Worker):
             self._watchdog.stdin.write(b"%d\n" % message.pid if message.pid else b"\n")
 
     def interrupt(self) -> None:
-        if self._pid is None:
+        if self._pid is None or IS_WINDOWS:  # where a program cannot be asked, and its children must go too
             close(self._watchdog.stdin)
             return
         with suppress(OSError):
