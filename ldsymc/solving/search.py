@@ -28,7 +28,13 @@ from ldsymc.support.resources import OutOfTime, within_resources
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.solving import Solving
 
-_USUALLY_NEEDED = ("ldsymc.ir.evaluator", "ldsymc.passes.globals.distinct", "pysat.solvers")
+_USUALLY_NEEDED = (
+    "ldsymc.ir.evaluator",
+    "ldsymc.passes.globals.recognition",
+    "ldsymc.passes.normal.helpers",
+    "ldsymc.passes.normal.spellings",
+    "pysat.solvers",
+)
 _NEEDED_TO_BREAK = tuple(
     f"ldsymc.symmetry.{m}"
     for m in ("detection", "detection.guesses.invariance", "breaking.planning", "breaking.lex_leader")

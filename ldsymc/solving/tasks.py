@@ -156,8 +156,12 @@ class _Run:
         grounding = compilation.ground(self._blocks.append)
         self._fork(lambda follower: follower.takes_cnf, compilation)
         self._line(Milestone.GROUND)
-        blocks, self._blocks = self._blocks[: None if self._member.breaks else self._unbroken_blocks], []
-        return Recording(Instance(self._own(compilation)), blocks, grounding)
+        instance, blocks, self._blocks = Instance(self._own(compilation)), self._blocks, []
+        if self._member.breaks:
+            return Recording(instance, blocks, grounding)
+        if compilation.plan.sentences or len(compilation.plan.units):  # these have gone into the grounding
+            return instance
+        return Recording(instance, blocks[: self._unbroken_blocks], grounding)
 
     @property
     def _is_compact(self) -> bool:

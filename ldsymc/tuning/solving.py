@@ -1,4 +1,4 @@
-"""The thresholds of running solvers, and of the encodings that the first-order targets write."""
+"""The thresholds of running solvers."""
 
 from dataclasses import dataclass
 
@@ -25,13 +25,3 @@ class Solving(Thresholds):
     """A count checks this many models, and from then on one in this many: the evaluator is slow."""
     minizinc_batch: int = 200
     """Solutions in MiniZinc's first run. Each run compiles the model again, so later batches are larger."""
-
-
-@dataclass(frozen=True)
-class Writing(Thresholds):
-    smt_pairwise: int = 4
-    """An at-most-one is split into this many parts, which exclude each other in quadratically many pairs."""
-    array_cells_per_tuple: int = 16
-    """A MiniZinc input array that is emptier than this is a list of rows, lest the padding fill the file."""
-    free_array_cells: int = 4096
-    """Padding that is allowed in any case, as a look-up in an array is simpler than one in rows."""
