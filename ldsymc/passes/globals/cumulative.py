@@ -7,6 +7,7 @@ meet inside it (Helly's theorem), so it is enough to leave out the tasks that li
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ldsymc.analysis.clauses import partition
@@ -39,7 +40,15 @@ from ldsymc.ir.rewriting import globals_in, implication, replaced
 from ldsymc.ir.traversal import free_variables, substitute, walk
 from ldsymc.ir.vocabulary import INT
 from ldsymc.passes.globals.resolution import Resolution, orders_open_terms
-from ldsymc.passes.globals.tasks import Window, draft, having_values, is_at_most, simplified, window
+from ldsymc.passes.globals.tasks import (
+    Window,
+    draft,
+    having_values,
+    is_about_one_task,
+    is_at_most,
+    simplified,
+    window,
+)
 from ldsymc.relational.joins import binding_space
 
 
@@ -59,12 +68,9 @@ class _Load(NamedTuple):
 def as_cumulative(theory: Theory, conflict: Conflict, resolution: Resolution) -> list[Formula] | None:
     """Sentences that together forbid just the conflict, if a cumulative constraint can be among them."""
     for load in _loads(theory, conflict):
-        readings = [load]
-        if is_at_most(theory, load.guards, Value(0), load.demand):  # or fewer members might weigh more
-            readings += [
-                load._replace(conditions=r, is_exact=False) for r in resolution.reasons(load.conditions)
-            ]
-        for reading in (each for each in readings if orders_open_terms(theory, each.conditions)):
+        for reading in (
+            each for each in _readings(theory, load, resolution) if orders_open_terms(theory, each.conditions)
+        ):
             for time in reading.shared:
                 if sentence := _per_time_point(theory, reading, time):
                     is_implied = any(found.implied for found in globals_in(sentence))
@@ -72,6 +78,16 @@ def as_cumulative(theory: Theory, conflict: Conflict, resolution: Resolution) ->
             if implied := _per_start(theory, reading):
                 return [conflict.as_sentence(), implied]
     return None
+
+
+def _readings(theory: Theory, load: _Load, resolution: Resolution) -> Iterator[_Load]:
+    """The load as it is, and with reasons for being a member. Those may select fewer, who weigh no more."""
+    yield load
+    for reasons in resolution.reasons(load.conditions):
+        if is_at_most(theory, load.guards, Value(0), load.demand):
+            member = conjunction([*load.guards, *load.conditions])
+            selects_all = theory.entails(member, conjunction(reasons), partial(is_about_one_task, theory))
+            yield load._replace(conditions=reasons, is_exact=load.is_exact and selects_all)
 
 
 def _loads(theory: Theory, conflict: Conflict) -> Iterator[_Load]:

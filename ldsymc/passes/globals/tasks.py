@@ -122,7 +122,7 @@ def draft(
     parts = [*(_decided(theory, guards, c) for c in conditions), *map(equal, resources, resources.values())]
     given = conjunction([*guards, *parts])
     needs = having_values(theory, terms)
-    is_whole = theory.entails(given, conjunction(needs), using=partial(_is_about_one_task, theory))
+    is_whole = theory.entails(given, conjunction(needs), using=partial(is_about_one_task, theory))
     parts += [need for need in needs if need not in parts]
     if open_needs := [need for need in needs if not theory.is_known(need)]:
         terms = [Conditional(conjunction(open_needs), term, Value(0)) for term in terms]
@@ -136,7 +136,7 @@ def draft(
     return Draft(Tasks(variables, conjunction(parts), *terms), is_whole, lasts(1))
 
 
-def _is_about_one_task(theory: Theory, clause: GuardedClause) -> bool:
+def is_about_one_task(theory: Theory, clause: GuardedClause) -> bool:
     """Then the clause is not among those that become scheduling constraints, so it stays."""
     nodes = dict.fromkeys(walk(And(clause.violation)))
     applied = [

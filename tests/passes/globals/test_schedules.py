@@ -64,6 +64,7 @@ IMPLIED_NO_OVERLAPS = [
      "S = {a->0; b->0; c->0}"),
 ]  # fmt: skip
 CUMULATIVES = [
+    (HELPED + "!t[T]: sum{j[J]: R(j, t): W(j)} =< 3.", *HELPER),
     (f"!t[T]: sum{{j[J]: {RUNS}: W(j)}} =< 3.",),
     (f"!t[T]: 4 > sum{{j[J]: {RUNS}: W(j)}}.",),
     (f"~?t[T]: sum{{j[J]: {RUNS}: W(j)}} > 3.",),
@@ -87,7 +88,7 @@ CUMULATIVES = [
     ("!t[T]: sum{j[J]: S(j) =< t < E(j): W(j)} =< 3.", "E(J) : T", "E<ct> = {a->2; b->3}"),
 ]
 IMPLIED_CUMULATIVES = [
-    (HELPED + "!t[T]: sum{j[J]: R(j, t): W(j)} =< 3.", *HELPER),
+    (HELPED.replace("<=>", "<=") + "!t[T]: sum{j[J]: R(j, t): W(j)} =< 3.", *HELPER),
     (f"!t[N]: sum{{j[J]: {RUNS}: W(j)}} = L(t).", "L(N) : T", "L<ct> = {1->3; 2->1}"),
     (f"!t[T]: sum{{j[J]: {RUNS}: W(j)}} =< C(t).", "C(T) : int", "C = {0->2; 1->3; 2->3; 3->1}"),
     ("!k[J]: sum{j[J]: S(j) =< S(k) < S(j) + D(j): W(j)} =< 3.",),
@@ -167,7 +168,7 @@ def test_the_input_says_which_operations_exclude_each_other(pairs, second_step, 
 
 
 def test_a_backend_gets_the_kinds_that_it_takes_and_plain_logic_for_the_rest():
-    stated = problem(f"{NO_OVERLAPS[12][0]} {CUMULATIVES[0][0]} {IMPLIED_CUMULATIVES[-1][0]}")
+    stated = problem(f"{NO_OVERLAPS[12][0]} {CUMULATIVES[1][0]} {IMPLIED_CUMULATIVES[-1][0]}")
     for taken, count in ((), 0), ((NoOverlap,), 1), ((Cumulative,), 2):
         result = taking(lowered(stated), taken)
         assert len(nodes(result, Tasks)) == count
