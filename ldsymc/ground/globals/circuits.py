@@ -17,7 +17,7 @@ from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.relational import Rows
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
-from ldsymc.support.arrays import Indices, counts_of
+from ldsymc.support.arrays import Indices, counts_of, distinct_keys, row_keys
 from ldsymc.tuning.globals import Globals
 
 if TYPE_CHECKING:
@@ -37,10 +37,12 @@ def require_circuit(grounder: Grounder, circuit: Circuit, rows: Rows) -> None:
         emitter.add_bags(Bags(owners, arcs, nodes))
         emitter.at_most_one(Bags(owners, arcs, nodes))
 
-    is_loop, skipped = tails == heads, constants(nodes, BOTTOM)
-    skipped[tails[is_loop]] = arcs[is_loop]
+    is_loop, skipped = tails == heads, np.full((rows.count, domain.size), BOTTOM, np.int32)
+    skipped.flat[tails[is_loop]] = arcs[is_loop]
     tails, heads, arcs = tails[~is_loop], heads[~is_loop], arcs[~is_loop]
-    is_first = _firsts(emitter, skipped.reshape(rows.count, -1), counts_of(tails, nodes))
+    is_first = _firsts(emitter, skipped, counts_of(tails, nodes))
+    _forbid_round_trips(emitter, tails, heads, arcs, is_first)
+    closes_all = np.repeat((skipped == BOTTOM).all(axis=1), domain.size)[heads] & (is_first[heads] == TOP)
     for modulus in _moduli(domain.size, len(arcs)):
         positions = emitter.fresh_matrix(nodes, modulus)
         emitter.add_bags(Bags.of_matrix(positions))
@@ -48,6 +50,17 @@ def require_circuit(grounder: Grounder, circuit: Circuit, rows: Rows) -> None:
         emitter.add(-is_first, positions[:, 0])
         following = np.roll(positions, -1, axis=1)
         emitter.add(-arcs[:, None], is_first[heads, None], -positions[tails], following[heads])
+        emitter.add(-arcs[closes_all], positions[tails[closes_all], (domain.size - 1) % modulus])  # implied
+
+
+def _forbid_round_trips(
+    emitter: Emitter, tails: Indices, heads: Indices, arcs: Literals, is_first: Literals
+) -> None:
+    """The positions rule out a cycle of two nodes as well, but only after a search."""
+    _, pairs = distinct_keys(row_keys([np.minimum(tails, heads), np.maximum(tails, heads)], len(arcs)))
+    ascends, back = tails < heads, constants(len(arcs), BOTTOM)
+    back[pairs[~ascends]] = arcs[~ascends]
+    emitter.add(-arcs[ascends], -back[pairs[ascends]], is_first[tails[ascends]], is_first[heads[ascends]])
 
 
 def _firsts(emitter: Emitter, skipped: Literals, degrees: Indices) -> Literals:
