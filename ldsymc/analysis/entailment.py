@@ -33,7 +33,6 @@ from ldsymc.ir.formulas import (
     Node,
     Not,
     Or,
-    Term,
     Value,
     Variable,
     WeightedSet,
@@ -41,7 +40,7 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import replaced, with_fresh_variables
+from ldsymc.ir.rewriting import naming_terms, replaced, with_fresh_variables
 from ldsymc.ir.traversal import free_variables, mentioning, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
@@ -96,7 +95,9 @@ class Theory:
             return doubt == FALSE or self.never(doubt)
         instances = list(islice(self._instances(doubt, using), Globals.current().instances))
         for variable in free_variables(doubt):  # given `On(j) = m`, the open `Can(j, On(j))` is known
-            for term in (term for term in _named_by(variable, nnf(premise)) if not self.is_known(term)):
+            for term in (
+                t for _, t in naming_terms(variable, conjuncts(nnf(premise))) if not self.is_known(t)
+            ):
                 named = [replaced(instance, term, variable) for instance in instances]
                 instances += [new for new, old in zip(named, instances, strict=True) if new != old]
         return _Refutation(self, free_variables(doubt)).refutes(conjunction([doubt, *instances]))
@@ -116,14 +117,6 @@ def _instances(
     body = with_fresh_variables(body)
     options = [[v for v in variables if each.type.domain.includes(v.type.domain)] for each in bound]
     return (substitute(body, dict(zip(bound, chosen, strict=True))) for chosen in product(*options))
-
-
-def _named_by(variable: Variable, body: Formula) -> Iterator[Term]:
-    for part in conjuncts(body):
-        if isinstance(part, Compare) and part.comparison is Comparison.EQUAL:
-            for name, term in (part.left, part.right), (part.right, part.left):
-                if name is variable and variable not in free_variables(term):
-                    yield term
 
 
 class _Refutation:
@@ -183,7 +176,7 @@ class _Refutation:
             case Compare(Comparison.EQUAL, left, right) if left == right and intervals.is_total(left):
                 return TRUE
             case Exists((variable,), body):
-                for term in _named_by(variable, body):
+                for _, term in naming_terms(variable, conjuncts(body)):
                     if intervals.is_within(term, variable.type):
                         return substitute(body, {variable: term})
         return None

@@ -117,6 +117,15 @@ def implication(condition: Formula, consequence: Formula) -> Formula:
     return consequence if TRUE in (condition, consequence) else Implies(condition, consequence)
 
 
+def naming_terms(variable: Variable, parts: Iterable[Formula]) -> Iterator[tuple[Formula, Term]]:
+    """The parts that equate the variable with a term in which it does not occur, each with that term."""
+    for part in parts:
+        if isinstance(part, Compare) and part.comparison is Comparison.EQUAL:
+            for name, term in (part.left, part.right), (part.right, part.left):
+                if name is variable and variable not in free_variables(term):
+                    yield part, term
+
+
 def globals_in(formula: Formula) -> Iterator[Global]:
     """The global constraints of a sentence or of a part of it, from the few places where they can stand."""
     match formula:
@@ -157,9 +166,6 @@ def may_hide_global(node: Node) -> bool:
     if isinstance(node, WeightedSet):
         return any(isinstance(part, Compare) for part in conjuncts(node.condition))
     return relates_variables(node) or orders_terms(node)
-
-
-may_hide_distinct = may_hide_global
 
 
 def can_be_fractional(node: Node) -> bool:

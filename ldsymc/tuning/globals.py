@@ -15,6 +15,8 @@ class Globals(Thresholds):
     """A longer clause is left out of proofs. The facts that they need are as short as `On(x) => R(x)`."""
     counterexamples: int = 50
     """Truth assignments that one proof checks against the input before it gives up."""
+    cases: int = 8
+    """Rules of one function that are tested, in pairs, for whether they exclude each other."""
     task_pairs: int = 1 << 19
     """Pairs of tasks that are listed to find out which of them exclude each other."""
     cliques: int = 1000

@@ -75,7 +75,7 @@ def _is_sparse(grounder: Grounder, key: Term, distinct: Distinct) -> bool:
     return not grounder.skeletons.is_choice(key) and grounder.skeletons.ranges.domain(key).size > most
 
 
-def _has_two_unknowns(grounder: Grounder, key: Term) -> TypeGuard[Arithmetic]:
+def _has_two_unknowns(key: Term, grounder: Grounder) -> TypeGuard[Arithmetic]:
     skeletons = grounder.skeletons
     return (
         isinstance(key, Arithmetic) and skeletons.is_choice(key) and len(skeletons.skeleton(key).leaves) == 2
@@ -84,14 +84,14 @@ def _has_two_unknowns(grounder: Grounder, key: Term) -> TypeGuard[Arithmetic]:
 
 def _may_be_onto(grounder: Grounder, key: Term, members: int) -> bool:
     """False only of an operator on two unknowns with so many values that some must stay unused."""
-    return not _has_two_unknowns(grounder, key) or grounder.skeletons.ranges.domain(key).size <= members + 1
+    return not _has_two_unknowns(key, grounder) or grounder.skeletons.ranges.domain(key).size <= members + 1
 
 
 def _cases(
     grounder: Grounder, key: Term, sign: int, rows: Rows, is_exact: bool
 ) -> tuple[Indices, Codes, Literals]:
     """The values of the key with this sign, if any. Unless `is_exact`, each only implies its literal."""
-    if is_exact or not _has_two_unknowns(grounder, key):
+    if is_exact or not _has_two_unknowns(key, grounder):
         owners, values, literals = grounder.choice_terms.cases(key, rows)
         kept = sign * values > 0 if sign else slice(None)
         return owners[kept], values[kept], literals[kept]

@@ -156,6 +156,9 @@ class Reach(NamedTuple):
 
     def supported(self) -> Formula:
         """Clark's completion of the head, without the steps from a node to itself."""
-        from_other = [Not(equal(self.previous, self.node)), self.recursion.atom({self.node: self.previous})]
+        from_other: list[Formula] = [
+            Not(equal(self.previous, self.node)),
+            self.recursion.atom({self.node: self.previous}),
+        ]
         some_step = exists((self.previous,), conjunction([*from_other, self.step]))
         return disjunction([self.recursion.base, some_step])

@@ -7,15 +7,23 @@ Reachability is left to `closures` and `circuits` where they have something chea
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.implied_guards import ImpliedGuards
-from ldsymc.analysis.ranges import Intervals
-from ldsymc.ir.build import conjunction, conjuncts, equal, forall, graph_atom
-from ldsymc.ir.formulas import TRUE, Apply, Compare, Comparison, Formula, Iff, Variable
+from ldsymc.ir.build import conjunction, conjuncts, disjunction, equal, exists, forall, graph_atom, negation
+from ldsymc.ir.formulas import FALSE, TRUE, Apply, Compare, Comparison, Formula, Iff, Variable
 from ldsymc.ir.problem import Definition, Problem, Rule, Sentence
-from ldsymc.ir.rewriting import implication, is_recursive, rules_of, symbols_read
-from ldsymc.ir.traversal import free_variables, symbols_in
+from ldsymc.ir.rewriting import (
+    can_be_fractional,
+    fresh_copies,
+    implication,
+    is_extreme,
+    is_recursive,
+    rules_of,
+    symbols_read,
+)
+from ldsymc.ir.traversal import free_variables, substitute, symbols_in, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
 from ldsymc.passes.definitions.bodies import Reach, Recursion, head_variables, matched, some_body
@@ -25,13 +33,14 @@ from ldsymc.passes.definitions.doubling import linearised
 from ldsymc.passes.definitions.ground_loops import find_loops
 from ldsymc.passes.definitions.levels import LevelMapping
 from ldsymc.relational import Database
+from ldsymc.tuning.globals import Globals
 
 
 def remove_definitions(problem: Problem, limits: Limits) -> Problem:
     sentences, symbols, structure = list(problem.sentences), list(problem.symbols), dict(problem.structure)
     theory = Theory(problem, limits)
     intervals = theory.intervals
-    completion, read = _ClarkCompletion(intervals), set(symbols_read(rules_of(problem)))
+    completion, read = ClarkCompletion(theory), set(symbols_read(rules_of(problem)))
     implied = ImpliedGuards(problem, theory.database, read)
     for definition in problem.definitions:
         levels = None
@@ -77,11 +86,11 @@ def _sentence(formula: Formula, rules: Sequence[Rule]) -> Sentence:
     return Sentence(formula, rules[0].place, " ".join(dict.fromkeys(rule.text for rule in rules)))
 
 
-class _ClarkCompletion:
+class ClarkCompletion:
     """Each method takes all the rules of one symbol."""
 
-    def __init__(self, intervals: Intervals) -> None:
-        self._intervals = intervals
+    def __init__(self, theory: Theory) -> None:
+        self._theory, self._intervals = theory, theory.intervals
 
     def of(self, rules: Sequence[Rule]) -> Iterator[Sentence]:
         symbol = rules[0].symbol
@@ -119,11 +128,34 @@ class _ClarkCompletion:
         if len(rules) == 1 and not symbol.partial and not first.variables and first.body == TRUE:
             yield _sentence(forall(arguments, graph_atom(symbol, first.head)), rules)
             return
+        if not symbol.partial and self._are_cases(
+            cases := [matched(r, arguments, self._intervals) for r in rules]
+        ):
+            for case in cases:
+                equation = implication(case.body, graph_atom(symbol, case.head))
+                yield _sentence(forall((*arguments, *case.variables), equation), [case])
+            covered = disjunction(exists(case.variables, case.body) for case in cases)
+            yield _sentence(forall(arguments, covered), rules)
+            return
         yield from map(self._as_implication, rules)
         application = Apply(symbol, arguments)
         if applies != TRUE:
             has_value = equal(application, application) if symbol.partial else TRUE
             yield _sentence(forall(arguments, implication(has_value, applies)), rules)
+
+    def _are_cases(self, rules: Sequence[Rule]) -> bool:
+        """Does the input allow at most one instance per cell? Then its value must fit, without a test."""
+        bodies = [rule.body for rule in rules]
+        if len(rules) > Globals.current().cases or not all(map(self._theory.is_known, bodies)):
+            return False
+        if any(can_be_fractional(node) or is_extreme(node) for body in bodies for node in walk(body)):
+            return False
+        both = []
+        for rule, other in combinations_with_replacement(rules, 2):
+            twins = fresh_copies(other.variables)
+            is_same = conjunction(map(equal, twins, twins.values())) if rule is other else FALSE
+            both.append(conjunction([rule.body, substitute(other.body, twins), negation(is_same)]))
+        return all(map(self._theory.never, both))
 
     def _as_implication(self, rule: Rule) -> Sentence:
         fits = map(self._intervals.membership, rule.head, rule.symbol.columns)

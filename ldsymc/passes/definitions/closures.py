@@ -11,7 +11,7 @@ from ldsymc.analysis.shapes import same_elements
 from ldsymc.ir.build import conjunction, disjunction, equal, exists, forall, less, negation
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import FALSE, TRUE, Apply, Atom, Circuit, Formula, Iff, Not, Term, Variable
-from ldsymc.ir.rewriting import implication, reads
+from ldsymc.ir.rewriting import as_operand, implication, reads
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.passes.definitions.bodies import Reach, Recursion, instance
 from ldsymc.passes.definitions.circuits import hamiltonian, roots_in
@@ -130,15 +130,11 @@ class _Closure:
         for clause in self._theory.clauses_about(self._holds(a, b)):
             match [part for part in clause.violation if reads(part, [recursion.symbol])]:
                 case [Not(Atom(_, terms) as atom) as part] if atom.symbol is recursion.symbol:
-                    named = {
-                        t: h for t, h in zip(terms, recursion.head, strict=True) if t in clause.variables
+                    pairs = list(zip(terms, recursion.head, strict=True))
+                    columns: dict[Variable, Term] = {
+                        v: h for v in clause.variables for t, h in pairs if t is v
                     }
-                    columns: dict[Variable, Term] = {v: named[v] for v in clause.variables if v in named}
-                    ties = [
-                        equal(h, t)
-                        for t, h in zip(terms, recursion.head, strict=True)
-                        if named.get(t) is not h
-                    ]
+                    ties = [equal(h, as_operand(t)) for t, h in pairs if h not in columns.values()]
                     fits = [intervals.membership(head, v.type) for v, head in columns.items()]
                     body = conjunction([*ties, *(other for other in clause.violation if other is not part)])
                     rest = [v for v in clause.variables if v not in columns]

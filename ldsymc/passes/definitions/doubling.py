@@ -45,10 +45,10 @@ def _has(parts: Sequence[Formula], one: Variable, other: Variable) -> bool:
 
 def _ends(recursion: Recursion, doubling: Way) -> tuple[Variable, Variable] | None:
     """`a` and `b`, if the uses are `R(a, m)` and `R(m, b)` for a witness `m`."""
-    moved = sorted((column, use[column]) for use in doubling.uses for column in recursion.moved(use)[:1])
+    moved = [(column, use[column]) for use in doubling.uses for column in recursion.moved(use)]
     if [len(recursion.moved(use)) for use in doubling.uses] != [1, 1] or moved[0][0] == moved[1][0]:
         return None
-    a, b = (recursion.head[column] for column, _ in moved)
+    a, b = (recursion.head[column] for column in sorted(column for column, _ in moved))
     is_chain = moved[0][1] is moved[1][1] and moved[0][1] in doubling.witnesses
     return (a, b) if is_chain and same_elements(a.type, b.type) else None
 

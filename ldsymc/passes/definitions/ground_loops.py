@@ -52,7 +52,7 @@ def find_loops(definition: Definition, database: Database, implied: ImpliedGuard
     firsts, key_type = dict(zip(defined, starts, strict=True)), np.int64 if total < 2**63 else object
     ends: tuple[list[Keys], list[Keys]] = [np.empty(0, key_type)], [np.empty(0, key_type)]
     for rule in definition.rules:
-        for occurrence in _occurrences(rule.body, rule.variables, (), defined):
+        for occurrence in occurrences(rule.body, rule.variables, (), defined):
             with blaming(rule.place):
                 for heads, bodies in _edges(rule, occurrence, defined, database, implied):
                     ends[0].append(heads.astype(key_type) + firsts[rule.symbol])
@@ -76,7 +76,7 @@ def _members(symbol: Symbol, keys: Keys, numbers: Indices) -> Relation:
     return np.column_stack([unpack(symbol.domains, keys[is_own]), numbers[is_own]])
 
 
-def _occurrences(
+def occurrences(
     node: Node, variables: tuple[Variable, ...], guards: tuple[Formula, ...], defined: Collection[Symbol]
 ) -> Iterator[_Occurrence]:
     """In `E(x, y) & R(y)`, the defined `R(y)` has the guard `E(x, y)`. Guards read no defined symbol."""
@@ -100,7 +100,7 @@ def _occurrences(
             below = found[1]
     guards += tuple(part for part in context if not reads(part, defined) and part not in guards)
     for child in below:
-        yield from _occurrences(child, variables, guards, defined)
+        yield from occurrences(child, variables, guards, defined)
 
 
 def with_known_terms(

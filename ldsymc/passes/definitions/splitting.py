@@ -4,9 +4,10 @@ Needs a finite problem. Returns the components in the order in which they can be
 no head reads a defined symbol, and a defined function is applied only in an atom `f(...) = t` of its graph or
 in a branch of a `Conditional`: `P(f(x))` becomes `?v: f(x) = v & P(v)`. Preserves all models, since a
 well-founded model is total exactly if that of each component is, given the components before it.
+A recurrence over open symbols becomes sentences here, before its terms are taken apart.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -34,8 +35,28 @@ from ldsymc.support.components import ordered_components
 
 def split_definitions(problem: Problem) -> Problem:
     parts = [part for definition in problem.definitions for part in _components(definition)]
-    unnested = (_with_graphs(part) if is_recursive(part) else part for part in parts)
-    return replace(problem, definitions=tuple(unnested))
+    sentences, definitions, decidable = list(problem.sentences), [], _decidable(parts, problem)
+    for part in parts:
+        has_function = any(symbol.result is not None for symbol in part.defined)
+        if is_recursive(part) and has_function and not decidable.issuperset(symbols_read(part.rules)):
+            from ldsymc.passes.definitions.recurrences import as_equations
+
+            if (equations := as_equations(part, problem)) is not None:
+                sentences += equations
+                continue
+        definitions.append(_with_graphs(part) if is_recursive(part) else part)
+    return replace(problem, sentences=tuple(sentences), definitions=tuple(definitions))
+
+
+def _decidable(parts: Sequence[Definition], problem: Problem) -> set[Symbol]:
+    """The symbols that have a table, or may get one from `decided`."""
+    found, count = set(filter(problem.is_input, problem.symbols)), -1
+    while count < len(found):
+        count = len(found)
+        for part in parts:
+            if all(symbol in found or symbol in part.defined for symbol in symbols_read(part.rules)):
+                found.update(part.defined)
+    return found
 
 
 def _components(definition: Definition) -> Iterator[Definition]:

@@ -25,12 +25,10 @@ from ldsymc.ir.formulas import (
     Forall,
     Formula,
     Member,
-    Term,
     Value,
-    Variable,
     WeightedSet,
 )
-from ldsymc.ir.rewriting import globals_in, implication, relates_variables
+from ldsymc.ir.rewriting import globals_in, implication, naming_terms, relates_variables
 from ldsymc.ir.traversal import free_variables, walk
 from ldsymc.tuning.analysis import Effort
 
@@ -98,7 +96,7 @@ class Distincts:
             shared, guards, distinct = reading
             parts = conjuncts(distinct.condition)
             uses = [n for n in (*guards, *parts, *distinct.keys) if variable in free_variables(n)]
-            if len(uses) == 1 and uses[0] in parts and (key := _named_by(variable, uses[0])):
+            for _, key in naming_terms(variable, [part for part in parts if uses == [part]]):
                 fits = variable.type.domain.includes(self._intervals.domain(key))
                 rest = [part for part in parts if part is not uses[0]]
                 condition = conjunction([*rest, TRUE if fits else Member(variable.type, key)])
@@ -106,11 +104,3 @@ class Distincts:
                     distinct = replace(distinct, condition=condition, keys=(*distinct.keys, key))
                     reading = Reading(tuple(v for v in shared if v is not variable), guards, distinct)
         return reading
-
-
-def _named_by(variable: Variable, part: Formula | Term) -> Term | None:
-    if isinstance(part, Compare) and part.comparison is Comparison.EQUAL:
-        for name, term in (part.left, part.right), (part.right, part.left):
-            if name is variable and variable not in free_variables(term):
-                return term
-    return None

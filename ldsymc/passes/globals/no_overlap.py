@@ -121,7 +121,9 @@ class NoOverlaps:
         for node in walk(pair.times) if len(pair.twins) == 1 else ():
             if isinstance(node, Apply) and node not in timed and sides_of(node, pair.twins) == (True, False):
                 takes = equal(node, Variable("rank", node.symbol.columns[-1]))
-                if theory.intervals.is_total(node) and Degrees(theory).at_most_one(*pair.twins, takes):
+                if theory.intervals.is_total(node) and Degrees(theory).at_most_one(
+                    next(iter(pair.twins)), takes
+                ):
                     yield node
                     return
 

@@ -105,7 +105,7 @@ class _Tours:
                 alike.setdefault((factor, costs.key), {})[summand] = costs
         for summands in alike.values():
             following: dict[int, int] = {}
-            used = []
+            used: list[Term] = []
             for summand, costs in sorted(summands.items(), key=lambda item: -len(item[1].steps)):
                 steps = [*following.items(), *costs.steps]
                 if len({p for p, _ in steps}) == len({q for _, q in steps}) == len(steps):

@@ -29,6 +29,7 @@ DEFINITIONS = [
     "!x: p(x) <- max{y[N] : q(y) : y} = x. !x: q(x) <- ~p(c) & x = 1 | e(x).",
     "!x: p(x) <- min{y[N] : e(y) : #{z[N] : q(z)}} < 9. !x: q(x) <- p(x) & x = c.",
     "!x: p(x) <- max{y[N] : e(y) : y} < 3 + abs(#{z[N] : q(z)}). !x: q(x) <- p(x) & e(c).",
+    "!x: p(x) <- e(x) | ?y: p(y) & p(c). q(c).",
     "p(#{y[N] : q(y)}). !x: q(x) <- e(x) | p(x) & x = c.",
 ]
 FUNCTIONS = "type N isa int; e(N); c : N; partial f(N) : N; g : N"
