@@ -112,6 +112,7 @@ def test_cpsat_agrees_with_brute_force(name, theme):
         ("X(J) : N; P(J)", "sum{j: P(j): X(j)} = 2."),
         ("X(J) : N; Y(J) : N", "!j: X(j) + Y(j) = 3."),
         ("X(J) : N", "!j k: abs(X(j) - X(k)) ~= 1."),
+        ("X(J) : N", "!j k: j < k => abs(X(j) - X(k)) >= 1."),
     ],
 )
 def test_chains_over_integers_keep_what_those_over_atoms_keep(symbols, theory, numbers, listed):
