@@ -232,11 +232,7 @@ class Compilation:
         tally = _Tally(emit, self.observe, "each function has one value")
         encode = encoder(native, variables, tally.emit)
         with stage("grounding", self.observe):
-            guarded, bounds = passes.for_grounding(lowered, self.limits), self.bounds
-            if len(self.plan.units):
-                from ldsymc.pipeline.fixed_cells import with_fixed_cells
-
-                bounds = with_fixed_cells(bounds, lowered, atoms, self.plan.units)
+            guarded, bounds = passes.for_grounding(lowered, self.limits), self._planned_bounds()
             cost = ground(
                 guarded,
                 atoms,
@@ -256,6 +252,20 @@ class Compilation:
                 break_symmetry(self.plan, atoms, variables, encode)
         self.observe(Numbered(variables.count))
         return Grounding(variables.count, cost)
+
+    def _planned_bounds(self) -> CellBounds:
+        if not len(self.plan.units):
+            return self.bounds
+        from ldsymc.pipeline.fixed_cells import with_fixed_cells
+
+        return with_fixed_cells(self.bounds, self.stated, self.atoms, self.plan.units)
+
+    @property
+    def breaks_last(self) -> bool:
+        """Whether the blocks before the stage "breaking symmetry" are the problem without breaking."""
+        if self._grounded is not self:
+            return self._grounded.breaks_last
+        return not self.plan.sentences and self._planned_bounds() is self.bounds
 
     def counted(self, origin: str, emit: Callable[[Block], None]) -> Callable[[Block], None]:
         """An `emit` for blocks that are added later, whose size the statistics list under this origin."""

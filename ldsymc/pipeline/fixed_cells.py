@@ -15,7 +15,7 @@ def with_fixed_cells(bounds: CellBounds, problem: Problem, atoms: AtomTable, uni
     """Only for the functions whose values are arguments, since a solver folds the other units as well."""
     applied = (node for node in nodes_of(problem) if isinstance(node, Atom | Apply))
     nested = {term.symbol for node in applied for term in node.arguments if isinstance(term, Apply)}
-    narrowed = dict(bounds.narrowed)
+    narrowed = {}
     for function, own in atoms.symbols.items():
         true = units[(units >= own.first) & (units < own.first + own.count)]
         if function in nested and len(true):
@@ -26,4 +26,4 @@ def with_fixed_cells(bounds: CellBounds, problem: Problem, atoms: AtomTable, uni
             )
             low[cells], high[cells] = low[cells].clip(min=values), high[cells].clip(max=values)
             narrowed[function] = low, high
-    return CellBounds(narrowed)
+    return CellBounds({**bounds.narrowed, **narrowed}) if narrowed else bounds

@@ -159,7 +159,7 @@ class _Run:
         instance, blocks, self._blocks = Instance(self._own(compilation)), self._blocks, []
         if self._member.breaks:
             return Recording(instance, blocks, grounding)
-        if compilation.plan.sentences or len(compilation.plan.units):  # these have gone into the grounding
+        if not compilation.breaks_last:
             return instance
         return Recording(instance, blocks[: self._unbroken_blocks], grounding)
 
