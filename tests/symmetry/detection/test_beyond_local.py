@@ -104,7 +104,9 @@ def test_the_input_is_tested_for_each_key_unless_it_tells_too_many_apart():
     "theory", [RAMSEY, RAMSEY.replace("a < b < c => ~", "~").replace("a < b < c", "a ~= b & b ~= c & a ~= c")]
 )
 def test_the_colours_of_a_loopless_graph_are_swapped(theory):
-    assert detected(ranges(V=6) + "E(V, V)", theory).group.order() == factorial(6) * 2 * 2
+    group = detected(ranges(V=6) + "E(V, V)", theory).group
+    assert len(group.negations) == 1
+    assert group.order() == factorial(6) * 2 * 2 ** len(group.generators)
 
 
 @pytest.mark.parametrize(

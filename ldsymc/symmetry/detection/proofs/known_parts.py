@@ -67,8 +67,15 @@ class KnownParts:
 
     def never(self, condition: Formula) -> bool:
         """Is it certain that no binding satisfies a known condition?"""
-        found = self.table(condition, [Value(0)])
+        found = self._remembered(condition, condition, Value(0))
         return found is not None and not len(found)
+
+    def _remembered(self, asked: Node, condition: Formula, term: Term) -> Codes | None:
+        """The table of one term, made once for all questions of one shape."""
+        name = written_shape(asked), *(variable.type for variable in free_variables(asked))
+        if name not in self._values:
+            self._values[name] = self.table(condition, [term])
+        return self._values[name]
 
     def commuting(self, symbol: Symbol) -> tuple[int, int] | None:
         """Two arguments in which the table of an input symbol is symmetric."""
@@ -124,10 +131,7 @@ class KnownParts:
 
     def _folded(self, total: Aggregate) -> Term:
         """The value of a known sum, if it is the same for all bindings."""
-        name = written_shape(total), *(variable.type for variable in free_variables(total))
-        if name not in self._values:
-            self._values[name] = self.table(TRUE, [total])
-        values = self._values[name]
+        values = self._remembered(total, TRUE, total)
         return Value(int(values[0, 0])) if values is not None and len(values) == 1 else total
 
     def _is_defined(self, term: Term, condition: Formula) -> bool:

@@ -27,7 +27,7 @@ class Theory:
     def __init__(self, problem: Problem, known: KnownParts) -> None:
         self.problem, self.known = problem, known
         self.objective: Node | None = problem.objective.term if problem.objective else None
-        self._shapes: dict[tuple[frozenset[Symbol], bool], set[Hashable]] = {}
+        self._shapes: dict[Hashable, set[Hashable]] = {}
 
     @cached_property
     def parts(self) -> list[Formula]:
@@ -44,17 +44,21 @@ class Theory:
         return [self.parts[number] for number in numbers]
 
     def is_preserved_by(self, guess: Guess, parts: Sequence[Formula] | None = None) -> bool:
-        """`parts` are those that the guess can change, by default all with its symbols."""
+        """`parts` are those that the guess can change, by default all with its symbols.
+
+        Arguments that it exchanges do not commute here: such a guess would hold, but change no model.
+        """
+        in_order = tuple(guess.columns) if isinstance(guess, Generator) else ()
         if not self.can_restate(guess):
             return False
         changed, objective = changed_symbols(guess), self.objective
         if objective and not set(changed).isdisjoint(symbols_in(objective)):
-            before = self.shape(objective)
-            if before is None or self.shape(restated(objective, guess)) != before:
+            before = self.shape(objective, in_order)
+            if before is None or self.shape(restated(objective, guess), in_order) != before:
                 return False
         parts = self.about(changed) if parts is None else parts
         return all(renamed(self._symbols(part), guess) in self._over for part in parts) and all(
-            self.has(restated(part, guess)) for part in parts
+            self.has(restated(part, guess), in_order) for part in parts
         )
 
     def can_restate(self, guess: Guess) -> bool:
@@ -64,16 +68,16 @@ class Theory:
             position.type.domain.is_interval for move in moves for position in move.positions
         )
 
-    def has(self, formula: Node) -> bool:
+    def has(self, formula: Node, in_order: tuple[Symbol, ...] = ()) -> bool:
         """Is this one of the parts, up to its shape? Trying all orders of its variables comes last."""
         symbols = self._symbols(formula)
         for reorders in (
             (False, True) if any(len(bound_variables(n)) > 1 for n in walk(formula)) else (False,)
         ):
-            if (symbols, reorders) not in self._shapes:
+            if (name := (symbols, in_order, reorders)) not in self._shapes:
                 parts = (self.parts[i] for i in self._over.get(symbols, ()))
-                self._shapes[symbols, reorders] = {self.shape(p, reorders=reorders) for p in parts} - {None}
-            if self.shape(formula, reorders=reorders) in self._shapes[symbols, reorders]:
+                self._shapes[name] = {self.shape(p, in_order, reorders) for p in parts} - {None}
+            if self.shape(formula, in_order, reorders) in self._shapes[name]:
                 return True
         return False
 
