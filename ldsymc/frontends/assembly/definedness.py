@@ -78,6 +78,8 @@ Guards = tuple[_Premises, ...]
 
 def unguarded_terms(node: Node, structure: Structure, condition: Formula = TRUE) -> Iterator[Finding]:
     """Each such term, with the reason, in a node that matters only where the condition holds."""
+    if not any(map(_may_lack_value, walk(node))):
+        return
     ranges = Intervals.without_theory(structure)
     stack: list[tuple[Node, Guards]] = [(node, (_Premises(conjuncts(condition)),))]
     while stack:
@@ -85,6 +87,17 @@ def unguarded_terms(node: Node, structure: Structure, condition: Formula = TRUE)
         if isinstance(node, Apply | Arithmetic) and (reason := _risk(node, structure, ranges, guards)):
             yield node, reason
         stack += reversed(_below(node, guards))
+
+
+def _may_lack_value(node: Node) -> bool:
+    """A quick test, which spares most sentences of a long list the search for their guards."""
+    if isinstance(node, Apply):
+        fits = (
+            isinstance(term, Value) and term.code in type_.domain
+            for term, type_ in zip(node.arguments, node.symbol.arguments, strict=True)
+        )
+        return node.symbol.partial or not all(fits)
+    return isinstance(node, Arithmetic) and node.operator in _DIVISIONS
 
 
 def _below(node: Node, guards: Guards) -> list[tuple[Node, Guards]]:

@@ -153,7 +153,10 @@ class _Builder:
     """Translates statements, and warns about those that may not mean what they seem to."""
 
     def __init__(self, interpretation: Interpretation, vocabulary: Vocabulary, limits: Limits) -> None:
-        self._interpretation, self._vocabulary = interpretation, vocabulary
+        self._interpretation = interpretation
+        self._constants = [
+            d.name for d in vocabulary.declarations if len(d.columns) == 1 and d.columns != (d,)
+        ]
         self._translator = Idp3Translator(interpretation, limits)
 
     def sentence(self, typed: _Typed) -> Sentence:
@@ -180,9 +183,6 @@ class _Builder:
     def _warn_free(self, free: Sequence[Binder], kind: str) -> None:
         """One warning for each name of an element or near miss of a constant, and one for all the others."""
         notices, plain = self._interpretation.notices, []
-        constants = [
-            d.name for d in self._vocabulary.declarations if len(d.columns) == 1 and d.columns != (d,)
-        ]
         for binder in free:
             name, place = binder.token.text, binder.token.place
             assert binder.type
@@ -193,7 +193,7 @@ class _Builder:
                     f"{binder.type.name}, and give {name} = {spell(name)} in the structure"
                 )
                 notices.append(Notice(f"{name} here is not the element {name} but {meaning}", place, hint))
-            elif len(name) > 2 and (misspelt := suggestion(name, constants)):
+            elif len(name) > 2 and (misspelt := suggestion(name, self._constants)):
                 notices.append(Notice(f"{name} is not declared and becomes {meaning}", place, misspelt))
             else:
                 plain.append(binder)

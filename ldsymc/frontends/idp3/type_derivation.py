@@ -21,6 +21,7 @@ _FIXED_TYPES = {
     "/": FLOAT,
     "%": INTEGER,
 }
+_UNTYPED = frozenset((*EXTREMES, *NEIGHBOURS))
 
 Evidence = dict[Binder, list[TypeDeclaration]]
 
@@ -28,6 +29,10 @@ Evidence = dict[Binder, list[TypeDeclaration]]
 def derive_types(root: Expression, free: Sequence[Binder], known_names: Iterable[str]) -> None:
     """Give each variable of a resolved statement its type, and leave each name one candidate."""
     nodes = list(root.walk())
+    if not free and not any(n.binders or len(n.candidates) > 1 or n.kind in _UNTYPED for n in nodes):
+        for node in nodes:  # a ground sentence has nothing to derive, and lists of them are long
+            _check(node)
+        return
     binders = list(dict.fromkeys([*free, *(binder for node in nodes for binder in node.binders)]))
     unambiguous = [node for node in nodes if len(node.candidates) < 2]
     for binder, types in _positions(n for n in _outside_comparisons(root) if len(n.candidates) == 1).items():

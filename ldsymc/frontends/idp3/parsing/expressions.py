@@ -100,6 +100,8 @@ class ExpressionParser:
 
     def _operand(self) -> Expression:
         tokens, token = self._tokens, self._tokens.next
+        if token.kind == "NAME" and token.text not in ("true", "false", *AGGREGATES):
+            return self._application()
         if tokens.accept("INTEGER", "DECIMAL", "STRING"):
             return Expression(token.kind, token)
         if tokens.accept("true", "false"):
@@ -115,15 +117,19 @@ class ExpressionParser:
         if tokens.at("#") or (tokens.at(*AGGREGATES) and tokens.after(token).kind == "{"):
             return self._aggregate()
         if tokens.at("NAME"):
-            node = Expression("apply", token, name=parse_name(tokens))
-            if tokens.accept("("):
-                node.has_parentheses, node.children = True, tokens.listed(self.expression, ")")
-            return node
+            return self._application()
         if _PRECEDENCE.get(token.kind, 0) >= _COMPARISON and tokens.after(token).kind in ("(", "["):
             return self._prefix_form()
         if tokens.accept("-"):
             return Expression("negate", token, [self.expression(_TIGHTEST)])
         raise tokens.unexpected("a term or a formula")
+
+    def _application(self) -> Expression:
+        tokens = self._tokens
+        node = Expression("apply", tokens.next, name=parse_name(tokens))
+        if tokens.accept("("):
+            node.has_parentheses, node.children = True, tokens.listed(self.expression, ")")
+        return node
 
     def _prefix_form(self) -> Expression:
         """`+(a, b)`, as IDP prints it, or `-(a)`."""
