@@ -64,11 +64,11 @@ def needed_instances(problem: Problem, numbers: Collection[int], limits: Limits)
         for number, found in candidates.items()
         for row, literal in enumerate(assuming.literals(chosen[number], found))
     }
-    for found in assuming.conflicts(parts) if parts else ():
+    for conflict in assuming.conflicts(parts) if parts else ():
         rows: dict[int, list[int]] = {number: [] for number in candidates}
-        for number, row in found.kept:
+        for number, row in conflict.kept:
             rows[number].append(row)
-        yield Chosen({number: candidates[number][own] for number, own in rows.items()}, found.is_minimal)
+        yield Chosen({number: candidates[number][own] for number, own in rows.items()}, conflict.is_minimal)
 
 
 def _open_instances(problem: Problem, number: int, database: Database) -> Relation | None:
