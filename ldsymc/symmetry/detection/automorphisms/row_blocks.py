@@ -5,9 +5,11 @@ rows is the seed. If a symmetry maps one known row to a known row, and another t
 a row too. Rows that the given generators do not reach are left out, and the generators that move them kept.
 """
 
+from itertools import chain
+
 import numpy as np
 
-from ldsymc.support.arrays import Indices
+from ldsymc.support.arrays import Indices, inverse
 from ldsymc.tuning.detection import Detection
 
 
@@ -16,22 +18,28 @@ def blocks_among(generators: list[Indices]) -> tuple[list[Indices], list[Indices
     blocks: list[Indices] = []
     if len(generators) > Detection.current().block_generators:
         return blocks, generators
-    rest = []
-    for generator in generators:
-        if not any(_permutes_rows(generator, rows) for rows in blocks):
-            rows = _grown(generator, generators)
-            if len(rows) > 2:
-                blocks.append(rows)
-            else:
-                rest.append(generator)
-    return blocks, [g for g in rest if not any(_permutes_rows(g, rows) for rows in blocks)]
+    waiting, rest = sorted(generators, key=_moved_count), []
+    while waiting:
+        rows = _grown(waiting[0], generators)
+        if len(rows) > 2:
+            blocks.append(rows)
+            waiting = sorted(_beyond(rows, [*rest, *waiting[1:]]), key=_moved_count)
+            rest, generators = [], [*generators, *waiting]
+        else:
+            rest.append(waiting.pop(0))
+    return blocks, rest
+
+
+def _moved_count(generator: Indices) -> int:
+    return int(np.count_nonzero(generator != np.arange(len(generator))))
 
 
 def _grown(swap: Indices, generators: list[Indices]) -> Indices:
-    """The rows that grow from a swap. A generator that fixes half of what it moves shows the first row."""
+    """The rows that grow from a swap. A symmetry that fixes half of what it moves shows the first row."""
     vertices = np.arange(len(swap))
     moved = np.flatnonzero(swap != vertices)
-    for other in generators if np.array_equal(swap[swap], vertices) else ():
+    conjugates = (generator[swap[inverse(generator)]] for generator in generators)
+    for other in chain(generators, conjugates) if np.array_equal(swap[swap], vertices) else ():
         first = moved[other[moved] == moved]
         if 2 * len(first) == len(moved) and (other[swap[first]] != swap[first]).all():
             rows = _orbit([first, swap[first]], generators)
@@ -57,7 +65,17 @@ def _orbit(rows: list[Indices], generators: list[Indices]) -> list[Indices]:
             return rows
 
 
-def _permutes_rows(generator: Indices, rows: Indices) -> bool:
-    images = generator[rows]
-    moves_only_rows = bool((generator != np.arange(len(generator))).sum() == (images != rows).sum())
-    return moves_only_rows and np.array_equal(images[np.argsort(images[:, 0])], rows[np.argsort(rows[:, 0])])
+def _beyond(rows: Indices, generators: list[Indices]) -> list[Indices]:
+    """With the permutations of the rows, these generate the same group. They leave rows in place if they can.
+
+    An engine may swap two rows and two columns in one generator, of which the swap of columns remains.
+    """
+    left = []
+    for generator in generators:
+        row_of, undo = np.full(len(generator), -1), np.arange(len(generator))
+        row_of[rows] = np.arange(len(rows))[:, None]
+        targets = row_of[generator[rows]]
+        if (targets == targets[:, :1]).all() and (targets >= 0).all():
+            undo[rows[targets[:, 0]]] = rows
+        left.append(undo[generator])
+    return [generator for generator in left if _moved_count(generator)]
