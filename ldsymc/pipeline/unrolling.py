@@ -7,6 +7,7 @@ import numpy as np
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
+from ldsymc.ir.rewriting import reads
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.passes.normal.merging import Merged
 from ldsymc.symmetry.groups.action import adjacent_swaps
@@ -37,11 +38,13 @@ class Unrolling:
             generators=tuple(each for part in parts for each in part.generators),
             negations=tuple(each for part in parts for each in part.negations),
             keyed=tuple(keyed for keyed in group.keyed if self._merged.keys().isdisjoint(keyed.columns)),
+            rulers=tuple(ruler for ruler in group.rulers if ruler not in self._merged),
         )
 
     def plan(self, plan: Plan, numbers: Literals) -> Plan | None:
-        """`numbers` has the user's variable for each atom. None if the order interleaves the members."""
-        if any(columns[0] for symbol, columns in plan.layout.columns.items() if symbol in self._merged):
+        """`numbers` has the user's variable for each atom. None if the members cannot say it one by one."""
+        is_interleaved = any(own[0] for symbol, own in plan.layout.columns.items() if symbol in self._merged)
+        if is_interleaved or any(reads(sentence.formula, self._merged) for sentence in plan.sentences):
             return None
         posted = self.group(Group(plan.subdomains, plan.generators, keyed=plan.keyed))
         return replace(
