@@ -8,11 +8,12 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from ldsymc.ir.formulas import Aggregate, Apply, Atom, Node, Value
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Node, Value
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import (
     can_be_fractional,
     compares_extreme,
+    is_extreme,
     map_problem,
     may_hide_global,
     nodes_of,
@@ -58,8 +59,10 @@ def prepare(problem: Problem, limits: Limits) -> Problem:
         from ldsymc.passes.definitions.splitting import split_definitions
 
         problem = split_definitions(problem)
-    problem = _without_compared_extremes(problem)
-    if any(map(can_be_fractional, nodes_of(problem))):
+    special = [node for node in nodes_of(problem) if isinstance(node, Aggregate | Arithmetic)]
+    if any(map(is_extreme, special)):
+        problem = _without_compared_extremes(problem)
+    if any(map(can_be_fractional, special)):
         from ldsymc.passes.rationals import remove_rationals
 
         problem = remove_rationals(problem, limits)

@@ -233,9 +233,9 @@ def operands(formula: Formula, holds: bool, kind: type) -> Iterator[tuple[Formul
     stack = [(formula, holds)]
     while stack:
         formula, holds = stack.pop()
-        if isinstance(formula, Not):
-            stack.append((formula.body, not holds))
-        elif isinstance(formula, And | Or) and (type(formula) is kind) == holds:
+        while isinstance(formula, Not):
+            formula, holds = formula.body, not holds
+        if isinstance(formula, (And, Or)) and (type(formula) is kind) == holds:
             stack += [(part, holds) for part in reversed(formula.parts)]
         elif isinstance(formula, Implies) and (kind is Or) == holds:
             stack += [(formula.right, holds), (formula.left, not holds)]
