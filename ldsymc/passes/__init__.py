@@ -6,6 +6,7 @@ A pass is imported and run only if the problem has what it removes.
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Node, Value
@@ -87,7 +88,9 @@ def normalise(problem: Problem, limits: Limits) -> NormalForm:
     from ldsymc.passes.normal.helpers import without_helpers
     from ldsymc.passes.normal.spellings import Spellings
 
-    plain = Spellings(problem).plain
+    plain = Spellings(
+        replace(problem, definitions=()), limits
+    ).plain  # in a model, a defined function is total
     problem = map_problem(problem, plain, lambda rule, _: rule, lambda term: term)
     return without_helpers(problem, limits, plain)
 

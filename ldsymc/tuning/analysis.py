@@ -43,6 +43,8 @@ class Effort(Thresholds):
 class Wordings(Thresholds):
     own_members: int = 256
     """Ways tried to find a binding in its own count, as `p` in `#{q: f(q) = f(p)}`: all for 4 variables."""
+    compared_values: int = 4_000_000
+    """A formula about two terms is tried on so many pairs of values, times the bindings inside it."""
     helper_depth: int = 6
     """Helpers of helpers are followed this far, which also ends a circle of them."""
 

@@ -92,6 +92,7 @@ def counting_problem(seed):
     unary = "P(@) = 1" if "P(A) : Bit" in vocabulary else "P(@)"
     px, py = unary.replace("@", "x"), unary.replace("@", "y")
     size = random.choice([0, 1, 2, 3, 3, 3])
+    values = "0; 1; 2" if size < 3 else "0; 1"
     pairs = "; ".join(f"{a},{b}" for a, b in product(range(size), repeat=2) if random.random() < 0.6)
 
     def condition():
@@ -118,6 +119,7 @@ def counting_problem(seed):
             "abs(f(x) - f(0))",
             "f(x) - f(0)",
             "f(x) + f(0)",
+            "#{k[B]: f(x) = k | f(1) = k}",
         ]
         sides = [random.choice(terms), str(random.choice([0, 0, 1, 1, 1, 2, size, -1]))]
         random.shuffle(sides)
@@ -137,7 +139,7 @@ def counting_problem(seed):
             f" h = #{{x[A] y[A]: {condition()}}}. {random.choice(['h = 0', 'h < 1', 'h =< 1', 'h > 0'])}."
         )
     elements = "; ".join(map(str, range(size)))
-    return load(specification(vocabulary, theory, f"A = {{{elements}}} B = {{0; 1}} G = {{{pairs}}}"))
+    return load(specification(vocabulary, theory, f"A = {{{elements}}} B = {{{values}}} G = {{{pairs}}}"))
 
 
 def listed_problem(seed):

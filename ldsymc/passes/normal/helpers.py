@@ -17,7 +17,7 @@ import numpy as np
 from ldsymc.analysis.clauses import GuardedClause, guarded_clauses, partition
 from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import same_elements
-from ldsymc.ir.build import at_most, conjunction, conjuncts, disjunction, equal, forall, less
+from ldsymc.ir.build import conjunction, conjuncts, disjunction, forall
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
     Aggregate,
@@ -41,6 +41,7 @@ from ldsymc.ir.rewriting import (
     compares_extreme,
     is_extreme,
     is_recursive,
+    replaced,
     rules_of,
     symbols_read,
     with_fresh_variables,
@@ -55,8 +56,9 @@ from ldsymc.ir.traversal import (
     symbols_in,
     walk,
 )
-from ldsymc.ir.vocabulary import Symbol
+from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.limits import Limits
+from ldsymc.relational import Database, Rows
 from ldsymc.relational.guards import as_tuple
 from ldsymc.support.arrays import unpack
 from ldsymc.tuning.analysis import Wordings
@@ -84,7 +86,7 @@ def without_helpers(problem: Problem, limits: Limits, plain: Callable[[Formula],
         helpers = {s: helper for s, helper in helpers.items() if s not in symbols_read(rules_of(problem))}
     if not helpers:
         return NormalForm(problem, {})
-    inliner = _Inliner(problem, helpers, plain)
+    inliner = _Inliner(problem, limits, helpers, plain)
     for _ in range(Wordings.current().helper_depth):
         if not inliner.round():
             break
@@ -121,27 +123,38 @@ def _readings(problem: Problem, formula: Formula, source: Sentence | Definition)
     for head, body in (sides, sides[::-1]) if is_equation or isinstance(formula, Iff) else ():
         if isinstance(head, Not):
             head, body = head.body, Not(cast(Formula, body))
-        if isinstance(head, Atom | Apply) and head.symbol not in symbols_in(body) and not is_extreme(body):
-            own = tuple(term for term in head.arguments if isinstance(term, Variable))
-            covers = len(own) == len(head.arguments) == len(variables) and set(own) == set(variables)
-            covers = covers and all(map(same_elements, (v.type for v in own), head.symbol.arguments))
-            if (
-                covers
-                and not problem.is_input(head.symbol)
-                and not all(map(problem.is_input, symbols_in(body)))
-            ):
-                found.append(_Helper(head.symbol, own, body, source))
+        if isinstance(head, Compare) and isinstance(formula, Iff):
+            head, body = _as_indicator(head, cast(Formula, body))
+        if isinstance(head, Atom | Apply) and _covers(head, variables) and not is_extreme(body):
+            searched = [symbol for symbol in symbols_in(body) if not problem.is_input(symbol)]
+            if searched and head.symbol not in searched and not problem.is_input(head.symbol):
+                found.append(_Helper(head.symbol, cast(tuple[Variable, ...], head.arguments), body, source))
     return found
+
+
+def _as_indicator(head: Compare, condition: Formula) -> tuple[Formula | Term, Formula | Term]:
+    """`d(x) = 1 <=> P(x)` as `d(x) = if P(x) then 1 else 0`, where `d` has just these two values."""
+    for symbol, (*arguments, value) in as_tuple(head):
+        values = symbol.domains[-1]
+        if isinstance(value, Value) and values.size == 2 and value.code in values and not symbol.partial:
+            other = Value(values.high if value.code == values.low else values.low)
+            return Apply(symbol, tuple(arguments)), Conditional(condition, value, other)
+    return head, condition
 
 
 class _Inliner:
     """Each step keeps the models, because it uses a source that is still there, and rewrites no source."""
 
     def __init__(
-        self, problem: Problem, helpers: dict[Symbol, _Helper], plain: Callable[[Formula], Formula]
+        self,
+        problem: Problem,
+        limits: Limits,
+        helpers: dict[Symbol, _Helper],
+        plain: Callable[[Formula], Formula],
     ) -> None:
         self._problem, self._helpers, self._plain = problem, helpers, plain
-        self._intervals = Intervals(problem)
+        self._database = Database(problem.structure, limits)
+        self._is_known, self._intervals = self._database.is_known, Intervals(replace(problem, definitions=()))
         self._sources = {id(helper.source): helper.source for helper in helpers.values()}
         self.sentences = list(problem.sentences)
         self._done: set[Formula] = set()
@@ -153,9 +166,6 @@ class _Inliner:
         before = self.sentences
         self.sentences = [s if id(s) in self._sources else self._sentence(s) for s in before]
         return any(new is not old for new, old in zip(self.sentences, before, strict=True))
-
-    def _is_known(self, node: Node) -> bool:
-        return all(map(self._problem.is_input, symbols_in(node)))
 
     def _sentence(self, sentence: Sentence) -> Sentence:
         if not any(symbol in self._helpers for symbol in symbols_in(sentence.formula)):
@@ -216,46 +226,45 @@ class _Inliner:
                 return None  # the helper is a sum, which is better computed once
         else:
             return None
-        if self._fixes(clause, use, part, body):
+        if table := self._table(clause, use, body):
             self.spent.add(id(self._helpers.pop(use.symbol).source))
-            self.settled[use.symbol] = _throughout(use.symbol, atom is part)
+            self.settled[use.symbol] = table
         elif any(len(free_variables(guard)) > 1 for guard in clause.guards):
             return _stated(clause, [meant])  # about the helper, the guard `x < y` would still order x and y
         self._done.add(part)
         return conjunction([_stated(clause, [meant]), _stated(clause, [part])])
 
-    def _fixes(self, clause: GuardedClause, use: Atom | Apply, part: Formula, body: Formula | Term) -> bool:
-        """Whether the clause gives the helper one value everywhere, as in `!x y: ~Clash(x, y)`."""
-        variables, types = clause.variables, use.symbol.arguments
-        if use.symbol in self._problem.structure:
-            return False
-        if clause.guards or len(variables) != len(use.arguments) or set(variables) != set(use.arguments):
-            return False
-        if not all(
-            same_elements(cast(Variable, v).type, t) for v, t in zip(use.arguments, types, strict=True)
-        ):
-            return False
-        if not isinstance(use, Apply) or not isinstance(body, Term):
-            return True
-        values, zero = use.symbol.columns[-1].domain, Value(0)
-        if part in (equal(use, zero), equal(zero, use)):
-            return 0 in values
-        at_most_zero = (
-            at_most(use, zero),
-            less(use, Value(1)),
-            Not(less(zero, use)),
-            Not(at_most(Value(1), use)),
-        )
-        return (
-            part in at_most_zero and values.size > 0 == values.low and self._intervals.bounds(body).low >= 0
-        )
+    def _table(self, clause: GuardedClause, use: Atom | Apply, body: Formula | Term) -> Table | None:
+        """The helper's table, if the clause leaves it one value everywhere, as `!x y: ~Clash(x, y)` does."""
+        symbol, (part,) = use.symbol, clause.parts
+        if clause.guards or symbol in self._problem.structure or not _covers(use, clause.variables):
+            return None
+        domains = [type_.domain for type_ in symbol.arguments]
+        if isinstance(body, Term):
+            if (value := self._only_value(part, use, body)) is None:
+                return None
+            domains.append(Domain(value, value))
+        is_empty = isinstance(part, Not) and not symbol.result
+        return Table(unpack(domains, np.arange(0 if is_empty else prod(d.size for d in domains))))
+
+    def _only_value(self, part: Formula, use: Atom | Apply, body: Term) -> int | None:
+        """The one value that a comparison allows, both to the helper and to what it stands for."""
+        declared, most = use.symbol.domains[-1], Wordings.current().compared_values
+        values = declared.around(self._intervals.domain(body), most)
+        if values.size > most or not self._intervals.is_total(body):
+            return None
+        value = Variable("value", Type("values", values))
+        if free_variables(tested := replaced(part, use, value)) != (value,):
+            return None
+        allowed = values.codes[self._database.holds(tested, Rows({value: values.codes}, values.size))]
+        return int(allowed[0]) if len(allowed) == 1 and allowed[0] in declared else None
 
 
-def _throughout(symbol: Symbol, holds: bool) -> Table:
-    """The table of a function that is 0 everywhere, or of a predicate that always or never holds."""
-    domains = [*(type_.domain for type_ in symbol.arguments), *([Domain(0, 0)] if symbol.result else [])]
-    count = prod(domain.size for domain in domains) if holds or symbol.result else 0
-    return Table(unpack(domains, np.arange(count)))
+def _covers(use: Atom | Apply, variables: Sequence[Variable]) -> bool:
+    """Whether the arguments take each tuple of their types once as the variables range."""
+    types = (term.type for term in use.arguments if isinstance(term, Variable))
+    is_each_once = len(use.arguments) == len(variables) and set(use.arguments) == set(variables)
+    return is_each_once and all(map(same_elements, types, use.symbol.arguments))
 
 
 def _stated(clause: GuardedClause, parts: Sequence[Formula]) -> Formula:

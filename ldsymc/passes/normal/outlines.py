@@ -36,7 +36,7 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.ir.vocabulary import Position, Symbol, Type
 from ldsymc.tuning.analysis import Wordings
 
 Values: TypeAlias = tuple[int, ...]
@@ -55,6 +55,13 @@ class Set:
     """The kind of an outline for many operands. Its label is their operator and the slots that all share."""
 
 
+class Place(NamedTuple):
+    """Where a slot stands. Its type is None for an amount or the number of a set."""
+
+    type: Type | None
+    position: Position | None = None
+
+
 class Outline(NamedTuple):
     kind: type
     label: Any
@@ -70,7 +77,7 @@ class Outlines:
         self._total: set[int] = set()
         """The outlines of terms that always have a value."""
         self.outlines: list[Outline] = []
-        self.slots: list[tuple[Type | None, ...]] = []
+        self.slots: list[tuple[Place, ...]] = []
         self.sets: dict[int, dict[tuple[Values, ...], int]] = {}
         """For each outline of a set, the sets that occur, with their numbers."""
         self.has_set: set[int] = set()
@@ -104,15 +111,34 @@ class Outlines:
         number = self._numbers[outline] = len(self.outlines)
         kind, label, children = outline
         slots = tuple(slot for child in children for slot in self.slots[child])
+        for symbol, columns in self._tuples(outline):
+            slots = tuple(
+                slot._replace(position=Position(symbol, column))
+                if self.outlines[child].kind is Slot
+                else slot
+                for column, child in zip(columns, children, strict=True)
+                for slot in self.slots[child]
+            )
         if kind is Set:
-            slots = (*(slot for slot, is_shared in zip(slots, label[1], strict=True) if is_shared), None)
+            slots = (
+                *(slot for slot, is_shared in zip(slots, label[1], strict=True) if is_shared),
+                Place(None),
+            )
         if kind is Set or not self.has_set.isdisjoint(children):
             self.has_set.add(number)
         self.outlines.append(outline)
-        self.slots.append((label,) if kind is Slot else slots)
+        self.slots.append((Place(label),) if kind is Slot else slots)
         if self._is_total(outline):
             self._total.add(number)
         return number
+
+    def _tuples(self, outline: Outline) -> Iterator[tuple[Symbol, Sequence[int]]]:
+        """The symbol at whose columns the children stand, if there is one."""
+        kind, label, children = outline
+        if kind in (Atom, Apply):
+            yield label, range(len(children))
+        elif label is Comparison.EQUAL and (left := self.outlines[children[0]]).kind is Apply:
+            yield left.label, [len(left.children)] * 2
 
     def _is_total(self, outline: Outline) -> bool:
         kind, label, children = outline

@@ -8,7 +8,7 @@ Needs a prepared problem, and returns one. Preserves all models, up to the names
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
@@ -43,7 +43,7 @@ from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.traversal import map_children
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.passes.normal.merging import Merged, merged_symbols
-from ldsymc.passes.normal.outlines import Outlines, Set, Slot, Values, operands
+from ldsymc.passes.normal.outlines import Outlines, Place, Set, Slot, Values, operands
 
 
 class _Statement(NamedTuple):
@@ -132,7 +132,7 @@ class _Roller:
     def _sentence(self, outline: int, rows: Mapping[Values, _Statement]) -> tuple[int, Sentence]:
         number, *others = dict.fromkeys(statement.sentence for statement in rows.values())
         first = self._problem.sentences[number]
-        self._name = "the sentence" + "s like that" * bool(others)
+        self._name = "the sentence" + "s like the one" * bool(others)
         self._name += f" at line {first.place.line}" if first.place else f" `{first.text}`"
         variables, guard, terms = self._table(list(rows), self._outlines.slots[outline])
         formula = forall(variables, implication(guard, self._built(outline, iter(terms), ())))
@@ -140,30 +140,33 @@ class _Roller:
         return number, Sentence(formula, first.place, text)
 
     def _table(
-        self, rows: Sequence[Values], slots: Sequence[Type | None], key: Term | None = None
+        self, rows: Sequence[Values], slots: Sequence[Place], key: Term | None = None
     ) -> tuple[tuple[Variable, ...], Formula, list[Term]]:
         """Variables, the atom that makes them range over the rows, and a term for each slot.
 
-        An amount that is the same in all rows stays a number. With a `key`, that is in a last column.
+        An amount that is the same in all rows stays a number, and slots at one position that agree in all
+        rows share a variable. With a `key`, that is in a last column.
         """
         columns: Codes = np.array(rows, np.int64).T
-        domains = [Domain.of(column) for column in columns]
+        found: dict[Hashable, Variable] = {}
+        used: dict[Term, Codes] = {}
         terms: list[Term] = []
-        for type_, domain in zip(slots, domains, strict=False):
-            if type_ is None and domain.size == 1:
-                terms.append(Value(domain.low))
+        for number, ((type_, position), column) in enumerate(zip(slots, columns, strict=False), 1):
+            if type_ is None and (column == column[0]).all():
+                terms.append(Value(int(column[0])))
             else:
-                terms.append(Variable(f"v{len(terms) + 1}", type_ or Type("amount", domain)))
-        variables = tuple(term for term in terms if isinstance(term, Variable))
-        if not variables:
+                variable = Variable(f"v{number}", type_ or Type("amount", Domain.of(column)))
+                terms.append(found.setdefault((position or number, column.tobytes()), variable))
+                used[terms[-1]] = column
+        if not (variables := tuple(found.values())):
             return (), TRUE, terms
-        used = [i for i, term in enumerate(terms) if isinstance(term, Variable)] + (
-            [len(terms)] if key else []
-        )
-        types = [variable.type for variable in variables] + ([Type("set", domains[-1])] if key else [])
+        types = [variable.type for variable in variables]
+        if key:
+            used[key] = columns[-1]
+            types.append(Type("set", Domain.of(columns[-1])))
         symbol = Symbol(self._name, tuple(types), role=Role.HIDDEN)
-        self._tables[symbol] = Table(relation(columns[used].T, len(used)))
-        return variables, Atom(symbol, (*variables, key) if key else variables), terms
+        self._tables[symbol] = Table(relation(np.column_stack(list(used.values())), len(used)))
+        return variables, Atom(symbol, tuple(used)), terms
 
     def _built(self, outline: int, terms: Iterator[Term], scope: tuple[Variable, ...]) -> Any:
         kind, label, children = self._outlines.outlines[outline]

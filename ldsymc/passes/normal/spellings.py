@@ -4,10 +4,8 @@ Needs two-valued logic, so it is for sentences and not for rules. Preserves all 
 formula that it was given if that is plain already.
 """
 
-from collections.abc import Sequence
 from typing import cast
 
-from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import same_elements, shape
 from ldsymc.ir.build import (
     cardinality,
@@ -18,14 +16,10 @@ from ldsymc.ir.build import (
     equal,
     exists,
     forall,
-    minus,
 )
-from ldsymc.ir.elements import MAX_INTEGER
 from ldsymc.ir.formulas import (
     And,
-    Arithmetic,
     Compare,
-    Comparison,
     Conditional,
     Exists,
     Forall,
@@ -33,41 +27,37 @@ from ldsymc.ir.formulas import (
     Iff,
     Node,
     Not,
-    Operator,
     Or,
     Term,
     Value,
     WeightedSet,
 )
-from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import is_extreme
-from ldsymc.ir.traversal import map_children, substitute, symbols_in, walk
+from ldsymc.ir.traversal import map_children, substitute, walk
+from ldsymc.limits import Limits
 from ldsymc.passes.normal.counts import Counts
+from ldsymc.passes.normal.equalities import Equalities
+from ldsymc.relational import Database
 
 
 class Spellings:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._intervals, self._counts = problem, Intervals(problem), Counts(problem)
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._is_known = Database(problem.structure, limits).is_known
+        self._counts, self._equalities = Counts(problem), Equalities(problem, limits)
 
     def plain(self, formula: Formula) -> Formula:
         changed = self._formula(nnf(formula), ())
         return formula if changed == nnf(formula) else changed
 
-    def _is_known(self, node: Node) -> bool:
-        return all(map(self._problem.is_input, symbols_in(node)))
-
     def _formula(self, formula: Formula, given: tuple[Formula, ...]) -> Formula:
         """Takes and returns negation normal form. The result matters only where the `given` formulas hold."""
-        match None if self._is_known(formula) else formula:
+        match None if self._is_known(formula) else (formula := self._equalities.plain(formula)):
             case And(parts):
-                return conjunction(self._ordered_both_ways([self._formula(p, given) for p in parts]))
+                return conjunction(self._formula(part, given) for part in parts)
             case Or(parts):
                 premises = tuple(c for p in parts if _is_literal(p) for c in conjuncts(nnf(p, False)))
-                inner = [self._formula(p, given if _is_literal(p) else given + premises) for p in parts]
-                denied = self._ordered_both_ways([nnf(part, False) for part in inner])
-                return disjunction(inner if len(denied) == len(inner) else [nnf(p, False) for p in denied])
+                return disjunction(self._formula(p, given + premises * (not _is_literal(p))) for p in parts)
             case Forall(variables, body):
                 return forall(variables, self._formula(body, given))
             case Exists(variables, body) as existential:
@@ -87,8 +77,6 @@ class Spellings:
 
     def _comparison(self, comparison: Compare, holds: bool, given: tuple[Formula, ...]) -> Formula:
         comparison = map_children(comparison, self._term)
-        if equation := self._equation(comparison):
-            return nnf(equation, holds)
         counted = self._counts.rewritten(comparison, holds, given)
         return counted or nnf(comparison, holds)
 
@@ -103,47 +91,6 @@ class Spellings:
             case None:
                 return node
         return map_children(node, self._term)
-
-    def _equation(self, comparison: Compare) -> Formula | None:
-        """`a - b = 0` and `abs(a - b) < 1` are `a = b`, and `abs(a - b) > 0` is `a ~= b`."""
-        kind, left, right = comparison.comparison, comparison.left, comparison.right
-        if not isinstance(left, Arithmetic) and not isinstance(right, Arithmetic):
-            return None
-        coefficients, constant = linear_form(minus(left, right))
-        match [*coefficients.items()], kind, constant + (kind is Comparison.LESS):
-            case [(a, 1), (b, -1)] | [(a, -1), (b, 1)], Comparison.EQUAL, 0:
-                is_numeric = all(self._intervals.domain(t).high <= MAX_INTEGER for t in (a, b))
-                return equal(a, b) if is_numeric and not any(map(is_extreme, (a, b))) else None
-            case ([(Arithmetic(Operator.ABS, (term,)), 1)], _, 0) | (
-                [(Arithmetic(Operator.ABS, (term,)), -1)],
-                Comparison.EQUAL,
-                0,
-            ):
-                return self._equation(equal(term, Value(0)))
-            case [(Arithmetic(Operator.ABS, (term,)), -1)], Comparison.LESS | Comparison.AT_MOST, 1:
-                zero = self._equation(equal(term, Value(0)))
-                return Not(zero) if zero and self._intervals.is_total(term) else None
-        return None
-
-    def _ordered_both_ways(self, parts: Sequence[Formula]) -> list[Formula]:
-        """Among conjuncts, `a =< b & b =< a` is `a = b`. So, denied, `a < b | b < a` is `a ~= b`."""
-        orders = [self._order(part) for part in parts]
-        places = {order: place for place, order in enumerate(orders) if order}
-        result = []
-        for place, (part, order) in enumerate(zip(parts, orders, strict=True)):
-            if not order or order[0] == order[1] or order[::-1] not in places:
-                result.append(part)
-            elif place < places[order[::-1]]:
-                result.append(equal(*order))
-        return result
-
-    def _order(self, part: Formula) -> tuple[Term, Term] | None:
-        match part:
-            case Compare(Comparison.AT_MOST, low, high) if not self._is_known(part):
-                return low, high
-            case Not(Compare(Comparison.LESS, high, low)) if not self._is_known(part):
-                return (low, high) if all(map(self._intervals.is_total, (low, high))) else None
-        return None
 
 
 def _is_literal(formula: Formula) -> bool:
