@@ -1,4 +1,4 @@
-"""Pigeons, colouring and Latin squares, each in many wordings, and lists of small sentences."""
+"""Pigeons, colouring, Latin squares and connectivity, each in many wordings, and lists of small sentences."""
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations, product
@@ -92,6 +92,11 @@ def colouring(vertices: int, edges: Sequence[tuple[int, int]], colours: int) -> 
         ),
         "same": (["Same(N, N)"], "!x y: Same(x, y) <=> c(x) = c(y). !x y: Edge(x, y) => ~Same(x, y)."),
         "half of same": (["Same(N, N)"], "!x y: c(x) = c(y) => Same(x, y). !x y: Edge(x, y) => ~Same(x, y)."),
+        "two colours": ([], "!x y: Edge(x, y) => #{k: c(x) = k | c(y) = k} = 2."),
+        "indicator": (
+            ["type B = {0..1} isa int", "d(N, N) : B"],
+            "!x y: d(x, y) = 1 <=> Edge(x, y) & c(x) = c(y). sum{x y: true: d(x, y)} = 0.",
+        ),
         "count per edge": ([], "!x y k: Edge(x, y) => #{z[N]: (z = x | z = y) & c(z) = k} =< 1."),
         "list": ([], [f"c({u}) ~= c({v})." for u, v in edges]),
     }
@@ -145,6 +150,41 @@ def latin_squares(size: int) -> Wordings:
             [types[2], *(f"l{r}_{c} : S" for r, c in product(ns, ns))],
             [f"l{r}_{c} ~= l{s}_{d}." for (r, c), (s, d) in pairs],
         ),
+    }
+
+
+def connectivity(side: int, size: int) -> Wordings:
+    """Choose so many connected cells of a grid, with its centre among them. All with the square's group."""
+    base, pairs = (
+        "!a b: link(a, b) <- near(a, b) & on(a) & on(b). ",
+        " !a b: on(a) & on(b) & a ~= b => link(a, b).",
+    )
+    doubling = "!a m b: link(a, b) <- link(a, m) & link(m, b)"
+    theories = {
+        "doubling": "{ " + base + doubling + ". }" + pairs,
+        "guarded": "{ " + base + doubling + " & on(a) & on(m) & on(b). } !a b: on(a) & on(b) => link(a, b).",
+        "different": "{ " + base + doubling + " & a ~= b. }" + pairs,
+        "turned": "{ " + base + "!a b: link(a, b) <- link(b, a). " + doubling + ". }" + pairs,
+        "linear": "{ " + base + "!a m b: link(a, b) <- link(a, m) & near(m, b) & on(b). }" + pairs,
+        "reflexive": "{ !a: link(a, a) <- on(a). !a m b: link(a, b) <- on(a) & near(a, m) & link(m, b). }"
+        + pairs,
+        "negated": "{ " + base + doubling + ". } ~?a b: on(a) & on(b) & ~link(a, b).",
+        "to the centre": "{ " + base + doubling + ". } !b: on(b) => link(centre, b).",
+        "rooted": "{ reached(centre). !a b: reached(b) <- reached(a) & near(a, b) & on(b). }"
+        " !a: on(a) => reached(a).",
+        "inwards": "{ !a: reached(a) <- a = centre | on(a) & ?b: near(a, b) & reached(b). }"
+        " !a: on(a) <=> reached(a).",
+    }
+    cells = product(product(range(side), repeat=2), repeat=2)
+    near = "; ".join(f"c{a}_{b},c{c}_{d}" for (a, b), (c, d) in cells if abs(a - c) + abs(b - d) == 1)
+    given = ["type Cell", "near(Cell, Cell)", "centre : Cell", "on(Cell)"]
+    return {
+        name: _specification(
+            [*given, "link(Cell, Cell)" if "link" in theory else "reached(Cell)"],
+            f"on(centre). #{{a: on(a)}} = {size}. {theory}",
+            f"near = {{{near}}} centre = c{side // 2}_{side // 2}",
+        )
+        for name, theory in theories.items()
     }
 
 

@@ -53,6 +53,8 @@ class Wordings(Thresholds):
     unrelated_constants: int = 64
     unrelated_sets: int = 8
     """Up to so many constants are merged in up to so many unrelated sets, each with its own renaming."""
+    sorted_statements: int = 1000
+    """In a longer list all constants of a type are merged, since each one apart multiplies the outlines."""
     fewest_in_set: int = 3
     """So many alike operands become a set. Two stay a pair, in which conflicts are seen."""
     long_list: int = 64

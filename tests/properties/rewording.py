@@ -83,7 +83,7 @@ class Rewording:
 
 
 def counting_problem(seed):
-    """Counts and sums near the bounds that are rewritten, over partial functions and types that may be empty."""
+    """Counts and sums near the bounds that are rewritten, over partial functions and empty types too."""
     random = Random(seed)
     vocabulary = (
         f"type A isa int; type B isa int; type Bit = {{0..1}} isa int; type N = {{0..2}} isa int; G(A, A); "
@@ -143,7 +143,7 @@ def counting_problem(seed):
 
 
 def listed_problem(seed):
-    """Ground sentences, closed under a random permutation. Propositions and constants are declared in turn."""
+    """Ground sentences, closed under a random permutation. The symbols are declared in any order."""
     random = Random(seed)
     propositions, constants = random.choice([(6, 0), (7, 0), (4, 3), (0, 4), (3, 3)])
     values = 3 if not propositions else 2

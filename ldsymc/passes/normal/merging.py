@@ -51,7 +51,11 @@ def _related(symbols: list[Symbol], statements: Sequence[Formula]) -> Iterator[l
     One symbol has one permutation of its values, where unrelated constants have one for each set.
     """
     tuning = Wordings.current()
-    if symbols[0].result is None or len(symbols) > tuning.unrelated_constants:
+    if (
+        symbols[0].result is None
+        or len(symbols) > tuning.unrelated_constants
+        or len(statements) > tuning.sorted_statements
+    ):
         yield symbols
         return
     numbers = {symbol: number for number, symbol in enumerate(symbols)}
