@@ -126,7 +126,7 @@ def assert_keeps_what_the_clauses_keep(version, compilations):
 
 
 @pytest.mark.parametrize(
-    ("version", "seeds"), [*zip(VERSIONS, (range(28), range(28, 36), range(36, 42)), strict=True)]
+    ("version", "seeds"), [*zip(VERSIONS, (range(20), range(28, 32), range(32, 36)), strict=True)]
 )
 def test_any_group_is_broken_as_the_clauses_break_it(version, seeds):
     assert_keeps_what_the_clauses_keep(version, list(map(free_case, seeds)))

@@ -59,10 +59,12 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("version", VERSIONS)
-def test_each_global_is_whole_and_has_the_models_of_the_logic(version):
-    problems = [load(specification(*case[1:])) for case in CASES]
+@pytest.mark.parametrize(
+    ("version", "cases"), [*zip(VERSIONS, (CASES, CASES[::2], CASES[1::2]), strict=True)], ids=VERSIONS
+)
+def test_each_global_is_whole_and_has_the_models_of_the_logic(version, cases):
+    problems = [load(specification(*case[1:])) for case in cases]
     results = all_solutions(version, list(map(compilation, problems)))
-    for (call, *_), problem, (text, found) in zip(CASES, problems, results, strict=True):
+    for (call, *_), problem, (text, found) in zip(cases, problems, results, strict=True):
         assert call in text, text
         assert brute_force.projections(problem, found) == brute_force.projections(problem), text

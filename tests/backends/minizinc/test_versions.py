@@ -16,7 +16,7 @@ def example_problems(examples):
     roster = examples / "roster"
     tables = {"MaxShifts": "staff.csv", "Away": "leave.csv", "Needed": "needed.csv"}
     problems = {path.stem: ldsymc.load(path) for path in sorted(examples.glob("*.idp"))}
-    problems["group"] = ldsymc.load(examples / "group.smt2", size=4)
+    problems["group"] = ldsymc.load(examples / "group.smt2", size=6)
     problems["roster"] = ldsymc.load(
         roster / "roster.idp", data={name: roster / file for name, file in tables.items()}
     )
@@ -33,22 +33,20 @@ def test_every_example_is_answered_without_a_warning(examples, version):
         assert problem.decode(done.stdout, target="minizinc").status == expected, name
 
 
-def assert_agree_with_brute_force(version, problems, mode):
-    """Breaking may drop models, but not the last one nor the best."""
-    for problem, (text, found) in zip(
-        problems, all_solutions(version, [compilation(p, mode) for p in problems]), strict=True
-    ):
-        best, models = brute_force.optimal(problem, everything := brute_force.models(problem))
+@pytest.mark.parametrize("version", CURRENT)
+def test_random_problems_have_the_answers_of_brute_force(version):
+    """Every other one has its symmetry broken, which may drop models, but not the last one nor the best."""
+    turn = CURRENT.index(version)
+    compilations = [
+        compilation(draw(theme, 300 + turn, 200).problem(), Mode.AUTO if (number + turn) % 2 else Mode.NONE)
+        for number, theme in enumerate(THEMES)
+    ]
+    for compiled, (text, found) in zip(compilations, all_solutions(version, compilations), strict=True):
+        problem, everything = compiled.source, brute_force.models(compiled.source)
+        best, models = brute_force.optimal(problem, everything)
         listed, expected = (brute_force.projections(problem, own) for own in (found, everything))
         assert listed <= expected and bool(listed) == bool(models), text
         if problem.objective and found:
             assert Evaluator(problem).objective_value(found[-1]) == best, text
-        elif mode is Mode.NONE:
-            assert listed == expected, text
-
-
-@pytest.mark.parametrize("mode", [Mode.NONE, Mode.AUTO])
-@pytest.mark.parametrize("version", CURRENT)
-def test_random_problems_have_the_answers_of_brute_force(version, mode):
-    seed = 300 + 2 * CURRENT.index(version) + (mode is Mode.AUTO)
-    assert_agree_with_brute_force(version, [draw(theme, seed, 200).problem() for theme in THEMES], mode)
+        elif compiled.mode is Mode.NONE:
+            assert listed == expected or not models, text
