@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,11 @@ from ldsymc.ir.vocabulary import INT
 from ldsymc.solving.worker import ready, start_worker
 from tests.solving.samples import HOPELESS, PIGEONS, script
 
+RAMSEY = """
+vocabulary V { type N = {1..55} isa int  type Colour = {1..4}  C(N, N) : Colour }
+theory T : V { !x y z: x < y & y < z => ~(C(x, y) = C(y, z) & C(y, z) = C(x, z)). }
+"""
+"""Whether there is a model is an open problem."""
 STUBBORN_SOLVER = """
 signal.signal(signal.SIGTERM, signal.SIG_IGN)
 if os.fork() == 0:
@@ -107,3 +113,25 @@ def test_a_job_means_the_same_when_threads_forbid_a_fork():
     thread.start()
     thread.join()
     assert results == [messages_of(job)] == [[True, b"x" * 3_000_000]]
+
+
+def is_paused(process):
+    with suppress(OSError):
+        return Path("/proc", process, "stat").read_text().rpartition(")")[2].split()[0] == "T"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_members_take_turns_on_one_core_and_a_paused_one_is_not_left_behind(write, tmp_path, number):
+    (tmp_path / "tmp").mkdir()
+    command = [sys.executable, "-m", "ldsymc", "solve", write(RAMSEY)]
+    with subprocess.Popen(
+        command,
+        env={**os.environ, "TMPDIR": str(tmp_path / "tmp")},
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]),
+    ) as process:
+        try:
+            wait_for(lambda: sum(map(is_paused, processes_of(tmp_path))) >= 2)
+        finally:
+            process.send_signal(number)
+    wait_for(partial(is_clean, tmp_path))
