@@ -1,7 +1,5 @@
 """What the command says: results on standard output; warnings, progress and statistics on standard error."""
 
-from __future__ import annotations
-
 import os
 import sys
 import time
@@ -39,8 +37,8 @@ def describe_gap(objective: Number | None, bound: Number) -> str:
     """As a share of the larger of the two, which is defined also when one of them is 0."""
     if objective is None or objective == bound:
         return f"bound {bound}"
-    percent = 100 * abs(objective - bound) / max(abs(objective), abs(bound))
-    return f"bound {bound} (gap {max(float(percent), 0.1):.1f}%)"
+    percent = 100 * abs(float(objective - bound)) / max(abs(float(objective)), abs(float(bound)))
+    return f"bound {bound} (gap {max(percent, 0.1):.1f}%)"
 
 
 class Console:

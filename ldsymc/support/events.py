@@ -1,17 +1,13 @@
 """What a run tells its observer while it works: the raw material of the progress line and of `--stats`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 from ldsymc.errors import Notice
 
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-Number: TypeAlias = "int | Fraction"
+Number: TypeAlias = int | Fraction
 """A value of the objective as the user wrote it. Inside a search, it is scaled to be whole."""
 
 

@@ -49,7 +49,7 @@ def _portfolio(task: Task, cores: int) -> list[Member]:
     if task.goal is Goal.BEST:
         # CP-SAT finds good values by moving to neighbours, which breaking forbids, and on a second thread.
         improver = Member(CPSAT, False, 3 if calculates else 1, threads=2)
-        return [Member(CADICAL, True), improver, Member(CPSAT, True)]
+        return [Member(CADICAL, True, 1 if calculates else 2), improver, Member(CPSAT, True)]
     # Most goes to the leader, since few refutations succeed without breaking. Finding a model is more luck.
     if calculates:
         members = [Member(CADICAL, True, 3), Member(CADICAL, False), Member(CPSAT, False, 2.5)]

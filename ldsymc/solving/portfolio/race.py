@@ -18,7 +18,7 @@ from ldsymc.solving.tasks import Better, Counted, Listed, Milestone, Task
 from ldsymc.solving.team import Bound, Query
 from ldsymc.solving.verification import Found
 from ldsymc.solving.worker import death_of, ready
-from ldsymc.support.events import Event, Grounded, Observer, Won, Working
+from ldsymc.support.events import Event, Grounded, Numbered, Observer, Won, Working
 from ldsymc.support.resources import OutOfTime
 from ldsymc.support.system.lines import GRACE_SECONDS
 from ldsymc.symmetry.groups.group import Mode
@@ -82,6 +82,8 @@ class Race:
                     standings.prove(standings.best_cost)
                 case Notice():
                     self._observe(message)
+                case Grounded() | Numbered() | Working() if self._stands_in_for_leader(runner):
+                    self._observe(message)
                 case Exception():
                     self._fail(runner, message)
                     return
@@ -95,6 +97,9 @@ class Race:
                 return
         if worker.has_ended:
             self._fail(runner, None)
+
+    def _stands_in_for_leader(self, runner: Runner) -> bool:
+        return runner is self._roster.left[0] and runner is not self._roster.leader
 
     def _follow_leader(self, message: object) -> None:
         """Its events are those of the search, and what it learns of the problem decides who else runs."""

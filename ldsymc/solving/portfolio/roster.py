@@ -79,11 +79,14 @@ class Roster:
             runner.used += (now - self._turn_began) / (runner.share or 1)
         least = min((runner.used for runner in self.workers().values()), default=0)
         self._alone_since, self._turn_began, self._running = None, now, []
-        for runner in sorted(self.left, key=lambda runner: runner.used):
-            has_room = sum(other.threads for other in self._running) < self._cores
-            if has_room and (runner.worker or self._start(runner)):
+        queue, idle = sorted(self.left, key=lambda runner: runner.used), self._cores
+        while queue and idle > 0:
+            # One that does not fit only runs if a core would otherwise be idle.
+            queue.remove(runner := next((other for other in queue if other.threads <= idle), queue[0]))
+            if runner.worker or self._start(runner):
                 runner.used = max(runner.used, least)  # who joins late has nothing to catch up on
                 self._running.append(runner)
+                idle -= runner.threads
         for worker, runner in self.workers().items():
             if runner in self._running:
                 worker.resume()

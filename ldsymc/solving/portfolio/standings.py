@@ -1,7 +1,5 @@
 """The best model and the best proved bound of one optimisation."""
 
-from __future__ import annotations
-
 from ldsymc.ir.problem import Objective
 from ldsymc.solving.tasks import Better
 from ldsymc.solving.team import Hint
