@@ -97,7 +97,7 @@ class Sizes:
         if isinstance(node, Apply | Arithmetic):
             size, leaves = self._table(node)
             if not skeletons.is_choice(node):
-                return size * _BINARY_OPERATION, leaves
+                return size * skeletons.width(node).bit_length(), leaves
             is_open = isinstance(node, Apply) and not self._database.is_input(node.symbol)
             return size * skeletons.width(node) if is_open else size, leaves
         return 1, children(node)

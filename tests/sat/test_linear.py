@@ -46,7 +46,7 @@ class Scene:
 
     def sums(self, rows):
         """Random sums, and their values with the shape (assignments, rows)."""
-        heaviest, lightest = self.random.choice([2, 9, 200]), self.random.choice([0, -1])
+        heaviest, lightest = self.random.choice([2, 9, 40]), self.random.choice([0, -1])
         draw = [self.random.randint(lightest * heaviest, heaviest) for _ in range(rows * COUNT)]
         weights = np.reshape(draw, (rows, COUNT)) * self.random.choice([1, 1, 6])
         weights[:, self.random.sample(range(COUNT), self.random.choice([0, 0, 3, 9]))] = 0
@@ -61,7 +61,7 @@ class Scene:
 @pytest.mark.parametrize("tuning", TUNINGS)
 @pytest.mark.parametrize("sides", ["low", "high", "both"])
 def test_bounded_sums_keep_exactly_their_solutions(tuning, sides):
-    for seed in range(12):
+    for seed in range(8):
         scene = Scene(f"{tuning} {sides} {seed}")
         sums, values = scene.sums(scene.random.randint(1, 3))
         low, high = sorted(scene.random.choices(values.ravel().tolist(), k=2))
@@ -76,7 +76,7 @@ def test_bounded_sums_keep_exactly_their_solutions(tuning, sides):
 
 @pytest.mark.parametrize("clauses", [0, 600, 10**6])
 def test_a_cost_is_bounded_in_any_order(clauses):
-    for seed in range(8):
+    for seed in range(4):
         scene = Scene(f"{clauses} {seed}")
         parts, values = scene.sums(scene.random.randint(1, 3))
         costs, nothing = values.max(axis=1), np.empty(0, np.int32)

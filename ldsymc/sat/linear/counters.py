@@ -83,12 +83,14 @@ def watchdog(emitter: Emitter, sums: Ladders, upper: Weights, violated: Literals
     np.bitwise_or.at(bits_used, sums.rows, sums.gaps)
     carry = Bags.union([], sums.size)
     for bit in range(int(sums.gaps.max(initial=0)).bit_length()):
-        most, has_bit, higher = upper >> bit, sums.gaps >> bit & 1 == 1, bits_used >> bit & -2
-        goal = _Goal(most, np.where(higher > 0, higher & -higher, most + 1), violated)
-        numbers = Bags(np.cumsum(is_first(terms[has_bit])) - 1, sums.steps[has_bit], 0)
-        carried = counts_of(carry.owners, sums.size)
-        ones = _totalizer(emitter, numbers, sums.rows[has_bit & sums.opens_term], goal, carried)
-        count = _unary_sum(emitter, ones, carry, goal, np.zeros_like(most))
+        most, count = upper >> bit, carry
+        if (has_bit := sums.gaps >> bit & 1 == 1).any():
+            higher = bits_used >> bit & -2
+            goal = _Goal(most, np.where(higher > 0, higher & -higher, most + 1), violated)
+            numbers = Bags(np.cumsum(is_first(terms[has_bit])) - 1, sums.steps[has_bit], 0)
+            carried = counts_of(carry.owners, sums.size)
+            ones = _totalizer(emitter, numbers, sums.rows[has_bit & sums.opens_term], goal, carried)
+            count = _unary_sum(emitter, ones, carry, goal, np.zeros_like(most))
         short = most[count.owners] - ranks_of(counts_of(count.owners, count.size))  # of breaking the bound
         emitter.add(-count.literals[short == 0], violated[count.owners[short == 0]])
         carry = count.where((short > 0) & (short % 2 == 0))
@@ -137,22 +139,24 @@ def _unary_sum(emitter: Emitter, left: Bags, right: Bags, goal: _Goal, later: In
     total = Bags(owners, constants(len(owners), BOTTOM), left.size)
     total.literals[matters] = emitter.fresh(int(matters.sum()))
 
-    def at_level(number: Bags, counts: Indices, rows: Indices, levels: Indices) -> Literals:
-        found: Literals = np.append(number.literals, np.int32(TOP))
-        return found[np.where(levels > 0, starts_of(counts)[rows] + levels - 1, -1)]
-
-    pair_counts = ((lefts + 1) * (rights + 1) - 1) * is_added
-    for rows, pairs in chunked_spans(np.ones_like(lefts), pair_counts, 4 * CHUNK):
-        i, j = np.divmod(pairs, rights[rows] + 1)
-        excess = i + j - most[rows]
-        reached = at_level(total, lengths, rows, (i + j) * (excess <= 0))
-        used = np.flatnonzero((reached != BOTTOM) & (excess <= 1))
-        rows, i, j, reached = (
-            rows[used],
-            i[used],
-            j[used],
-            np.where(excess > 0, violated[rows], reached)[used],
-        )
-        emitter.add(-at_level(left, lefts, rows, i), -at_level(right, rights, rows, j), reached)
+    # One entry per level that matters, and one for `most + 1`. Each is reached as `i + j` in several ways.
+    rows = np.append(owners[matters], np.flatnonzero(is_added))
+    levels = np.append(ranks_of(lengths)[matters], most[is_added]) + 1
+    reached = np.append(total.literals[matters], violated[is_added])
+    firsts = np.maximum(0, levels - rights[rows])
+    ways = np.maximum(0, np.minimum(lefts[rows], levels) - firsts + 1)
+    (left_levels, left_zeros), (right_levels, right_zeros) = (
+        _from_zero(left, lefts),
+        _from_zero(right, rights),
+    )
+    for entries, i in chunked_spans(firsts, ways, 4 * CHUNK):
+        own, j = rows[entries], levels[entries] - i
+        emitter.add(-left_levels[left_zeros[own] + i], -right_levels[right_zeros[own] + j], reached[entries])
     alone = [number.where(~is_added[number.owners]) for number in (left, right)]
     return Bags.union([total, *alone], left.size).by_owner()
+
+
+def _from_zero(numbers: Bags, lengths: Indices) -> tuple[Literals, Indices]:
+    """The literals with level 0, which is `TOP`, before each number, and where those are."""
+    starts = starts_of(lengths)[:-1]
+    return np.insert(numbers.literals, starts, TOP), starts + np.arange(len(starts))
