@@ -32,6 +32,7 @@ from ldsymc.symmetry.groups.group import Mode
 from ldsymc.targets import DEFAULT_TARGET, find_backend, optimising_targets, target_for
 
 if TYPE_CHECKING:
+    from ldsymc.solving.cubes.orders import Spread
     from ldsymc.solving.explanation.explainer import Explainer
     from ldsymc.solving.explanation.report import Explanation
     from ldsymc.solving.feeding import ClauseSink
@@ -56,6 +57,10 @@ class SearchOptions(TypedDict, total=False):
     up_to: Literal["isomorphism", "symmetry"] | None
     time_limit: float | None
     """In seconds, from the start of the call."""
+    jobs: int | None
+    scheduler: Any
+    """The address of a Dask scheduler, or a `distributed.Client`."""
+    checkpoint: FileName | None
 
 
 @dataclass(frozen=True)
@@ -342,7 +347,23 @@ def make_search(
     cpsat = partial(find_backend, "cpsat") if target is None and solver is None else None
     classes = _classes(how.get("up_to"), mode)
     task = Task(source, limits, mode, backend, solver, wanted, counts, classes, ranks, cpsat)
-    return Search(task, how.get("time_limit"), observe)
+    return Search(task, how.get("time_limit"), observe, _spread(how))
+
+
+def _spread(how: SearchOptions) -> Spread | None:
+    from ldsymc.solving.cubes.orders import Spread
+
+    spread = Spread(how.get("jobs"), how.get("scheduler"), how.get("checkpoint"))
+    if spread == Spread():
+        return None
+    if spread.jobs is not None and not (isinstance(spread.jobs, int) and spread.jobs > 0):
+        raise UsageError(f"the number of jobs is a whole number above 0, not {spread.jobs!r:.60}")
+    if spread.jobs is not None and spread.scheduler is not None:
+        raise UsageError("--jobs runs cubes here and --scheduler on a cluster, so give only one of them")
+    if how.get("solver") is not None or how.get("target") not in (None, DEFAULT_TARGET):
+        message = "--jobs, --scheduler and --checkpoint use the built-in SAT solver"
+        raise UsageError(message, hint="leave out -t and --solver")
+    return spread
 
 
 def make_explainer(

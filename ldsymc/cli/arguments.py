@@ -92,6 +92,10 @@ def _add_command_flags(parser: ArgumentParser, command: str) -> None:
     if command in ("solve", "count"):
         add("--solver", metavar="NAME_OR_COMMAND", help="kissat, cadical, clasp, ..., or a command line")
         add("--up-to", choices=("isomorphism", "symmetry"), help="exactly one model per class")
+        where = parser.add_mutually_exclusive_group()
+        where.add_argument("--jobs", type=_positive, metavar="N", help="search in cubes, on N processes")
+        where.add_argument("--scheduler", metavar="ADDRESS", help="search in cubes, on this Dask cluster")
+        add("--checkpoint", metavar="FILE", help="record finished cubes here, and resume from them")
     if command in ("solve", "count", "explain"):
         add("--time-limit", type=_seconds, metavar="S", help="seconds for the whole run")
     if command == "solve":

@@ -184,4 +184,7 @@ def _search_options(arguments: Namespace, console: Console) -> SearchOptions:
         symmetry=arguments.symmetry,
         up_to=arguments.up_to,
         time_limit=arguments.time_limit and arguments.time_limit - console.elapsed,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+        checkpoint=arguments.checkpoint,
     )

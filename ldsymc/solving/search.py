@@ -17,6 +17,7 @@ from itertools import islice
 from ldsymc.errors import Notice
 from ldsymc.frontends.models.values import Model, Values
 from ldsymc.ir.traversal import symbols_in
+from ldsymc.solving.cubes.orders import Spread
 from ldsymc.solving.portfolio.race import Race
 from ldsymc.solving.portfolio.standings import Standings
 from ldsymc.solving.restrictions import After, At
@@ -44,10 +45,17 @@ _NEEDED_TO_BREAK = tuple(
 class Search:
     """Runs a task once. The attributes say what is known so far, also after a failure."""
 
-    def __init__(self, task: Task, time_limit: float | None, observe: Observer) -> None:
+    def __init__(
+        self, task: Task, time_limit: float | None, observe: Observer, spread: Spread | None = None
+    ) -> None:
         self._task, self._observer = task, observe
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
         self._standings = Standings(task.source.objective, observe)
+        self._campaign = None
+        if spread:
+            from ldsymc.solving.cubes.conquest import Campaign
+
+            self._campaign = Campaign(task, spread, self._deadline, self._observe)
         self._head_start = Solving.current().head_start_seconds
         self._values, self._count, self._is_finished = Values(task.source), 0, False
         self._seen: set[Hashable] = set()
@@ -146,6 +154,9 @@ class Search:
                     yield result.found
 
     def _race(self, task: Task, standings: Standings) -> Generator[Found | Listed | Counted, None, None]:
+        if self._campaign:
+            yield from self._campaign.results(task, standings)
+            return
         race = Race(task, self._deadline, self._observe, standings, self._head_start)
         yield from race.results()
         if not race.was_won_by_leader:

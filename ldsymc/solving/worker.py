@@ -16,7 +16,7 @@ from ldsymc.support.system import named_signals, workers
 from ldsymc.support.system.lines import Job, Line, Worker
 from ldsymc.support.system.workers import ready
 
-__all__ = ["Job", "Line", "Send", "Worker", "death_of", "ready", "start_worker"]
+__all__ = ["Job", "Line", "Send", "Travelling", "Worker", "death_of", "ready", "start_worker"]
 
 Send: TypeAlias = Callable[[object], None]
 _SINGLETONS = (INT, NAT)
@@ -24,7 +24,7 @@ _SINGLETONS = (INT, NAT)
 
 def start_worker(job: Job, deadline: float | None, spares: int = 0) -> Worker:
     """The job must pickle, as must the messages that it sends. The caller has to `stop` the worker."""
-    return workers.start(_Travelling(job), deadline, spares)
+    return workers.start(Travelling(job), deadline, spares)
 
 
 def death_of(worker: Worker) -> LimitError | SolverError:
@@ -38,7 +38,7 @@ def death_of(worker: Worker) -> LimitError | SolverError:
 
 
 @dataclass(frozen=True)
-class _Travelling:
+class Travelling:
     """A job whose pickle keeps the built-in types themselves, as they compare by identity."""
 
     job: Job
