@@ -11,10 +11,11 @@ from operator import is_not
 
 from ldsymc.analysis.entailment import Theory
 from ldsymc.ir.build import conjunction, conjuncts, minus
-from ldsymc.ir.formulas import Apply, Compare, Formula, Node
+from ldsymc.ir.formulas import Apply, Arithmetic, Compare, Comparison, Formula, Node
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import nodes_of, orders_terms
+from ldsymc.ir.traversal import children, free_variables
 from ldsymc.limits import Limits
 from ldsymc.passes.globals import resolving
 from ldsymc.passes.globals.cliques import with_cliques
@@ -37,9 +38,13 @@ def recognise(problem: Problem, limits: Limits) -> Problem:
 
 
 def _compares_neighbours(node: Node, theory: Theory) -> bool:
-    """True of `Load(x) + Demand(y) =< Load(y)`, which has one open unary function twice."""
-    sides = linear_form(minus(node.left, node.right)).coefficients if isinstance(node, Compare) else {}
-    unary = [term.symbol for term in sides if isinstance(term, Apply) and len(term.arguments) == 1]
+    """True of `Load(x) + Demand(y) =< Load(y)`: one open unary function twice, and not just equal."""
+    if not isinstance(node, Compare) or not free_variables(node):
+        return False
+    if node.comparison is Comparison.EQUAL and not any(isinstance(t, Arithmetic) for t in children(node)):
+        return False
+    summands = linear_form(minus(node.left, node.right)).coefficients
+    unary = [term.symbol for term in summands if isinstance(term, Apply) and len(term.arguments) == 1]
     return any(unary.count(symbol) == 2 and not theory.problem.is_input(symbol) for symbol in unary)
 
 
