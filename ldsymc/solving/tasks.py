@@ -117,8 +117,8 @@ class Attempt:
 
 class _Run:
     def __init__(self, attempt: Attempt, line: Line) -> None:
-        self._task, self._member, self._line = attempt.task, attempt.member, line
-        self._followers = attempt.followers
+        self._task, self._line = attempt.task, line
+        self._become(attempt.member, attempt.followers)
         self._blocks: list[Block] = []
         self._unbroken_blocks: int | None = None
 
@@ -136,23 +136,18 @@ class _Run:
             else:
                 self._decide(instance)
 
-    @property
-    def _backend(self) -> Target:
-        is_cpsat = self._member.engine is Engine.CPSAT
-        return self._task.cpsat() if self._task.cpsat and is_cpsat else self._task.backend
+    def _become(self, member: Member, followers: Sequence[Member] = ()) -> None:
+        task, self._member, self._followers = self._task, member, followers
+        self._backend = task.cpsat() if task.cpsat and member.engine is Engine.CPSAT else task.backend
 
     def _instance(self, source: Problem) -> Instance:
+        """Of the member that this process is when it returns: each `_fork` may turn it into a follower."""
         compilation = self._compilation(source)
         plan = Milestone.BREAKS if compilation.breaks_symmetry else Milestone.BREAKS_NOTHING
         self._fork(lambda follower: not follower.takes_cnf, compilation)
         self._line(plan)
         if not any(follower.takes_cnf for follower in self._followers):
-            own = (
-                self._own(compilation)
-                if compilation.compact == self._is_compact
-                else self._compilation(source)
-            )
-            return Instance(own, self._backend.native)
+            return Instance(self._own(compilation), self._backend.native)
         grounding = compilation.ground(self._blocks.append)
         self._fork(lambda follower: follower.takes_cnf, compilation)
         self._line(Milestone.GROUND)
@@ -180,16 +175,20 @@ class _Run:
         self._line(event)
 
     def _fork(self, parts_here: Callable[[Member], bool], compilation: Compilation) -> None:
+        """Leave a copy of this process for each follower whose way parts from the leader's here."""
         if time.process_time() < Solving.current().worth_sharing_seconds:
             return
         engines = [member.engine for member in (self._member, *self._followers)]
         for index, follower in enumerate(self._followers):
             is_new = compilation.breaks_symmetry or follower.engine not in engines[: index + 1]
             if is_new and parts_here(follower) and self._line.fork(index):
-                self._member, self._followers = follower, ()
+                self._become(follower)
                 return
 
     def _own(self, compilation: Compilation) -> Compilation:
+        """The member's, from the leader's."""
+        if compilation.compact != self._is_compact:
+            return self._compilation(compilation.source)
         return compilation if self._member.breaks else compilation.unbroken()
 
     def _decide(self, instance: Instance) -> None:
