@@ -11,6 +11,7 @@ class Breaking(Thresholds):
     isomorphism_links: int = 100_000  # an enumeration gains most, as every model that is cut saves a call
     atoms_per_link: int = 4  # a large problem can afford one more link for this many atoms
     shortest_cut: int = 50  # the first links of a chain prune most, so no cut takes these
+    longest_cut: int = 500  # a chain that cannot be whole gains nothing from more, and slows the solver
     reach_per_link: int = 50  # a chain that is cut is still computed whole; this bounds that work
     links_at_a_time: int = 1 << 17  # enough to hide Python's overhead, few enough to stay in the cache
     sparse_symbol: int = 8  # with one atom in this many undecided, an index finds them faster than strides

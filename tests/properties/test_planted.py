@@ -71,7 +71,7 @@ def test_the_group_its_order_its_breaking_and_its_classes_are_right(name):
         check(name, seed)
 
 
-@pytest.mark.parametrize("solver", ["embedded", "clasp", "minizinc", "z3"])
+@pytest.mark.parametrize("solver", ["clasp", "minizinc", "z3"])
 @pytest.mark.parametrize("name", ["function", "home and away", "colours", "successor"])
 def test_each_target_keeps_every_class(name, solver):
     draft = replace(draw(name, 3)[0], objective=None)

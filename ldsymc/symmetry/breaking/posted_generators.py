@@ -39,7 +39,8 @@ def select_generators(
     affordable = int(np.searchsorted(np.cumsum(reaches), tuning.reach_per_link * budget, side="right"))
     chosen = candidates[: max(affordable, 1)]
     cut = max(tuning.shortest_cut, budget // max(1, len(chosen)))
-    return tuple(chosen), None if reaches.sum() <= budget or reaches.max() <= cut else cut
+    is_whole = reaches.sum() <= budget or reaches.max() <= cut
+    return tuple(chosen), None if is_whole else min(cut, tuning.longest_cut)
 
 
 def _transpositions(subdomains: Sequence[Subdomain], action: Action, budget: int) -> Iterator[Generator]:

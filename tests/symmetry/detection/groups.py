@@ -25,15 +25,20 @@ def undecided_atoms(compiled):
 
 
 def on_atoms(compiled, generator):
+    """A permutation of the literals: first the atoms, then their negations."""
     numbers = {atom: number for number, atom in enumerate(undecided_atoms(compiled))}
     act = orbits.action(generator)
-    return tuple(numbers[image] for atom in numbers for image in act([atom]))
+    negated = act([])
+    images = [image for atom in numbers for image in act([atom]) ^ negated]
+    return tuple(
+        numbers[i] + len(numbers) * ((i in negated) != sign) for sign in (False, True) for i in images
+    )
 
 
 def members(compiled):
-    """Every permutation of the undecided atoms that is in the group."""
+    """Every permutation of the undecided literals that is in the group."""
     steps = [on_atoms(compiled, generator) for generator in orbits.generators(compiled.group)]
-    found = [tuple(range(compiled.atoms.count))]
+    found = [tuple(range(2 * compiled.atoms.count))]
     seen = set(found)
     for member, step in ((member, step) for member in found for step in steps):
         if (image := tuple(step[atom] for atom in member)) not in seen:

@@ -59,7 +59,7 @@ def transposition(draw, is_miss):
 
 def two_symbols(draw, is_miss):
     law = draw.choice(["!x y: E(x, y) & {}(x) => {}(y).", "?x y: E(x, y) & {}(x) & ~{}(y)."])
-    other = law.replace("E(x, y)", "E(y, x)") if is_miss else law
+    other = law.replace("E(x, y)", "E(y, y)") if is_miss else law
     theory = law.format("P", "Q") + other.format("Q", "P")
     return "type N = {1..3}; E(N, N); P(N); Q(N)", theory, f"E = {table(closed(draw, (3, 3), tuple))}"
 

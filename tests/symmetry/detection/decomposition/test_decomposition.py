@@ -139,7 +139,9 @@ def test_the_objective_is_preserved(mode):
 def test_a_cut_counts_each_edge_whichever_way_it_is_listed():
     cut = "term cut : V { #{x y: E(x, y) & ~(P(x) <=> P(y))} }"
     texts = f"{T}; E(T, T); P(T)", ""
-    assert checked_order(detected(*texts, "E = {a,b; b,c; c,d; a,d}", cut, maximize="cut")) == 8
+    assert (
+        checked_order(detected(*texts, "E = {a,b; b,c; c,d; a,d}", cut, maximize="cut")) == 8 * 2
+    )  # and the two sides are swapped
     assert checked_order(detected(*texts, "E = {a,b; b,a; b,c; c,d; a,d}", cut, maximize="cut")) == 2
 
 
