@@ -48,7 +48,7 @@ class Wordings(Thresholds):
     helper_depth: int = 6
     """Helpers of helpers are followed this far, which also ends a circle of them."""
 
-    fewest_merged: int = 6
+    fewest_merged: int = 4
     """Fewer propositions or constants than this stay apart, and their swaps are guessed pair by pair."""
     unrelated_constants: int = 64
     unrelated_sets: int = 8

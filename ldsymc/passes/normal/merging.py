@@ -9,6 +9,7 @@ import numpy as np
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Formula
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import rules_of, symbols_read
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Symbol, Type
 from ldsymc.support.components import connected
@@ -23,6 +24,8 @@ _FIRST_INDEX = 2**40
 def merged_symbols(problem: Problem, statements: Sequence[Formula], wide: Collection[Symbol]) -> Merged:
     """No hidden type has the elements of another type, so no guess exchanges them."""
     excluded = {*problem.structure, *(s for d in problem.definitions for s in d.defined)}
+    if len(statements) <= Wordings.current().sorted_statements:  # a rule would name them, and so fix them
+        excluded.update(symbols_read(rules_of(problem)))
     output = set(problem.output)
     alike: dict[Hashable, list[Symbol]] = {}
     for symbol in problem.symbols:

@@ -71,7 +71,7 @@ class Outline(NamedTuple):
 class Outlines:
     def __init__(self, merged: Mapping[Symbol, tuple[Symbol, int]]) -> None:
         """`merged` says which symbol at which argument stands for another."""
-        self._merged, self._fewest = merged, Wordings.current().fewest_in_set
+        self._merged, self.fewest_in_set = merged, Wordings.current().fewest_in_set
         self._numbers: dict[Hashable, int] = {}
         self._levels: dict[Variable, int] = {}
         self._total: set[int] = set()
@@ -80,7 +80,10 @@ class Outlines:
         self.slots: list[tuple[Place, ...]] = []
         self.sets: dict[int, dict[tuple[Values, ...], int]] = {}
         """For each outline of a set, the sets that occur, with their numbers."""
-        self.has_set: set[int] = set()
+        self.has_alike: set[int] = set()
+        """The outlines with a set, or with two alike operands about merged symbols. Even one such statement
+        needs a table, to show the symmetry among its operands."""
+        self._indices = {symbol.arguments[0] for symbol, _ in merged.values()}
         self._readers: dict[type, Callable[[Any, Any], Filled]] = {
             Atom: lambda atom, holds: self._signed(self._applied(Atom, atom), holds),
             Apply: lambda term, _: self._applied(Apply, term),
@@ -124,8 +127,9 @@ class Outlines:
                 *(slot for slot, is_shared in zip(slots, label[1], strict=True) if is_shared),
                 Place(None),
             )
-        if kind is Set or not self.has_set.isdisjoint(children):
-            self.has_set.add(number)
+        is_pair = len(set(children)) < len(children) and any(slot.type in self._indices for slot in slots)
+        if kind is Set or is_pair or not self.has_alike.isdisjoint(children):
+            self.has_alike.add(number)
         self.outlines.append(outline)
         self.slots.append((Place(label),) if kind is Slot else slots)
         if self._is_total(outline):
@@ -236,12 +240,12 @@ class Outlines:
 
     def _in_sets(self, operator: type, parts: list[Filled]) -> list[Filled]:
         """Sorted and distinct operands, with a set for each outline that many of them have."""
-        if len(parts) < self._fewest:
+        if len(parts) < self.fewest_in_set:
             return parts
         found: list[Filled] = []
         for outline, alike in groupby(parts, itemgetter(0)):
             rows = [values for _, values in alike]
-            if len(rows) < self._fewest:
+            if len(rows) < self.fewest_in_set:
                 found += [(outline, row) for row in rows]
                 continue
             columns = list(zip(*rows, strict=True))

@@ -37,7 +37,7 @@ from ldsymc.ir.formulas import (
     Variable,
     WeightedSet,
 )
-from ldsymc.ir.problem import Problem, Sentence
+from ldsymc.ir.problem import Objective, Problem, Sentence
 from ldsymc.ir.rewriting import N, implication, map_problem, map_rule
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.traversal import map_children
@@ -91,8 +91,9 @@ class _Roller:
         filled = [outlines.of(statement.formula, statement.holds) for statement in self._statements]
         for (outline, values), statement in zip(filled, self._statements, strict=True):
             lists.setdefault(outline, {}).setdefault(values, statement)
-        lists = {o: rows for o, rows in lists.items() if len(rows) > 1 or o in outlines.has_set}
-        if not lists:
+        lists = {o: rows for o, rows in lists.items() if len(rows) > 1 or o in outlines.has_alike}
+        objective = problem.objective and self._objective(problem.objective)
+        if not lists and not objective:
             return None
         left: list[list[Formula]] = [[] for _ in problem.sentences]
         touched = set()
@@ -113,6 +114,7 @@ class _Roller:
         problem = replace(
             problem,
             symbols=(*self._with_merged(problem.symbols), *self._tables),
+            objective=objective or problem.objective,
             output=self._with_merged(problem.output),
             structure={**problem.structure, **self._tables},
             sentences=tuple(sentence for _, sentence in sorted(placed, key=lambda pair: pair[0])),
@@ -128,6 +130,14 @@ class _Roller:
             symbol, index = self._places[node.symbol]
             return cast(N, type(node)(symbol, (Value(index),)))
         return map_children(node, self._renamed) if self._places else node
+
+    def _objective(self, objective: Objective) -> Objective | None:
+        """With sets for its alike operands, if it has any. No quantifier could stand around a pair."""
+        self._outlines.fewest_in_set, self._name = 2, "the objective"
+        outline, values = self._outlines.of(objective.term)
+        if outline not in self._outlines.has_alike:
+            return None
+        return replace(objective, term=self._built(outline, map(Value, values), ()))
 
     def _sentence(self, outline: int, rows: Mapping[Values, _Statement]) -> tuple[int, Sentence]:
         number, *others = dict.fromkeys(statement.sentence for statement in rows.values())

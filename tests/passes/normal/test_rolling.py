@@ -81,6 +81,15 @@ def test_unrelated_constants_keep_a_permutation_of_values_each():
     assert len(compilation(problem_of(vocabulary, " ".join(sentences)), Mode.AUTO).group.subdomains) == 2
 
 
+@pytest.mark.parametrize(
+    ("theory", "cost", "order"),
+    [("a | b. c => d. d => c.", "#(a, b)", 4), ("a | b. b | c. c | d. d | a.", "#(a, b, c, d)", 8)],
+)
+def test_merged_symbols_are_symmetric_within_one_sentence_and_in_the_objective(theory, cost, order):
+    problem = problem_of("a; b; c; d", theory, extra=f"term cost : V {{ {cost} }}", minimize="cost")
+    assert compilation(problem, Mode.AUTO).group.order() == order
+
+
 def test_wide_constants_are_merged_too():
     vocabulary = "type T = {0..1000000000} isa int; " + "; ".join(f"t{i} : T; p{i}" for i in range(8))
     sentences = [
