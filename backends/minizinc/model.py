@@ -41,12 +41,12 @@ class MiniZincModel:
             self.objective_value = value.code
             if value.guard != mzn.TRUE:
                 self.constraints.append(Constraint("The objective has a value.", value.guard))
-        self.constraints[:0] = [definition for _, definition in self.declarations.definitions.values()]
         self.inputs = self.declarations.take_inputs()
         order = Order(
             plan_for(compilation, self.declarations.numbering), compilation.atoms, self.declarations
         )
         self.breaking = breaking_constraints(order, compilation, translator)
+        self.constraints[:0] = [definition for _, definition in self.declarations.definitions.values()]
         self.search = search(order)
         self.breaking_data = self.declarations.take_inputs()
         output = Output(translator, compilation.source)

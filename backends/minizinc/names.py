@@ -5,7 +5,7 @@ broken, so that a solver's output can be read back without the model.
 """
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container
 
 from ldsymc_backends.identifiers import Identifiers, plain
 from ldsymc_backends.minizinc.enums import named_types
@@ -54,17 +54,27 @@ class Names:
         """The array that tells, in JSON, in which order the type's enum indexes the other arrays."""
         self.codes = {name.strip("'"): code for code, name in self.elements.items()}
         """The element that a name in a solution stands for."""
-        self._prefer_elements(
-            [s for s in user if s.result and not s.arguments and problem.is_input(s)], problem
-        )
+        self._prefer_values(problem)
 
-    def _prefer_elements(self, constants: Iterable[Symbol], problem: Problem) -> None:
-        """An element takes the name of a given constant such as `red = red`. Release 0.1.0 wrote `red_`."""
-        for constant in constants:
-            for code in problem.structure[constant].true[:, 0].tolist():
-                if code >= SYMBOLIC and str(problem.universe.element(code)) == constant.name:
-                    self._names[constant], self.elements[code] = self.elements[code], self._names[constant]
-                    self.codes[self.elements[code].strip("'")] = code
+    def _prefer_values(self, problem: Problem) -> None:
+        """An element of a solution takes its name from what no solution shows: a given constant `red`, or the
+        text "red" beside a constructor. Release 0.1.0 wrote `red_`, so both names are read.
+        """
+        domains = {
+            type_.domain for s in problem.open_symbols for type_ in s.columns if has_names(type_.domain)
+        }
+        shown = {code for domain in domains for code in domain.codes.tolist() if code >= SYMBOLIC}
+        constants = {self._names[s]: s for s in problem.symbols if not s.arguments and problem.is_input(s)}
+        unshown = {name: code for code, name in self.elements.items() if code not in shown}
+        for code in sorted(shown):
+            own, wanted = self.elements[code], str(problem.universe.element(code))
+            if wanted in constants:
+                self._names[constants.pop(wanted)] = own
+            elif wanted in unshown:
+                self.elements[unshown.pop(wanted)] = own
+            else:
+                continue
+            self.elements[code], self.codes[wanted] = wanted, code
 
     def __getitem__(self, named: Type | Symbol) -> str:
         if named not in self._names:

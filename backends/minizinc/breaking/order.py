@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 from ldsymc_backends.minizinc import syntax as mzn
@@ -218,10 +219,15 @@ class Order:
             items = [
                 self._integer(i, p.kind) if len(kinds) > 1 else i for i, p in zip(side, parts, strict=True)
             ]
-            lists = [
-                mzn.comprehension(item, part.generators) for item, part in zip(items, parts, strict=True)
-            ]
-            row = mzn.concatenation(lists) if any(part.generators for part in parts) else mzn.array(items)
+            lists = []
+            for is_single, run in groupby(
+                zip(items, parts, strict=True), lambda pair: not pair[1].generators
+            ):
+                if is_single:
+                    lists.append(mzn.array([item for item, _ in run]))
+                else:
+                    lists += [mzn.comprehension(item, part.generators) for item, part in run]
+            row = mzn.concatenation(lists)
             rows.append(row if most is None else Code((row.at(mzn.Level.ATOM), f"[1..{most}]")))
         return self.declarations.constraint("lex_greatereq" if all(is_descending) else "lex_lesseq", *rows)
 

@@ -26,6 +26,7 @@ CASES = [
     ("disjunctive(", *jobs(f"!j k: j ~= k => {APART}.", first=0)),
     ("disjunctive(", *jobs(f"!j k: j ~= k & On(j) = On(k) => {APART}.", "On(J) : M")),
     ("disjunctive_strict(", *jobs(f"!j k: j ~= k & 2 * D(j) = 2 * D(k) => {APART}.")),
+    ("disjunctive_strict(", *jobs(f"(?j: W(j) > 2) => (!j k: j ~= k => {APART}).")),
     ("cumulative(", *jobs(f"!t[T]: {LOAD} =< 3.")),
     ("cumulative(", *jobs(f"!t[T]: {LOAD} =< 2.", first=0)),
     ("cumulative(", *jobs(f"!t[T]: {LOAD.replace(': S', ': Do(j) & S')} =< most.", "Do(J); most : T")),

@@ -122,8 +122,15 @@ def test_arrays_over_an_unsorted_enum_are_read_in_its_order(write, options):
     assert (found["Busy"], found["g"]["fri"]) == (["mon"], "mon")
 
 
-def test_an_element_named_like_its_constant_keeps_its_name_and_the_old_one_decodes(write):
-    text = specification("type C; red : C; f(C) : C", "!x: f(x) = red.", "C = {red; blue} red = red")
+@pytest.mark.parametrize(
+    ("declarations", "tables"),
+    [
+        ("type C; red : C", "C = {red; blue} red = red"),
+        ("type C constructed from { red, blue }; Warm(C)", "Warm = {red}"),
+    ],
+)
+def test_an_element_keeps_its_name_and_the_one_of_the_first_release_decodes(write, declarations, tables):
+    text = specification(f"{declarations}; f(C) : C", "!x: f(x) = red.", tables)
     assert "enum C = {red, blue};" in model(write, text)
     stored = '{"f": [{"e": "red_"}, {"e": "red_"}]}\n----------\n'
     assert ldsymc.load(write(text)).decode(stored, target="minizinc").status == "sat"
