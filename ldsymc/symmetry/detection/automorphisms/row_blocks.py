@@ -18,7 +18,8 @@ def blocks_among(generators: list[Indices]) -> tuple[list[Indices], list[Indices
     blocks: list[Indices] = []
     if len(generators) > Detection.current().block_generators:
         return blocks, generators
-    waiting, rest = sorted(generators, key=_moved_count), []
+    rest: list[Indices] = []
+    waiting = sorted(generators, key=_moved_count)
     while waiting:
         rows = _grown(waiting[0], generators)
         if len(rows) > 2:

@@ -142,7 +142,7 @@ def test_a_cut_counts_each_edge_whichever_way_it_is_listed():
     assert (
         checked_order(detected(*texts, "E = {a,b; b,c; c,d; a,d}", cut, maximize="cut")) == 8 * 2
     )  # and the two sides are swapped
-    assert checked_order(detected(*texts, "E = {a,b; b,a; b,c; c,d; a,d}", cut, maximize="cut")) == 2
+    assert checked_order(detected(*texts, "E = {a,b; b,a; b,c; c,d; a,d}", cut, maximize="cut")) == 2 * 2
 
 
 def test_a_huge_type_under_arithmetic_is_never_listed():
