@@ -8,10 +8,11 @@ from ldsymc import passes
 from ldsymc.analysis.numeric_use import used_as_numbers
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
-from ldsymc.ground.integers.branches import implied_by_branches
 from ldsymc.ground.integers.extremes import with_extremes
 from ldsymc.ground.integers.grounding import IntegerGrounder, with_native_globals
-from ldsymc.ground.integers.switches import implied_by_switches
+from ldsymc.ground.integers.implied.branches import implied_by_branches
+from ldsymc.ground.integers.implied.switches import implied_by_switches
+from ldsymc.ground.integers.implied.totals import implied_by_totals
 from ldsymc.ground.integers.unknowns import Unknowns
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.problem import Sentence
@@ -57,6 +58,8 @@ class Model:
             count = unknowns.variables.count
             for block in implied_by_switches(blocks, self.cost, count) + implied_by_branches(blocks, count):
                 emit(block)
+            for block in implied_by_totals(blocks, count) if breaks_symmetry else ():
+                emit(block)  # only a model with breaking is searched without a relaxation
         if breaks_symmetry:
             with stage("breaking symmetry", observe):
                 from ldsymc_backends.cpsat.breaking import Breaker

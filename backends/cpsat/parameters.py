@@ -9,24 +9,26 @@ from ldsymc.support.system import cores
 from ldsymc.tuning.integers import IntegerSearch
 
 ENUMERATING = "num_workers: 1 enumerate_all_solutions: true"
-_SEARCHES = ("default_lp", "full_lp", "core", "quick_restart")
+_PROVING = "num_workers: 1 linearization_level: 0"
+"""For one core among several, where another CP-SAT has the relaxations. Once symmetry is broken, the last
+step of a proof is a plain search, which is many times as fast without them."""
+_MORE_SEARCHES = ("full_lp", "core", "quick_restart")
 _FEWEST_WORKERS, _ENOUGH_WORKERS = 3, 8
 
 
-def for_any_solution(threads: int) -> str:
-    return f"num_workers: {threads}"
+def for_any_solution(threads: int, breaks_symmetry: bool) -> str:
+    return _PROVING if breaks_symmetry and threads == 1 < cores() else f"num_workers: {threads}"
 
 
-def for_the_best(threads: int, constraints: int) -> str:
-    """With one core among several, other solvers are at work on the rest, and the full relaxation is ours."""
-    is_lazy = constraints > IntegerSearch.current().eager_constraints
-    full_lp = f"linearization_level: 2 add_lp_constraints_lazily: {is_lazy}"
+def for_the_best(threads: int, constraints: int, breaks_symmetry: bool) -> str:
+    if threads == 1 < cores():
+        return _PROVING
     if threads >= _ENOUGH_WORKERS:
         return f"num_workers: {threads}"
-    if threads == 1 < cores():
-        return "num_workers: 1 linearization_level: 2"
+    is_lazy = constraints > IntegerSearch.current().eager_constraints
+    full_lp = f"linearization_level: 2 add_lp_constraints_lazily: {is_lazy}"
     workers = max(threads, _FEWEST_WORKERS)
-    searches = list(_SEARCHES[: 2 * workers // 3])
+    searches = ["no_lp" if breaks_symmetry else "default_lp", *_MORE_SEARCHES][: 2 * workers // 3]
     return (
         f"num_workers: {workers} num_full_subsolvers: {len(searches)} subsolvers: {searches} "
         f'subsolver_params {{ name: "full_lp" {full_lp} }}'

@@ -33,7 +33,11 @@ def solutions(compilation: Compilation, goal: Goal, solver: str | None) -> Itera
 
 
 def _any(model: Model, own: str) -> Solutions:
-    run = Run(model.proto(), f"{parameters.for_any_solution(current_team().threads)} {own}")
+    threads, breaks = current_team().threads, model.compilation.breaks_symmetry
+    run = Run(
+        model.proto(),
+        f"num_workers: {threads} {own}" if own else parameters.for_any_solution(threads, breaks),
+    )
     yield from run.solutions(model.unknowns.count)
     if not run.is_complete:
         raise GaveUp("CP-SAT stopped without an answer")
@@ -43,9 +47,8 @@ def _best(model: Model, own: str) -> Solutions:
     """Starts from the best model of any solver, and does so again if it falls behind for long."""
     team, proto, patience = current_team(), model.proto(), IntegerSearch.current().patience_seconds
     constraints = sum(size_of(block)[0] for block in model.blocks)
-    settings = (
-        f"num_workers: {team.threads} {own}" if own else parameters.for_the_best(team.threads, constraints)
-    )
+    ours = parameters.for_the_best(team.threads, constraints, model.compilation.breaks_symmetry)
+    settings = f"num_workers: {team.threads} {own}" if own else ours
     while True:
         taken_over = _take_over(model, proto, team)
         run = Run(proto, settings)

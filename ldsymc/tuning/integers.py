@@ -14,6 +14,8 @@ class IntegerModels(Thresholds):
     """A conditional all-different on numbers lists up to this many values, as at-most-one groups."""
     branch_summands: int = 12
     """The longest conditional inequality that is compared with those of the opposite case."""
+    total_summands: int = 20_000
+    """The most that the lower bounds on the loads of some bins may add, as each mentions all the others."""
     switch_candidates: int = 1 << 22
     """The most matches in one join of the search for implied constraints, which bounds its memory."""
 
@@ -22,7 +24,7 @@ class IntegerModels(Thresholds):
 class IntegerSearch(Thresholds):
     eager_constraints: int = 15_000
     """Up to this many constraints, the full relaxation starts with all. Beyond, they join when violated."""
-    patience_seconds: float = 1.5
+    patience_seconds: float = 0.5
     """A search that trails another solver starts anew from that one's model after this much time, and then
     after twice as much each time, since it loses what it has learnt."""
     repeats: int = 8

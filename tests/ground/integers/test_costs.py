@@ -15,6 +15,7 @@ from ldsymc_backends.cpsat.text import model_text
 
 from ldsymc.backend import Goal, Instance
 from ldsymc.ground.integers.blocks import Maximum
+from ldsymc.ground.integers.implied.totals import implied_by_totals
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.symmetry.groups.group import Mode
@@ -43,6 +44,9 @@ CASES = {
         "!j: Used(On(j)). !m: Used(m) => sum{j: On(j) = m: W(j)} =< C(m).",
         "#{m: Used(m)}",
     ),
+    "loads that differ by bin": (ON, "!m: sum{j: On(j) = m: T(j, m)} =< C(m) + 2.", "#{j: On(j) = m1}"),
+    "loads of some bins": (f"partial {ON}", LOADS, "max{m[M]: m ~= m1: sum{j: On(j) = m: W(j)}}"),
+    "a limit on some bins": (ON, "!m: m ~= m1 => sum{j: On(j) = m: W(j)} =< C(m).", "#{j: On(j) = m1}"),
     "one per slot": (ON, "!j k: j ~= k => On(j) ~= On(k) | W(j) = W(k).", "#{m[M]: ?j: On(j) = m}"),
     "a fixed charge": (AMOUNT, "", "sum{j: X(j) > 0: 3 + W(j) * X(j)}"),
     "output if running": (f"{AMOUNT}; Do(J)", "!j: ~Do(j) => X(j) = 0.", "sum{j: Do(j): 1 - W(j) * X(j)}"),
@@ -107,6 +111,7 @@ def costs_of_all_solutions(problem):
     """Each solution's model with the cost that the solver sees."""
     model = ground(problem, is_exact=True)
     count, cost = model.unknowns.variables.count, model.cost
+    model.blocks += implied_by_totals(model.blocks, count)
     for values in Run(checked_model(model_text(count, model.blocks, None)), ENUMERATING).solutions(count):
         own = values[np.abs(cost.literals)]
         total = cost.constant[0] + cost.weights @ np.where(cost.literals > 0, own, 1 - own)
@@ -171,6 +176,27 @@ def test_the_relaxation_sees_lateness_in_each_wording(theory):
         vocabulary, theory, "J = {1..10} N = {0..50}", "term cost : V { sum{j: true: Y(j)} }"
     )
     assert relaxed_bound(text) == 20
+
+
+def test_a_tight_packing_is_refuted_by_its_total_alone():
+    weights = "W = {" + "; ".join(f"{j}->{20 + j}" for j in range(1, 31)) + "}"
+    theory = "!m: sum{j: On(j) = m: W(j)} =< 106."
+    model = ground(
+        load(
+            specification(
+                f"type J; type M; W(J) : int; {ON}", theory, f"J = {{1..30}} M = {{1..10}} {weights}"
+            )
+        )
+    )
+    count = model.unknowns.variables.count
+
+    def is_refuted(blocks):
+        settings = "num_workers: 1 linearization_level: 0 symmetry_level: 0 max_number_of_conflicts: 10"
+        run = Run(checked_model(model_text(count, blocks, None)), settings)
+        return not list(run.solutions(0)) and run.is_complete
+
+    assert is_refuted(model.blocks + implied_by_totals(model.blocks, count))
+    assert not is_refuted(model.blocks)
 
 
 def test_a_maximum_that_is_given_a_name_stays_a_maximum():

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldsymc.ground.integers.blocks import IntegerBlock, Range, variable_bounds
-from ldsymc.ground.integers.switches import binary_clauses, bounded_sums, matches
+from ldsymc.ground.integers.implied.switches import binary_clauses, bounded_sums, matches
 from ldsymc.ir.literals import TOP
 from ldsymc.relational.index import Index
 from ldsymc.sat.sums import Sum

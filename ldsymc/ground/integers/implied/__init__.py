@@ -1,0 +1,1 @@
+"""Constraints that follow from the ground ones and help the solver. None removes a model."""
