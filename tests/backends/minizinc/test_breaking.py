@@ -16,10 +16,11 @@ from ldsymc.ir.vocabulary import Position
 from ldsymc.symmetry.groups.group import Flip, Generator, Group, Keyed, Layer, Mode, Move, Subdomain
 from ldsymc.tuning.writing import Writing
 from tests.backends.minizinc.solutions import all_solutions
-from tests.helpers import brute_force
+from tests.helpers import brute_force, orbits
 from tests.helpers.compiled import compilation, compiled_models
 from tests.helpers.minizinc_versions import VERSIONS
 from tests.helpers.problems import load, specification
+from tests.properties import planted
 
 EVERY_PRODUCT = Writing(product_constraints=10**6, product_entries=10**6, product_items=10**6)
 
@@ -162,6 +163,24 @@ DETECTED = [
 def test_detected_groups_are_broken_as_the_clauses_break_them():
     compilations = [compilation(load(specification(*case)), Mode.AUTO) for case in DETECTED]
     assert_keeps_what_the_clauses_keep(VERSIONS[0], compilations)
+
+
+def assert_no_orbit_is_lost(version, compilations):
+    for compiled, (text, found) in zip(compilations, all_solutions(version, compilations), strict=True):
+        models, kept = (
+            {brute_force.true_atoms(model, compiled.atoms.symbols) for model in own}
+            for own in (compiled_models(compilation(compiled.source)), found)
+        )
+        assert kept <= models, text
+        assert all(orbit & kept for orbit in orbits.group_orbits(models, compiled.group)), text
+
+
+def planted_case(name, seed):
+    return compilation(replace(planted.draw(name, seed)[0].problem(), objective=None), Mode.AUTO)
+
+
+def test_planted_keys_negations_and_tours_lose_no_orbit():
+    assert_no_orbit_is_lost(VERSIONS[0], [planted_case(name, 0) for name in planted.PLANTS])
 
 
 def test_a_long_comparison_stops_early_and_keeps_more():
