@@ -15,6 +15,7 @@ from ldsymc.ir.rewriting import (
     can_be_fractional,
     compares_extreme,
     is_extreme,
+    is_recursive,
     map_problem,
     may_hide_global,
     nodes_of,
@@ -23,6 +24,7 @@ from ldsymc.ir.rewriting import (
 from ldsymc.ir.traversal import bound_variables, walk
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
+from ldsymc.tuning.analysis import Wordings
 
 if TYPE_CHECKING:
     from ldsymc.passes.normal.helpers import NormalForm
@@ -80,7 +82,20 @@ def roll_up(problem: Problem, wide: Collection[Symbol] = (), merges: bool = True
         return None
     from ldsymc.passes.normal import rolling
 
-    return rolling.roll_up(problem, wide, merges)
+    return rolling.roll_up(_with_rule_lists_completed(problem), wide, merges)
+
+
+def _with_rule_lists_completed(problem: Problem) -> Problem:
+    """A long list of rules without recursion as sentences, which can be rolled up."""
+    plain = {id(definition): definition for definition in problem.definitions if not is_recursive(definition)}
+    if sum(len(definition.rules) for definition in plain.values()) < Wordings.current().long_list:
+        return problem
+    from ldsymc.passes.definitions.clark_completion import remove_definitions
+
+    alone = replace(problem, sentences=(), definitions=tuple(plain.values()))
+    completed = _without_compared_extremes(remove_definitions(alone, Limits()))  # only recursion has limits
+    recursive = tuple(definition for definition in problem.definitions if id(definition) not in plain)
+    return replace(completed, sentences=(*problem.sentences, *completed.sentences), definitions=recursive)
 
 
 def normalise(problem: Problem, limits: Limits) -> NormalForm:

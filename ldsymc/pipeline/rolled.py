@@ -16,6 +16,7 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.passes.finite.wide import Integers
 from ldsymc.passes.normal.rolling import Rolled
 from ldsymc.pipeline.compilation import Compilation, Grounding
+from ldsymc.pipeline.unrolling import Unrolling
 from ldsymc.sat.blocks import Block, Linear
 from ldsymc.sat.costs import KnownCost
 from ldsymc.support.arrays import join_arrays
@@ -29,7 +30,7 @@ class RolledCompilation(Compilation):
 
     def __init__(self, user: Compilation, rolled: Rolled) -> None:
         super().__init__(user.source, user.mode, user.limits, user.observe, user.compact)
-        self.is_long = rolled.statements >= Wordings.current().long_list
+        self._is_long = rolled.statements >= Wordings.current().long_list
         self._user_atoms, self._renamed = user.atoms, rolled.renamed
         wide = dict(user.atoms.wide)
         self._merged: dict[Symbol, Sequence[Symbol]] = {}
@@ -49,14 +50,15 @@ class RolledCompilation(Compilation):
             [np.zeros(1, int), *(np.arange(m.first, m.first + m.count) for m in members)], np.int32
         )
 
-    def user_group(self) -> Group:
-        from ldsymc.pipeline.unrolling import Unrolling
+    @property
+    def is_long(self) -> bool:
+        """Whether to ground this form. Its breaking must then be the plan that the user's compilation has."""
+        return self._is_long and (not self.atoms.wide or Unrolling(self._merged).can_say(self.plan))
 
+    def user_group(self) -> Group:
         return Unrolling(self._merged).group(self.group)
 
     def user_plan(self) -> Plan | None:
-        from ldsymc.pipeline.unrolling import Unrolling
-
         return Unrolling(self._merged).plan(self.plan, self._numbers)
 
     def restricted(self, sentences: Iterable[Sentence], keeps_objective: bool) -> Self:

@@ -42,9 +42,8 @@ class Unrolling:
         )
 
     def plan(self, plan: Plan, numbers: Literals) -> Plan | None:
-        """`numbers` has the user's variable for each atom. None if the members cannot say it one by one."""
-        is_interleaved = any(own[0] for symbol, own in plan.layout.columns.items() if symbol in self._merged)
-        if is_interleaved or any(reads(sentence.formula, self._merged) for sentence in plan.sentences):
+        """`numbers` has the user's variable for each atom."""
+        if not self.can_say(plan):
             return None
         posted = self.group(Group(plan.subdomains, plan.generators, keyed=plan.keyed))
         return replace(
@@ -56,6 +55,11 @@ class Unrolling:
             layout=self._layout(plan.layout),
             keyed=posted.keyed,
         )
+
+    def can_say(self, plan: Plan) -> bool:
+        """Not if the order interleaves the bits of wide members, since a layout lists symbol after symbol."""
+        is_interleaved = any(own[0] for symbol, own in plan.layout.columns.items() if symbol in self._merged)
+        return not is_interleaved and not any(reads(each.formula, self._merged) for each in plan.sentences)
 
     def _is_index(self, position: Position) -> bool:
         return position.symbol in self._merged and not position.column

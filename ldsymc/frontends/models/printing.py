@@ -1,7 +1,9 @@
 """Models as IDP3 structures, which `reading` and the IDP3 reader both read back."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +22,7 @@ def format_model(problem: Problem, model: Structure, name: str) -> str:
     universe, tables = problem.universe, {**problem.structure, **model}
     output = set(problem.output)
     shown = [symbol for symbol in problem.symbols if symbol.role is Role.USER and symbol in tables]
-    solved = [symbol for symbol in shown if symbol in output and not problem.is_input(symbol)]
+    solved = dict.fromkeys(symbol for symbol in shown if symbol in output and not problem.is_input(symbol))
     given = [symbol for symbol in shown if symbol in problem.structure and symbol not in solved]
     entries = [
         f"{_path(type_.name)} = {_braces(_ranges(type_.domain, universe))}"
@@ -36,11 +38,17 @@ def format_model(problem: Problem, model: Structure, name: str) -> str:
 
 def symbol_label(problem: Problem, symbol: Symbol) -> str:
     """The symbol's name, with its signature if a type or another symbol has that name too."""
-    names = [s.name for s in problem.symbols if s.role is Role.USER] + [type_.name for type_ in problem.types]
-    if names.count(symbol.name) < 2:
+    if _name_counts(problem)[symbol.name] < 2:
         return _path(symbol.name)
     arguments = [_path(argument.name) for argument in symbol.arguments]
     return signature(_path(symbol.name), arguments, _path(symbol.result.name) if symbol.result else None)
+
+
+@lru_cache(maxsize=1)
+def _name_counts(problem: Problem) -> Counter[str]:
+    return Counter(
+        [*(s.name for s in problem.symbols if s.role is Role.USER), *(t.name for t in problem.types)]
+    )
 
 
 def _path(name: str) -> str:

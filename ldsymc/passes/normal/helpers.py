@@ -83,7 +83,8 @@ def without_helpers(problem: Problem, limits: Limits, plain: Callable[[Formula],
     """Needs a prepared problem, and keeps its atoms and models. `plain` simplifies a changed sentence."""
     helpers = {helper.symbol: helper for helper in reversed(list(_helpers(problem, limits)))}
     if any(map(is_recursive, problem.definitions)):  # what is said about a rule's body makes it cheaper
-        helpers = {s: helper for s, helper in helpers.items() if s not in symbols_read(rules_of(problem))}
+        for symbol in symbols_read(rules_of(problem)):
+            helpers.pop(symbol, None)
     if not helpers:
         return NormalForm(problem, {})
     inliner = _Inliner(problem, limits, helpers, plain)

@@ -34,7 +34,7 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.traversal import map_children, substitute, walk
+from ldsymc.ir.traversal import free_variables, map_children, substitute, walk
 from ldsymc.limits import Limits
 from ldsymc.passes.normal.counts import Counts
 from ldsymc.passes.normal.equalities import Equalities
@@ -62,7 +62,7 @@ class Spellings:
                 return forall(variables, self._formula(body, given))
             case Exists(variables, body) as existential:
                 return _unique(existential) or exists(variables, self._formula(body, given))
-            case Iff(left, right) if self._is_known(left) or self._is_known(right):
+            case Iff(left, right) if any(self._is_known(s) and free_variables(s) for s in (left, right)):
                 known, other = (left, right) if self._is_known(left) else (right, left)
                 if not any(isinstance(node, Iff) for node in walk(other)):
                     cases = [Or((nnf(known, False), other)), Or((known, nnf(other, False)))]

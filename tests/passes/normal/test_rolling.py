@@ -58,6 +58,14 @@ def test_a_sum_keeps_its_repeated_and_undefined_summands(summands, partial):
         assert_compiles_right(problem)
 
 
+def test_a_list_of_rules_is_rolled_up_too():
+    rules = " ".join(f"P({i % 3 + 1}) <- Q({i}) & ~Q({i + 1})." for i in range(1, 5))
+    problem = problem_of("type T = {1..4} isa int; P(T); Q(T)", f"{{ {rules} }} P(2) | P(3).")
+    with Wordings(long_list=4).applied():
+        assert not passes.roll_up(prepared(problem)).problem.definitions
+        assert assert_compiles_right(problem)
+
+
 def test_statistics_name_the_first_sentence_of_a_list():
     origins = clauses_by_origin(load(pigeons(13, 13)["constants"]), Mode.NONE)
     assert "test.idp:18:1: 78 sentences like p1 ~= p2." in origins
