@@ -52,8 +52,8 @@ def _portfolio(task: Task, cores: int) -> list[Member]:
         return [Member(CADICAL, True, 1 if calculates else 2), improver, Member(CPSAT, True)]
     # Most goes to the leader, since few refutations succeed without breaking. Finding a model is more luck.
     if calculates:
-        members = [Member(CADICAL, True, 3), Member(CADICAL, False), Member(CPSAT, False, 2.5)]
-        members += [Member(CPSAT, True), Member(KISSAT, False, 0.5)]
+        members = [Member(CADICAL, True, 3), Member(CADICAL, False, 1.5), Member(CPSAT, False, 2.5)]
+        members += [Member(CPSAT, True, 0.5), Member(KISSAT, False, 0.5)]
     else:
         members = [Member(CADICAL, True, 4), Member(CADICAL, False, 1.5), Member(KISSAT, False, 1.5)]
         members += [Member(CPSAT, False)]
