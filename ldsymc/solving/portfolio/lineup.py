@@ -1,9 +1,4 @@
-"""The members for a task. No one engine wins, and breaking can make a model harder to find.
-
-The leader is CaDiCaL. It starts quickest, and unlike Kissat it searches before it simplifies, which can take
-fifty times as long. What follows depends on whether the problem *calculates*: CP-SAT has linear relaxations
-and propagators for that, and is a slower SAT solver for the rest.
-"""
+"""The members for a task. No one engine wins, and breaking can make a model harder to find."""
 
 from pathlib import Path
 
@@ -15,8 +10,7 @@ from ldsymc.solving.session import Goal
 from ldsymc.solving.tasks import Task
 from ldsymc.solving.team import Engine, Member
 from ldsymc.symmetry.groups.group import Mode
-
-KISSAT, CADICAL, CPSAT = Engine
+from ldsymc.tuning.solving import Lineups
 
 
 def lineup(task: Task, cores: int) -> list[Member]:
@@ -43,21 +37,14 @@ def _chosen(task: Task, cores: int) -> list[Member]:
 
 
 def _portfolio(task: Task, cores: int) -> list[Member]:
-    calculates = _calculates(task.source)
-    if task.goal is Goal.ALL:
-        return [Member(CADICAL, True), Member(CPSAT, True, 1 if calculates else 0)]
-    if task.goal is Goal.BEST:
-        # CP-SAT finds good values by moving to neighbours, which breaking forbids, and on a second thread.
-        improver = Member(CPSAT, False, 3 if calculates else 1, threads=2)
-        return [Member(CADICAL, True, 1 if calculates else 2), improver, Member(CPSAT, True)]
-    # Most goes to the leader, since few refutations succeed without breaking. Finding a model is more luck.
-    if calculates:
-        members = [Member(CADICAL, True, 3), Member(CADICAL, False, 1.5), Member(CPSAT, False, 2.5)]
-        members += [Member(CPSAT, True, 0.5), Member(KISSAT, False, 0.5)]
-    else:
-        members = [Member(CADICAL, True, 4), Member(CADICAL, False, 1.5), Member(KISSAT, False, 1.5)]
-        members += [Member(CPSAT, False)]
-    return members + [Member(KISSAT, True)] * (cores > 2)
+    lineups = Lineups.current()
+    logical, calculating = {
+        Goal.ONE: (lineups.one_model, lineups.one_model_calculating),
+        Goal.BEST: (lineups.optimum, lineups.optimum_calculating),
+        Goal.ALL: (lineups.listing, lineups.listing_calculating),
+    }[task.goal]
+    entries = calculating if _calculates(task.source) else logical
+    return [Member(Engine(e.engine), e.breaks, e.share, e.threads) for e in entries if cores >= e.from_cores]
 
 
 def _calculates(problem: Problem) -> bool:
