@@ -15,8 +15,9 @@ from ldsymc.tuning.integers import IntegerModels, IntegerSearch
 from tests.helpers import brute_force, orbits
 from tests.helpers.compiled import assignments, cnf
 from tests.helpers.problems import load, specification
+from tests.properties import checks
 from tests.properties.catalogue import Property
-from tests.properties.drawing import THEMES
+from tests.properties.drawing import THEMES, draw
 
 
 def _solutions(compiled, goal):
@@ -123,3 +124,10 @@ def test_chains_over_integers_keep_what_those_over_atoms_keep(symbols, theory, n
         assert len(_kept_of_each_orbit(compiled)) == len(
             list(assignments(cnf(compiled)[0], compiled.atoms.count))
         )
+
+
+@pytest.mark.parametrize("theme", ["plain", "idioms", "arithmetic", "objectives"])
+def test_solve_count_and_up_to_agree_with_brute_force(theme):
+    draft = draw(theme, 300)
+    checks.solver_agrees(draft, target="cpsat")
+    checks.one_model_per_class(draft, "symmetry", target="cpsat")
