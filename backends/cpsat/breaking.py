@@ -16,7 +16,6 @@ from ldsymc.sat.sums import Sum
 from ldsymc.support.arrays import (
     Indices,
     Mask,
-    any_by,
     counts_of,
     inverse,
     is_first,
@@ -117,7 +116,7 @@ class Breaker:
                 side.slot == np.where(descends, widths - 1 - ranks, ranks)
             )
             fits &= np.where(has_bits, ~descends, self._fills_interval[side.symbol])
-        return ~any_by(runs[~fits], len(firsts))[runs]
+        return np.isin(runs, runs[~fits], invert=True)
 
     def _strength(self, firsts: _Places) -> Sum:
         """For the runs that begin at these atoms, a number that orders them as `true > false` does.
