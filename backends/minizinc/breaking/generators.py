@@ -41,12 +41,11 @@ class Member:
                 if move := _move_at(generator, position):
                     self.moves[position] = move
         self.is_regular = all(_is_reversal(order, move) for move in self.moves.values())
+        """It only reverses ranges, and exchanges arguments or symbols."""
         is_in_place = not (generator.columns or generator.symbols or generator.flips)
         self.has_slices = is_in_place and not self.is_regular and are_slices(order, list(self.moves))
-        sizes = [
-            order.written(symbol).shape[: len(order.written(symbol).arguments)] for symbol in self.symbols
-        ]
-        self.items = sum(map(prod, sizes))
+        written = map(order.written, self.symbols)
+        self.items = sum(prod(symbol.shape[: len(symbol.arguments)]) for symbol in written)
 
     @property
     def family(self) -> object:
@@ -67,9 +66,8 @@ class Member:
             move.images.tobytes(): len(move.images) if self.has_slices else position.type.domain.size
             for position, move in self.moves.items()
         }
-        return sum(flip.pairs.size for flip in self.generator.flips) + (not self.is_regular) * sum(
-            sizes.values()
-        )
+        pairs = sum(flip.pairs.size for flip in self.generator.flips)
+        return pairs if self.is_regular else pairs + sum(sizes.values())
 
 
 def _is_exchanged(generator: Generator, symbol: Symbol, earlier: Sequence[Symbol]) -> bool:
@@ -125,9 +123,10 @@ def _compare_images(order: Order, family: Sequence[Member], frame: Frame) -> Cod
     for position, move in first.moves.items():
         moves = [member.moves[position] for member in family]
         is_shared = all(np.array_equal((m.elements, m.images), (move.elements, move.images)) for m in moves)
-        permutations[position] = (_formula(order, move) if is_shared else None) or _table(
-            order, moves[:1] if is_shared else moves, word(number)
-        )
+        if is_shared:
+            permutations[position] = _formula(order, move) or _table(order, [move], word(number))
+        else:
+            permutations[position] = _table(order, moves, word(number))
     image, inner = Image(order, permutations, first.generator), frame.within(number) if generators else frame
     parts = [image.part(symbol, inner) for symbol in first.symbols]
     most, is_filtered = Writing.current().compared_items, any(p.fixes_many for p in permutations.values())
@@ -139,11 +138,8 @@ def _is_reversal(order: Order, move: Move) -> bool:
     domain, numbering = move.positions[0].type.domain, order.declarations.numbering
     if len(move.elements) < domain.size - 1 or not (numbers := numbering.numbered(domain)).is_interval:
         return False
-    return bool(
-        (
-            numbering.numbers(move.elements) + numbering.numbers(move.images) == numbers.low + numbers.high
-        ).all()
-    )
+    sums = numbering.numbers(move.elements) + numbering.numbers(move.images)
+    return bool((sums == numbers.low + numbers.high).all())
 
 
 def _shift(move: Move) -> int:
@@ -162,11 +158,9 @@ def _formula(order: Order, move: Move) -> Permutation | None:
         return Permutation(mirrored, mirrored)
     if steps := _shift(move):
         return Permutation(lambda x: _turned(type_, x, steps), lambda x: _turned(type_, x, -steps))
-    return (
-        exchange(order, *map(declarations.element, move.elements.tolist()))
-        if len(move.elements) == 2
-        else None
-    )
+    if len(move.elements) == 2:
+        return exchange(order, *map(declarations.element, move.elements.tolist()))
+    return None
 
 
 def _mirrored(order: Order, type_: Type, element: Code) -> Code:

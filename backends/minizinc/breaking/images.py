@@ -30,6 +30,7 @@ class Permutation:
     support: Code | None = None
     """The set of the elements that move, if that is short."""
     fixes_many: bool = False
+    """So it pays to skip the cells that stay."""
 
 
 def exchange(order: Order, one: Code, other: Code) -> Permutation:
@@ -159,12 +160,7 @@ class Image:
         last, permutation = [*moving.items()][-1]
         if permutation.support and self.order.turns(Position(symbol, last)) is None:
             everything = mzn.word(str(steps[last].source))
-            yield (
-                last,
-                replace(
-                    steps[last],
-                    source=mzn.if_then_else(mzn.any_of(moves[:-1]), everything, permutation.support),
-                ),
-            )
+            source = mzn.if_then_else(mzn.any_of(moves[:-1]), everything, permutation.support)
+            yield last, replace(steps[last], source=source)
         else:
             yield last, replace(steps[last], condition=mzn.any_of(moves))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import comb, prod
 
 import numpy as np
@@ -46,7 +47,7 @@ def plan_for(compilation: Compilation, numbering: EnumNumbering) -> Plan:
 
 
 def breaking_constraints(order: Order, compilation: Compilation, translator: Translator) -> list[Constraint]:
-    plan = order.plan
+    plan = replace(order.plan, keyed=tuple(k for k in order.plan.keyed if not _is_keyed_by_bit(order, k)))
     subdomains = [subdomain for subdomain in plan.subdomains if not _is_implied(subdomain, plan.keyed)]
     implied = {_signature(g) for keyed in plan.keyed if _has_all_keys(keyed) for g in keyed.group.generators}
     generators = [generator for generator in plan.generators if _signature(generator) not in implied]
@@ -114,6 +115,12 @@ def _signature(generator: Generator) -> object:
         for p in move.positions
     ]
     return frozenset(moves), frozenset(generator.columns.items()), frozenset(generator.symbols.items())
+
+
+def _is_keyed_by_bit(order: Order, keyed: Keyed) -> bool:
+    """In `f(a) + f(b)` single bits can change places, but the model has only the whole integers."""
+    bits = order.atoms.bits_by_predicate
+    return any(symbol in bits and len(symbol.columns) - 1 in own for symbol, own in keyed.columns.items())
 
 
 def _has_all_keys(keyed: Keyed) -> bool:
