@@ -7,7 +7,7 @@ canonical image, found along a stabiliser chain (after Linton, "Finding the smal
 Keyed groups and negations are part of nauty's graph where they can be, and else of the stabiliser chain.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from math import factorial, prod
 
 import numpy as np
@@ -73,7 +73,7 @@ class Classes:
             raise _too_large()
         self._images = _CanonicalImages(list(on_literals(group, self._action, self._shown)), slice(0, degree))
 
-    def key(self, assignment: Mask) -> Hashable:
+    def key(self, assignment: Mask) -> bytes:
         """Equal exactly for assignments whose output atoms a member of the group maps to each other."""
         images = [assignment]
         for ruler in self._rulers:
