@@ -1,31 +1,17 @@
-"""Listing one model of each class with CaDiCaL, which learns the lex-leader constraints that it lacks.
-
-Static breaking posts a few symmetries of a large group. Here every model is checked for being the leader of
-its class, and so are some partial assignments while the solver finds no models. Each that fails yields a
-clause, which cuts off all assignments that the same symmetry beats for the same reason.
-"""
+"""One model of each class. Each model is checked for being a leader, and the solver learns from the rest."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from math import inf
-from types import SimpleNamespace
 
 import numpy as np
-import pysolvers
-from pysat.solvers import Cadical195
 
 from ldsymc.pipeline.compilation import Compilation
-from ldsymc.sat.encodings import encoder
-from ldsymc.sat.variables import Variables
-from ldsymc.solving.exhaustive.sampling import Sampler
-from ldsymc.solving.feeding import feed
+from ldsymc.solving.exhaustive.pruning import PruningSolver
 from ldsymc.solving.session import Abandoned, Assignment
 from ldsymc.support.arrays import Mask
-from ldsymc.support.events import Numbered, stage
 from ldsymc.symmetry.breaking.completeness import Completeness
-from ldsymc.symmetry.breaking.lex_leader import break_symmetry
 from ldsymc.symmetry.classes.leaders import Leaders
 from ldsymc.tuning.exhaustive import Exhaustive
 
@@ -36,38 +22,35 @@ def leaders_of(compilation: Compilation) -> Leaders:
     return Leaders(compilation.prepared, atoms, group, plan, is_complete)
 
 
+def pruned_solutions(compilation: Compilation) -> Iterator[Assignment]:
+    """A solution if there is one. Raises `Abandoned` where static breaking alone would do as well."""
+    leaders = leaders_of(compilation)
+    solver = PruningSolver(compilation, leaders) if leaders.can_prune else None
+    solution = np.zeros(compilation.atoms.count + 1, bool)
+    while solver and solver.is_pruning:
+        if verdict := solver.spell([], solution):
+            yield solution
+        if verdict is not None:
+            return
+    raise Abandoned("checks for minimality prune too little")
+
+
 class ClassSearch:
-    """The classes under a compilation's group. An objective plays no part: restrict the compilation to a value.
+    """The classes under a compilation's group. With an objective, first restrict the compilation to a value.
 
     It can be asked any number of times, and keeps what it has learnt.
     """
 
-    def __init__(self, compilation: Compilation, leaders: Leaders | None = None) -> None:
-        self._tuning, self._atoms = Exhaustive.current(), compilation.atoms
-        self._leaders = leaders or leaders_of(compilation)
-        self._solver = Cadical195()
-        self._solver.configure({"lucky": 0})  # its guesses would cost every call several propagations
-        self._add = partial(pysolvers.cadical195_add_cl, self._solver.cadical)
-        self._sampler: Sampler | None = None
-        self._variables = self._load(compilation)
-        self._rest = 0
+    def __init__(self, compilation: Compilation) -> None:
+        self._atoms, self._leaders = compilation.atoms, leaders_of(compilation)
+        self._solver = PruningSolver(compilation, self._leaders)
+        self._batch = 1 if self._solver.is_heavy else Exhaustive.current().batch
         order = self._leaders.plan.order
         self.order = order if len(order) else np.arange(1, self._atoms.count + 1, dtype=np.int32)
         """All atoms, the output first. Checks prune most in cubes over a prefix of this."""
-        self._telling = np.ones(self._atoms.shown, bool)
-        """The output atoms that tell two models apart when they are false. A total function needs none."""
+        self._is_needed_false = np.ones(self._atoms.shown, bool)  # a total function's true atoms say it all
         for symbol, table in self._atoms.symbols.items():
-            self._telling[table.first - 1 :][: table.count] = symbol.result is None or symbol.partial
-
-    def _load(self, compilation: Compilation) -> Variables:
-        emit = partial(feed, SimpleNamespace(add_clause=self._add))
-        variables = Variables(compilation.unbroken().ground(emit).variables)
-        if not self._leaders.plan.is_empty:
-            with stage("breaking symmetry", compilation.observe):
-                encode = encoder((), variables, compilation.counted("symmetry breaking", emit))
-                break_symmetry(self._leaders.plan, self._atoms, variables, encode)
-            compilation.observe(Numbered(variables.count))
-        return variables
+            self._is_needed_false[table.first - 1 :][: table.count] = symbol.result is None or symbol.partial
 
     def classes(self, assumed: Sequence[int] = (), budget: float = inf) -> Iterator[tuple[Assignment, bytes]]:
         """A solution and the key for each class whose leader has the assumed literals, and perhaps for more.
@@ -75,87 +58,38 @@ class ClassSearch:
         No key comes twice in one call, and calls do not depend on one another. After about `budget`
         conflicts and models it raises `Abandoned`. Only one call may be under way at a time.
         """
-        (active,) = self._variables.fresh(1).tolist()  # this call's models are excluded only while it is true
+        solver, found, is_finished = self._solver, 0, False
+        (active,) = solver.variables.fresh(1).tolist()  # this call's models are excluded only while it holds
         seen: set[bytes] = set()
-        found, is_finished, last_conflict = 0, False, self._conflicts + budget
+        end = solver.conflicts + budget
         try:
             while not is_finished:
-                left = last_conflict - self._conflicts - found
-                if left <= 0:
+                if (left := end - solver.conflicts - found) <= 0:
                     raise Abandoned("the search used up its budget")
-                wanted = int(min(1 + found // 8, self._tuning.batch, max(1, left)))
-                solutions, is_finished = self._solutions([active, *map(int, assumed)], wanted, left)
+                wanted = int(min(1 + found // 8, self._batch, left + 1))  # the first models teach most
+                solutions, is_finished = self._next_solutions(active, assumed, wanted, left)
                 found += len(solutions)
-                keys, clauses = self._leaders.sift(solutions)
-                self._learn(clauses)
+                keys, witnesses = self._leaders.sift(solutions)
+                solver.learn(witnesses)
                 for number, key in keys.items():
                     if key not in seen:
                         seen.add(key)
                         yield solutions[number], key
         finally:
-            self._add([-active])
+            solver.add_clause([-active])
 
-    def solution(self) -> Assignment | None:
-        """Any, or None if there is none. Raises `Abandoned` once checks have long been of no use."""
-        active = self._variables.fresh(1).tolist()
-        while self._rest < self._tuning.longest_rest:
-            solutions, is_finished = self._solutions(active, 1, inf)
-            if is_finished or len(solutions):
-                return None if is_finished else solutions[0]
-        raise Abandoned("checks for minimality prune too little")
-
-    @property
-    def _conflicts(self) -> int:
-        return int(self._solver.accum_stats()["conflicts"])
-
-    def _solutions(self, assumed: list[int], wanted: int, left: float) -> tuple[Mask, bool]:
-        """The next few, fewer if one is slow to come, and whether they are the last.
-
-        Each is excluded from then on while the first assumed literal holds.
-        """
-        solver = self._solver
+    def _next_solutions(
+        self, active: int, assumed: Sequence[int], wanted: int, conflicts: float
+    ) -> tuple[Mask, bool]:
+        """Fewer than are wanted if one is slow to come, and whether they are the last."""
+        solver, literals = self._solver, [active, *map(int, assumed)]
         solutions = np.zeros((wanted, self._atoms.count + 1), bool)
+        atoms = np.arange(1, self._atoms.shown + 1)
         for number, solution in enumerate(solutions):
-            spells = 1 if self._sampler else 1 + self._rest
-            solver.conf_budget(int(max(1, min(left, spells * self._tuning.conflicts_per_spell))))
-            verdict = solver.solve_limited(assumed)
-            if not verdict:
-                if verdict is None:
-                    self._after_a_spell()
+            if not (verdict := solver.spell(literals, solution, conflicts)):
                 return solutions[:number], verdict is False
-            literals = np.array(solver.get_model()[: self._atoms.count], np.int32)
-            solution[1 : len(literals) + 1] = literals > 0
-            shown = literals[: self._atoms.shown]
-            self._add([-assumed[0], *(-shown[self._telling | (shown > 0)]).tolist()])
-            self._stop_sampling()
+            shown = solution[1 : self._atoms.shown + 1]
+            solver.add_clause(
+                [-active, *np.where(shown, -atoms, atoms)[shown | self._is_needed_false].tolist()]
+            )
         return solutions, False
-
-    def _after_a_spell(self) -> None:
-        """The solver has found no model for a while, so partial assignments are worth checking.
-
-        Watching slows it down, so it rests ever longer while the checks refute little.
-        """
-        if self._sampler:
-            true, false = self._sampler.take()
-            clauses = self._leaders.refuting(true, false)
-            self._learn(clauses)
-            if len(clauses) * self._tuning.samples_per_clause > len(true):
-                self._rest //= 2
-            else:
-                self._rest = min(2 * self._rest + 1, self._tuning.longest_rest)
-                self._stop_sampling()
-        elif self._leaders.can_prune:
-            self._sampler = Sampler(self._atoms.shown, self._tuning.backtracks_per_sample)
-            self._solver.connect_propagator(self._sampler)
-            for atom in range(1, self._atoms.shown + 1):
-                self._solver.observe(atom)
-
-    def _stop_sampling(self) -> None:
-        """Even a propagator that is disabled doubles the cost of a model."""
-        if self._sampler:
-            self._solver.disconnect_propagator()
-            self._sampler = None
-
-    def _learn(self, clauses: list[list[int]]) -> None:
-        for clause in clauses:
-            self._add(clause)

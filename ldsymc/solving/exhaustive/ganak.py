@@ -1,4 +1,4 @@
-"""Counting without listing, by Ganak (Soos and Meel, 2025), which multiplies the counts of independent parts."""
+"""Counting by Ganak (Soos and Meel, 2025), which multiplies the counts of a formula's independent parts."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ from ldsymc.solving.session import GaveUp
 
 
 def count_with_ganak(instance: Instance) -> int:
-    """How many assignments to the output atoms extend to a solution. For a worker: it cannot be interrupted."""
+    """How many assignments to the output atoms extend to a solution. It cannot be interrupted."""
     try:
         import pyganak
     except ImportError:

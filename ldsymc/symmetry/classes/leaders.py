@@ -5,7 +5,6 @@ assignment is one, its own values are the key. Otherwise the key is a canonical 
 much. Which of the two it is depends only on the class.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,8 +26,8 @@ from ldsymc.tuning.exhaustive import Exhaustive
 class Sifted(NamedTuple):
     keys: dict[int, bytes]
     """Of the assignments that may be leaders, by their number."""
-    clauses: list[list[int]]
-    """They exclude the other assignments, and no leader."""
+    witnesses: list[Witness]
+    """Against the others."""
 
 
 class Leaders:
@@ -57,9 +56,9 @@ class Leaders:
         """Whether checks may exclude more than the plan does."""
         return not self._is_complete and self._minimality.can_prune
 
-    def refuting(self, true: Mask, false: Mask) -> list[list[int]]:
-        """Clauses against those of some partial assignments that no leader completes."""
-        return _clauses(list(self._minimality.check(true, false).witnesses.values()))
+    def refuting(self, true: Mask, false: Mask) -> list[Witness]:
+        """Against those of some partial assignments that a symmetry beats however they are completed."""
+        return list(self._minimality.check(true, false).witnesses.values())
 
     def sift(self, solutions: Mask) -> Sifted:
         """For assignments that satisfy the plan, of shape (assignments, variables)."""
@@ -68,10 +67,10 @@ class Leaders:
         witnesses, is_exhausted = self._minimality.check(solutions, ~solutions)
         kept = (number for number in range(len(solutions)) if number not in witnesses)
         keys = {number: self._key(solutions[number], is_exhausted[number]) for number in kept}
-        return Sifted(keys, _clauses(list(witnesses.values())))
+        return Sifted(keys, list(witnesses.values()))
 
     def key(self, solution: Mask) -> bytes:
-        """What `sift` gives for the class, from a solution that satisfies the plan that this was made from."""
+        """What `sift` gives for the class of a solution, which has to satisfy the original plan."""
         image, order = solution[None].copy(), self.plan.order[: self._atoms.shown]
         while not self._is_complete:
             witnesses, is_exhausted = self._minimality.check(image, ~image)
@@ -87,15 +86,13 @@ class Leaders:
         return b"~" + self._forms.key(solution)
 
 
-def _clauses(witnesses: Sequence[Witness]) -> list[list[int]]:
-    return list({frozenset(witness.clause): witness.clause for witness in witnesses}.values())
-
-
 def _by_shells(plan: Plan, atoms: AtomTable) -> Literals:
     """The plan's order, sorted by the last row of a subdomain that an atom mentions. Output atoms stay first.
 
     A graph then comes as `E(1, 2), E(1, 3), E(2, 3), E(1, 4), ...`, so that choosing which k vertices go
-    first settles a prefix of the image. Row by row, nothing would be settled until all were chosen.
+    first settles a prefix of the image. Row by row, nothing would be settled until all were chosen. Atoms
+    that have the row only as their value lead, so that the next element is a value of earlier ones if it can
+    be: the least number heuristic of finite model finders.
     """
     shells = np.zeros(atoms.count + 1, np.int64)
     for subdomain in plan.subdomains:
@@ -103,7 +100,8 @@ def _by_shells(plan: Plan, atoms: AtomTable) -> Literals:
             table, domain = atoms[position.symbol], position.type.domain
             inside = domain.contains(rows)
             row_of = np.zeros(domain.size, np.int64)
-            row_of[domain.index(rows[inside])] = np.nonzero(inside)[0]
+            is_value = position.column == len(position.symbol.arguments)
+            row_of[domain.index(rows[inside])] = 2 * np.nonzero(inside)[0] + (not is_value)
             own = shells[table.first : table.first + table.count]
             np.maximum(own, row_of[indices_at(position, table.undecided.codes)], out=own)
     shells[atoms.shown + 1 :] += shells.max() + 1

@@ -31,7 +31,10 @@ class Witness(NamedTuple):
 
     sources: Literals
     """For each atom of the order, the literal whose value the image has there."""
-    clause: list[int]
+    left: Literals
+    right: Literals
+    """Its lex-leader chain, up to the link at which the image wins."""
+    clause: frozenset[int]
     """False in this assignment, and true in all that this symmetry does not beat for the same reason."""
 
 
@@ -150,8 +153,9 @@ class Minimality:
             parent = path[depth].parents[parent]
         sources = self._literals[points]
         left, right = self._order[: len(original)], sources[: len(original)]
-        reasons = np.where(original, -right, left)[left != right]
-        return Witness(sources, list({*reasons.tolist(), -int(right[-1])}))
+        moves = left != right
+        reasons = [*np.where(original, -right, left)[moves].tolist(), -int(right[-1])]
+        return Witness(sources, left[moves], right[moves], frozenset(reasons))
 
 
 def _first_differences(segments: Mask, originals: Mask) -> Indices:
