@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks import answers, compiling, conformance
+from benchmarks import answers, compiling, conformance, cubes, wordings
 from benchmarks.families import suite as families
 from benchmarks.measuring import Result, Results
 
@@ -24,6 +24,8 @@ SUITES = {
     "answers": Suite(answers.jobs, answers.report, answers.contradictions, workers=2),
     "race": Suite(answers.race_jobs, answers.report, answers.contradictions, workers=1),
     "families": Suite(families.jobs, families.report, families.contradictions, workers=1),
+    "cubes": Suite(cubes.jobs, cubes.report, cubes.contradictions, workers=1),
+    "wordings": Suite(wordings.jobs, wordings.report, wordings.contradictions, workers=1),
     "compile": Suite(compiling.jobs, compiling.report, None, workers=1),
     "corpus": Suite(conformance.jobs, conformance.report, conformance.contradictions, workers=2),
 }

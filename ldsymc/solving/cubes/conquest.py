@@ -109,7 +109,8 @@ class _Conquest:
         tuning, best = Cubing.current(), self._standings.best_cost
         seconds = tuning.share_of_elapsed * (time.monotonic() - self._began)
         seconds = min(max(seconds, tuning.shortest_seconds), tuning.longest_seconds)
-        pieces = min(2 * pool.capacity // (len(self.waiting) + self.running), tuning.most_pieces)
+        pieces = 2 * pool.capacity // (len(self.waiting) + self.running)
+        pieces = min(max(pieces, tuning.least_pieces), tuning.most_pieces)
         while self.waiting and self.running < pool.capacity:
             del self.waiting[cube := next(iter(self.waiting))]
             pool.submit(Order(cube, seconds, pieces, None if best is None else best - 1))
