@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -203,6 +204,10 @@ class _Run:
             self._line(Better(found, Hint(tables, compilation.breaks_symmetry)))
 
     def _count(self, instance: Instance) -> int:
+        if self._member.engine is Engine.GANAK:
+            from ldsymc.solving.exhaustive.ganak import count_with_ganak
+
+            return count_with_ganak(instance)
         asked, factor = instance, 1
         if not (self._task.classes or isinstance(self._backend, FirstOrder)):
             recording = Recording.of(instance)
@@ -220,13 +225,23 @@ class _Run:
     def _distinct(self, instance: Instance) -> Iterator[tuple[Assignment, Hashable]]:
         """One solution for each model, or each class, with the key that tells it from the others."""
         compilation, seen = compilation_of(instance), set()
-        classes = None
+        key_of: Callable[[Assignment], Hashable] = partial(shown_key, shown_count=instance.shown_count)
         if self._task.classes:
+            from ldsymc.solving.exhaustive.class_search import ClassSearch, leaders_of
+            from ldsymc.solving.exhaustive.ordered_types import notices_of_order
             from ldsymc.symmetry.classes.keys import Classes
 
-            classes = Classes(compilation.prepared, compilation.atoms, compilation.group)
+            for notice in notices_of_order(compilation):
+                self._line(notice)
+            if self._member.engine is Engine.CADICAL:
+                yield from ClassSearch(compilation).classes()
+                return
+            if self._task.cpsat:  # the members of a portfolio have to agree on the keys
+                key_of = leaders_of(compilation).key
+            else:
+                key_of = Classes(compilation.prepared, compilation.atoms, compilation.group).key
         for solution in self._backend.solutions(instance, Goal.ALL, self._task.solver):
-            key = classes.key(solution) if classes else shown_key(solution, instance.shown_count)
+            key = key_of(solution)
             if key not in seen:
                 seen.add(key)
                 yield solution, key

@@ -22,6 +22,7 @@ class Engine(StrEnum):
     KISSAT = "Kissat"
     CADICAL = "CaDiCaL"
     CPSAT = "CP-SAT"
+    GANAK = "Ganak"
 
 
 class Member(NamedTuple):
@@ -37,7 +38,7 @@ class Member(NamedTuple):
 
     @property
     def takes_cnf(self) -> bool:
-        return self.engine in (Engine.KISSAT, Engine.CADICAL)
+        return self.engine not in (None, Engine.CPSAT)
 
 
 class Query(Enum):

@@ -105,6 +105,7 @@ class Race:
         """Its events are those of the search, and what it learns of the problem decides who else runs."""
         roster = self._roster
         is_progress = self._task.goal is Goal.ALL and isinstance(message, Listed | Working)
+        is_progress &= bool(self._task.classes) or not self._task.counts  # a count may grow for ever
         if is_progress or not self._has_leader_spoken:  # a list that grows needs no help
             self._has_leader_spoken = True
             roster.begin_head_start()
