@@ -21,21 +21,26 @@ from ldsymc.ground.grounding import ground
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.build import equal, plus
 from ldsymc.ir.formulas import Value
+from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.limits import Limits
 from ldsymc.passes.finite.named_values import without_compared_names
 from ldsymc.passes.finite.wide import Integers, with_wide_functions
+from ldsymc.pipeline.renumbering import merged_atoms, renumbered, user_numbers
 from ldsymc.sat.blocks import Block, Clauses, Cost, Linear
+from ldsymc.sat.costs import KnownCost
 from ldsymc.sat.encodings import encoder
 from ldsymc.sat.variables import Variables
 from ldsymc.support.events import Grounded, Numbered, Observer, Working, ignore, stage
 from ldsymc.symmetry.groups.group import Group, Mode
 from ldsymc.symmetry.groups.plan import Plan
+from ldsymc.tuning.analysis import Wordings
 
 if TYPE_CHECKING:
     from ldsymc.ir.evaluator import Evaluator
     from ldsymc.passes.normal.helpers import NormalForm
-    from ldsymc.pipeline.rolled import RolledCompilation
+    from ldsymc.passes.normal.rolling import Rolled
+    from ldsymc.pipeline.unrolling import Unrolling
 
 _QUOTED_WIDTH = 60
 _NOTHING = np.empty(0, np.int32)
@@ -89,11 +94,7 @@ class Compilation:
         problem, wide = self._integers.problem, self.atoms.wide
         with stage("rolling up", self.observe):
             found = passes.roll_up(problem, wide)
-        if found is None:
-            return None
-        from ldsymc.pipeline.rolled import RolledCompilation
-
-        return RolledCompilation(self, found)
+        return found and RolledCompilation(self, found)
 
     @property
     def _grounded(self) -> Compilation:
@@ -142,7 +143,7 @@ class Compilation:
         if self.mode is Mode.NONE:
             return Group()
         if self.rolled:
-            return self.rolled.user_group()
+            return self.rolled.unrolling.group(self.rolled.group)
         lowered, atoms = self.lowered, self.atoms
         with stage("detecting symmetry", self.observe):
             from ldsymc.symmetry.detection import detect
@@ -162,7 +163,7 @@ class Compilation:
     def plan(self) -> Plan:
         if self.group.is_trivial:
             return _NO_PLAN
-        if plan := self.rolled and self.rolled.user_plan():
+        if plan := self.rolled and self.rolled.unrolling.plan(self.rolled.plan, self.rolled.numbers):
             return plan
         with stage("ordering atoms", self.observe):
             from ldsymc.symmetry.breaking.planning import make_plan
@@ -270,6 +271,44 @@ class Compilation:
     def counted(self, origin: str, emit: Callable[[Block], None]) -> Callable[[Block], None]:
         """An `emit` for blocks that are added later, whose size the statistics list under this origin."""
         return _Tally(emit, self.observe, origin).emit
+
+
+class RolledCompilation(Compilation):
+    """A problem with its lists as tables and its symbols merged. What it grounds has the user's numbers."""
+
+    def __init__(self, user: Compilation, rolled: Rolled) -> None:
+        super().__init__(user.source, user.mode, user.limits, user.observe, user.compact)
+        self._is_long = rolled.statements >= Wordings.current().long_list
+        self._user_atoms, self._renamed = user.atoms, rolled.renamed
+        self._merged, wide = merged_atoms(rolled.merged, user.atoms)
+        self._integers, self.rolled = Integers(rolled.problem, wide), None
+
+    @cached_property
+    def numbers(self) -> Literals:
+        return user_numbers(self.atoms, self._merged, self._user_atoms)
+
+    @property
+    def unrolling(self) -> Unrolling:
+        from ldsymc.pipeline.unrolling import Unrolling
+
+        return Unrolling(self._merged)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether to ground this form. Its breaking must then be the plan that the user's compilation has."""
+        return self._is_long and (not self.atoms.wide or self.unrolling.can_say(self.plan))
+
+    def restricted(self, sentences: Iterable[Sentence], keeps_objective: bool) -> Self:
+        renamed = [replace(sentence, formula=self._renamed(sentence.formula)) for sentence in sentences]
+        return super().restricted(renamed, keeps_objective)
+
+    def ground(self, emit: Callable[[Block], None], native: Collection[type[Block]] = ()) -> Grounding:
+        if (self.numbers == np.arange(len(self.numbers))).all():
+            return super().ground(emit, native)
+        grounding = super().ground(lambda block: emit(renumbered(block, self.numbers)), native)
+        cost = grounding.cost
+        assert cost is None or isinstance(cost, KnownCost)
+        return replace(grounding, cost=cost and cost.renumbered(self.numbers))
 
 
 def origin_of(sentence: Sentence) -> str:
