@@ -23,8 +23,8 @@ class Globals(Thresholds):
     """Overlapping sets of tasks that get a no-overlap constraint each. A dense random graph has far more."""
     resources: int = 1000
     """An open term that says which machine a task is on gets a constraint for up to this many values."""
-    tour_steps: int = 1 << 20
-    """Positions times pairs of cities, up to which a tour by position is also stated by its arcs."""
+    tour_steps: int = 1 << 18
+    """Pairs of cities or positions, up to which a tour by position is also stated by its arcs."""
 
     values_per_member: int = 8
     """An all-different over numbers lists up to this many values per member. With more it compares pairs."""

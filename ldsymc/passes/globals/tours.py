@@ -6,7 +6,9 @@ becomes `sum{x y: Leg(x, y): Distance(x, y)}`. The first sum has no useful linea
 the circuit's cuts, has the one that solves travelling salesman problems. The tour may be open or leave cities
 out, and `At` may be a relation, or a function from cities to positions.
 
-Needs a lowered problem. `Leg` has no atoms, and the other symbols determine it. Preserves all models.
+The rank of a city's position rises along each leg but the one that closes the tour, which ties the two views.
+
+Needs a lowered problem. The new symbols have no atoms, and the others determine them. Preserves all models.
 """
 
 from collections.abc import Hashable, Iterator
@@ -25,7 +27,9 @@ from ldsymc.ir.build import (
     exists,
     forall,
     graph_atom,
+    less,
 )
+from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (
     TRUE,
     Aggregate,
@@ -37,6 +41,7 @@ from ldsymc.ir.formulas import (
     Conditional,
     Fold,
     Formula,
+    Iff,
     Member,
     Not,
     Term,
@@ -50,7 +55,7 @@ from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.rewriting import implication, replaced
 from ldsymc.ir.structure import Table, relation
 from ldsymc.ir.traversal import children, free_variables, substitute, walk
-from ldsymc.ir.vocabulary import Position, Role, Symbol
+from ldsymc.ir.vocabulary import Position, Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational.guards import as_tuple
 from ldsymc.relational.joins import binding_space
@@ -71,7 +76,7 @@ def with_legs(problem: Problem, limits: Limits) -> Problem:
         return problem
     return replace(
         problem,
-        symbols=(*problem.symbols, *tours.tables, *tours.legs.values()),
+        symbols=(*problem.symbols, *tours.symbols),
         structure={**problem.structure, **tours.tables},
         sentences=(*sentences, *(Sentence(each, text="the legs of the tour") for each in tours.sentences)),
         objective=goal,
@@ -95,6 +100,7 @@ class _Tours:
         self._theory = theory
         self.legs: dict[Hashable, Symbol] = {}
         self.tables: dict[Symbol, Table] = {}
+        self.symbols: list[Symbol] = []
         self.sentences: list[Formula] = []
 
     def rewritten(self, term: Term) -> Term:
@@ -188,16 +194,14 @@ class _Tours:
         tour = _Tour(cities)
         order = _in_order(following)
         sizes = tour.p.type.domain.size, tour.x.type.domain.size
-        if not 2 < len(order) == sizes[0] or sizes[0] * sizes[1] ** 2 > Globals.current().tour_steps:
+        if not 2 < len(order) == sizes[0] or sizes[1] ** 2 > Globals.current().tour_steps:
             return None
         if sizes[0] > sizes[1] or not tour.is_matching(self._theory):
             return None
-        follows = Symbol("Follows", (tour.p.type, tour.p.type), role=Role.HIDDEN)
-        self.tables[follows] = Table(relation(following.items(), 2))
-        self.legs[key] = leg = Symbol("Leg", (cities.type, cities.type), role=Role.HIDDEN)
-        self.sentences += tour.sentences(
-            follows, leg, None if order[-1] in following else (order[0], order[-1])
-        )
+        self.tables[tour.rank] = Table(relation([(p, rank) for rank, p in enumerate(order, 1)], 2))
+        self.legs[key] = leg = tour.leg
+        self.symbols += [tour.rank, tour.stop, leg]
+        self.sentences += tour.sentences(None if order[-1] in following else (order[0], order[-1]))
         return leg
 
 
@@ -225,12 +229,18 @@ def _in_order(following: dict[int, int]) -> list[int]:
 
 
 class _Tour:
-    """`p` and `q` are positions, and `x` and `y` cities."""
+    """`p` is a position, and `x` and `y` are cities."""
 
     def __init__(self, cities: Position) -> None:
         self._cities, positions = cities, cities.symbol.columns[1 - cities.column]
-        self.p, self.q = Variable("p", positions), Variable("q", positions)
+        self.p = Variable("p", positions)
         self.x, self.y = Variable("x", cities.type), Variable("y", cities.type)
+        ranks = Type("Rank", Domain(0, positions.domain.size))
+        self.leg = Symbol("Leg", (cities.type, cities.type), role=Role.HIDDEN)
+        self.rank = Symbol("Rank", (positions,), ranks, role=Role.HIDDEN)
+        """Numbers the positions from 1, in the order of the steps."""
+        self.stop = Symbol("Stop", (cities.type,), ranks, role=Role.HIDDEN)
+        """The rank of a city's position, or 0."""
 
     def _at(self, position: Term, city: Term) -> Formula:
         return graph_atom(self._cities.symbol, (position, city) if self._cities.column else (city, position))
@@ -246,12 +256,14 @@ class _Tour:
     def _visits_all(self) -> bool:
         return self.p.type.domain.size == self.x.type.domain.size
 
-    def sentences(self, follows: Symbol, leg: Symbol, ends: tuple[int, int] | None) -> Iterator[Formula]:
+    def sentences(self, ends: tuple[int, int] | None) -> Iterator[Formula]:
         """`ends` are the first and last position of an open tour."""
-        p, q, x, y, at = self.p, self.q, self.x, self.y, self._at
+        p, x, y, at, leg = self.p, self.x, self.y, self._at, self.leg
         arc: Formula = Atom(leg, (x, y))
-        step = conjunction([Atom(follows, (p, q)), Not(equal(x, y)), at(p, x), at(q, y)])
-        yield forall((p, q, x, y), implication(step, arc))
+        here, there = Apply(self.stop, (x,)), Apply(self.stop, (y,))
+        yield forall((p, x), Iff(at(p, x), equal(here, Apply(self.rank, (p,)))))
+        goes_on = conjunction([Not(equal(x, y)), arc, Not(equal(here, Value(p.type.domain.size)))])
+        yield forall((x, y), implication(goes_on, less(here, there)))
         yield forall((x,), Not(Atom(leg, (x, x))))
         if ends:
             first, last = map(Value, ends)
