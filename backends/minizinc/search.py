@@ -3,6 +3,7 @@
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.breaking.order import Frame, Order
 from ldsymc_backends.minizinc.syntax import Code, word
+from ldsymc_backends.numbering import has_names
 
 from ldsymc.tuning.writing import Writing
 
@@ -10,10 +11,8 @@ from ldsymc.tuning.writing import Writing
 def search(order: Order) -> tuple[str, Code] | None:
     """A comment and the annotation. Never `bool_search`: Chuffed crashes if it holds a constant."""
     declarations, many = order.declarations, Writing.current().bisected_values
-    functions = {symbol: own for symbol in order.symbols if (own := order.written(symbol)).result is not None}
-    wide = [
-        symbol for symbol, function in functions.items() if declarations.bounds.values(function).size > many
-    ]
+    ranges = {s: declarations.bounds.values(f) for s in order.symbols if (f := order.written(s)).result}
+    wide = [symbol for symbol, values in ranges.items() if values.size > many and not has_names(values)]
     first, last = ("indomain_max", "indomain_min")[:: 1 if order.plan.preferred else -1]
     phases = []
     for symbol in (symbol for symbol in order.symbols if wide or symbol in order.compared):

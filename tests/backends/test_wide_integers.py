@@ -85,6 +85,16 @@ def test_inequalities_in_place_of_holes_have_the_same_models(theory):
     assert brute_force.projections(problem, found) == brute_force.projections(problem)
 
 
+def test_only_ranges_of_integers_are_halved():
+    text = specification(
+        "type A; type B; type N isa int; a : A; b : B; n : N", "", "A = {p; q} B = {r; s} N = {1..2}"
+    )
+    with Writing(bisected_values=1).applied():
+        ((model, found),) = all_solutions("installed gecode", [compilation(load(text))])
+    assert "int_search([n], anti_first_fail, indomain_split)" in model
+    assert len(found) == 8
+
+
 def test_the_result_bounds_the_partial_products():
     text = specification(
         "type I isa int; type D isa int; f(I) : D", "prod{i[I] : true : f(i)} = 6.", "I = {1..12} D = {1..9}"
