@@ -29,7 +29,7 @@ class Exhaustive(Thresholds):
     longest_rest: int = 64
     """In spells. Checks that do not pay then cost a few percent."""
 
-    heavy_variables: int = 20_000
+    heavy_variables: int = 30_000
     """With so many, as from nested functions, a conflict takes milliseconds and costs more than a check."""
     heavy_per_atom: int = 10
     """Python runs for each output atom that is assigned, so these must be a small part of the variables."""

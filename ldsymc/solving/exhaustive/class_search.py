@@ -25,7 +25,7 @@ def leaders_of(compilation: Compilation) -> Leaders:
 def pruned_solutions(compilation: Compilation) -> Iterator[Assignment]:
     """A solution if there is one. Raises `Abandoned` where static breaking alone would do as well."""
     leaders = leaders_of(compilation)
-    solver = PruningSolver(compilation, leaders) if leaders.can_prune else None
+    solver = PruningSolver(compilation, leaders) if leaders.relates_rows and leaders.can_prune else None
     solution = np.zeros(compilation.atoms.count + 1, bool)
     while solver and solver.is_pruning:
         if verdict := solver.spell([], solution):

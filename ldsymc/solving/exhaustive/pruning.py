@@ -45,7 +45,8 @@ class PruningSolver:
                 break_symmetry(leaders.plan, self._atoms, self.variables, encode)
             compilation.observe(Numbered(self.variables.count))
         size, tuning = self.variables.count, self._tuning
-        self.is_heavy = size >= max(tuning.heavy_variables, tuning.heavy_per_atom * self._atoms.shown)
+        heavy = max(tuning.heavy_variables, tuning.heavy_per_atom * self._atoms.shown)
+        self.is_heavy = leaders.relates_rows and size >= heavy
         """A conflict costs far more than a check, so the search is watched and steered from the start."""
         self._spare_links = size // tuning.variables_per_link
         self._sampler: Sampler | None = None

@@ -56,6 +56,14 @@ class Leaders:
         """Whether checks may exclude more than the plan does."""
         return not self._is_complete and self._minimality.can_prune
 
+    @property
+    def relates_rows(self) -> bool:
+        """Whether an atom can hold two rows of one subdomain, as in a graph or an algebra.
+
+        Static breaking is weakest there, and so checks gain most.
+        """
+        return any(len({p.symbol for p in s.rows_at}) < len(s.rows_at) for s in self._group.subdomains)
+
     def refuting(self, true: Mask, false: Mask) -> list[Witness]:
         """Against those of some partial assignments that a symmetry beats however they are completed."""
         return list(self._minimality.check(true, false).witnesses.values())

@@ -12,13 +12,14 @@ counts as false in the image and as true in the original, so an image that wins 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.literals import Literals
-from ldsymc.support.arrays import Indices, Mask, inverse, is_first
+from ldsymc.support.arrays import Indices, Mask, inverse, is_first, stable_order
 from ldsymc.symmetry.groups.action import Action, adjacent_swaps
 from ldsymc.symmetry.groups.group import Group
 from ldsymc.symmetry.groups.per_key import generator_count, keyed_parts, on_literals
@@ -115,13 +116,13 @@ class Minimality:
     def _descend(self, true: Mask, false: Mask, is_exhausted: Mask) -> dict[int, Witness]:
         variables, witnesses = abs(self._literals), {}
         originals = ~false.T[self._order]  # (atoms, assignments)
-        holds = np.where(self._literals > 0, true[:, variables], false[:, variables])
-        images = holds[:, self._levels[0].start if self._levels else 0 :]  # (ties, points not yet settled)
+        holds = np.where(self._literals[:, None] > 0, true.T[variables], false.T[variables])
+        images = holds[self._levels[0].start if self._levels else 0 :]  # (points not yet settled, ties)
         owners = np.arange(len(true))
         path: list[_Choices] = []
         for level in self._levels:
             sources, width = level.sources[:, level.start :] - level.start, level.stop - level.start
-            segments = np.ascontiguousarray(images.T)[sources[:, :width]]  # (orbit, segment, ties)
+            segments = images[sources[:, :width]]  # (orbit, segment, ties)
             scores = _first_differences(segments, originals[level.start : level.stop].take(owners, axis=1))
             is_open = np.ones(len(true), bool)
             for member, parent in _best_wins(scores, owners):
@@ -129,16 +130,13 @@ class Minimality:
                 owner = int(owners[parent])
                 witnesses[owner] = self._witness(path, member, parent, originals[: last + 1, owner])
                 is_open[owner] = False
-            ties = _Choices(*np.nonzero(((scores == 0) & is_open[owners]).T))
-            owners = owners[ties.parents]
-            is_extra = np.zeros(len(owners), bool)
-            is_extra[self._tuning.ties :] = owners[self._tuning.ties :] == owners[: -self._tuning.ties]
-            is_exhausted[owners[is_extra]] = False
-            ties, owners = _Choices(ties.parents[~is_extra], ties.members[~is_extra]), owners[~is_extra]
-            if not len(owners) or level is self._levels[-1]:
+            members, parents = np.divmod(np.flatnonzero((scores == 0) & is_open[owners]), len(owners))
+            if not len(parents) or level is self._levels[-1]:
                 break
-            path.append(ties)
-            images = _advanced(images, ties, sources[:, width:])
+            is_kept = _at_most(self._tuning.ties, owners[parents])
+            is_exhausted[owners[parents[~is_kept]]] = False
+            path.append(ties := _Choices(parents[is_kept], members[is_kept]))
+            images, owners = _advanced(images, ties, sources[:, width:]), owners[ties.parents]
         return witnesses
 
     def _witness(self, path: list[_Choices], member: int, parent: int, original: Mask) -> Witness:
@@ -176,10 +174,20 @@ def _best_wins(scores: Indices, owners: Indices) -> list[tuple[int, int]]:
     return list(zip(wins[:, parents].argmax(axis=0).tolist(), parents.tolist(), strict=True))
 
 
+def _at_most(limit: int, owners: Indices) -> Mask:
+    """Keeps no more than so many entries of each owner, evenly spread."""
+    counts, is_kept = np.bincount(owners), np.ones(len(owners), bool)
+    crowded = np.flatnonzero((counts > limit)[owners])
+    crowded = crowded[stable_order(owners[crowded])]
+    is_kept[crowded] = np.arange(len(crowded)) % -(-counts[owners[crowded]] // limit) == 0
+    return is_kept
+
+
 def _advanced(images: Mask, ties: _Choices, sources: Indices) -> Mask:
-    advanced = np.empty((len(ties.parents), sources.shape[1]), bool)
-    for member, own in enumerate(sources):
-        rows = np.flatnonzero(ties.members == member)
-        if len(rows):
-            advanced[rows] = images.take(ties.parents[rows], axis=0).take(own, axis=1)
+    """The members ascend, so each applies to a run of the ties."""
+    advanced = np.empty((sources.shape[1], len(ties.parents)), bool)
+    bounds = np.searchsorted(ties.members, np.arange(len(sources) + 1)).tolist()
+    for own, (start, stop) in zip(sources, pairwise(bounds), strict=True):
+        if start < stop:
+            advanced[:, start:stop] = images[own].take(ties.parents[start:stop], axis=1, mode="wrap")
     return advanced
