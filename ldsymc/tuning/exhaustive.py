@@ -9,7 +9,7 @@ from ldsymc.tuning import Thresholds
 class Exhaustive(Thresholds):
     chain_work: int = 100_000_000
     """For the check's stabiliser chain: under a second. An unfinished one prunes, but proves nothing."""
-    ties: int = 500
+    ties: int = 300
     """Images of one assignment that the check follows at a time. Beyond that, nauty is the faster."""
     batch: int = 256
     """Assignments that are checked together, to spread the cost of each NumPy call."""
@@ -18,8 +18,6 @@ class Exhaustive(Thresholds):
     kept_units: int = 3
     """A plan that fixes this many atoms has put a clique first, which prunes more than another order can."""
 
-    variables_per_link: int = 3
-    """Whole chains are learnt until they have a link for this many variables, and from then on clauses."""
     spell: int = 500
     """After so many conflicts without a model, partial assignments are checked."""
     backtracks_per_sample: int = 4
@@ -30,8 +28,10 @@ class Exhaustive(Thresholds):
     """In spells. Checks that do not pay then cost a few percent."""
 
     heavy_variables: int = 30_000
-    """With so many, as from nested functions, a conflict takes milliseconds and costs more than a check."""
+    """A formula with so many, as from nested functions, is *heavy*: a conflict costs more than a check."""
     heavy_per_atom: int = 10
     """Python runs for each output atom that is assigned, so these must be a small part of the variables."""
+    variables_per_link: int = 3
+    """It learns whole chains until they have a link for this many variables, and from then on clauses."""
     heavy_spell: int = 20
     """In conflicts: still long beside the cost of calling the solver anew."""

@@ -58,38 +58,48 @@ class ClassSearch:
         No key comes twice in one call, and calls do not depend on one another. After about `budget`
         conflicts and models it raises `Abandoned`. Only one call may be under way at a time.
         """
+        (active,) = self._solver.variables.fresh(1).tolist()
+        try:
+            yield from self._listed([active], [*map(int, assumed)], budget)
+        finally:
+            self._solver.add_clause([-active])
+
+    def all_classes(self) -> Iterator[tuple[Assignment, bytes]]:
+        """As `classes()`, but it uses the search up. Without assumptions CaDiCaL keeps its trail between
+        models, which halves its work."""
+        return self._listed([], [], inf)
+
+    def _listed(
+        self, guards: list[int], assumed: list[int], budget: float
+    ) -> Iterator[tuple[Assignment, bytes]]:
+        """The models that it finds are excluded for as long as the `guards` hold."""
         solver, found, is_finished = self._solver, 0, False
-        (active,) = solver.variables.fresh(1).tolist()  # this call's models are excluded only while it holds
         seen: set[bytes] = set()
         end = solver.conflicts + budget
-        try:
-            while not is_finished:
-                if (left := end - solver.conflicts - found) <= 0:
-                    raise Abandoned("the search used up its budget")
-                wanted = int(min(1 + found // 8, self._batch, left + 1))  # the first models teach most
-                solutions, is_finished = self._next_solutions(active, assumed, wanted, left)
-                found += len(solutions)
-                keys, witnesses = self._leaders.sift(solutions)
-                solver.learn(witnesses)
-                for number, key in keys.items():
-                    if key not in seen:
-                        seen.add(key)
-                        yield solutions[number], key
-        finally:
-            solver.add_clause([-active])
+        while not is_finished:
+            if (left := end - solver.conflicts - found) <= 0:
+                raise Abandoned("the search used up its budget")
+            wanted = int(min(1 + found // 8, self._batch, left + 1))  # the first models teach most
+            solutions, is_finished = self._next_solutions(guards, assumed, wanted, left)
+            found += len(solutions)
+            keys, witnesses = self._leaders.sift(solutions)
+            solver.learn(witnesses)
+            for number, key in keys.items():
+                if key not in seen:
+                    seen.add(key)
+                    yield solutions[number], key
 
     def _next_solutions(
-        self, active: int, assumed: Sequence[int], wanted: int, conflicts: float
+        self, guards: list[int], assumed: list[int], wanted: int, conflicts: float
     ) -> tuple[Mask, bool]:
         """Fewer than are wanted if one is slow to come, and whether they are the last."""
-        solver, literals = self._solver, [active, *map(int, assumed)]
+        literals, unguarded = guards + assumed, [-guard for guard in guards]
         solutions = np.zeros((wanted, self._atoms.count + 1), bool)
         atoms = np.arange(1, self._atoms.shown + 1)
         for number, solution in enumerate(solutions):
-            if not (verdict := solver.spell(literals, solution, conflicts)):
+            if not (verdict := self._solver.spell(literals, solution, conflicts)):
                 return solutions[:number], verdict is False
             shown = solution[1 : self._atoms.shown + 1]
-            solver.add_clause(
-                [-active, *np.where(shown, -atoms, atoms)[shown | self._is_needed_false].tolist()]
-            )
+            differences = np.where(shown, -atoms, atoms)[shown | self._is_needed_false]
+            self._solver.add_clause(unguarded + differences.tolist())
         return solutions, False

@@ -48,7 +48,7 @@ class PruningSolver:
         heavy = max(tuning.heavy_variables, tuning.heavy_per_atom * self._atoms.shown)
         self.is_heavy = leaders.relates_rows and size >= heavy
         """A conflict costs far more than a check, so the search is watched and steered from the start."""
-        self._spare_links = size // tuning.variables_per_link
+        self._spare_links = size // tuning.variables_per_link if self.is_heavy else 0
         self._sampler: Sampler | None = None
         self._rest = 0
         if self.is_heavy:
