@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Node, Value
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Forall, Iff, Node, Value
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import (
     can_be_fractional,
@@ -125,6 +125,10 @@ def lower(problem: Problem, limits: Limits) -> Problem:
 
 def for_grounding(problem: Problem, limits: Limits) -> Problem:
     """A lowered problem with the same atoms and models, and with what makes its grounding smaller."""
+    if any(isinstance(s.formula, Forall) and isinstance(s.formula.body, Iff) for s in problem.sentences):
+        from ldsymc.passes.normal.mirrored import halved
+
+        problem = map_problem(problem, halved, lambda rule, _: rule, lambda term: term)
     if any(symbol.role is Role.HIDDEN and symbol.result is None for symbol in problem.structure):
         from ldsymc.passes.normal.conflict_cliques import with_conflict_cliques
 

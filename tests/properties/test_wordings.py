@@ -12,7 +12,7 @@ from tests.properties import checks
 from tests.properties.drawing import draw
 from tests.properties.rewording import Rewording, counting_problem, listed_problem
 
-EAGER = Wordings(fewest_merged=3, long_list=1, probed_values=2)
+EAGER = Wordings(fewest_merged=3, long_list=1, probed_values=2, mirrored_elements=2)
 
 
 def as_draft(problem):

@@ -6,6 +6,7 @@ from ldsymc import passes
 from ldsymc.ir.formulas import Aggregate, Arithmetic
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.limits import Limits
+from ldsymc.tuning.analysis import Wordings
 from tests.helpers.problems import symbol
 from tests.passes.agreement import assert_same_models, nodes, prepared, problem_of
 
@@ -67,6 +68,15 @@ def test_a_large_formula_that_a_helper_shares_is_not_copied():
 
 def test_helpers_that_are_defined_by_one_another_keep_both_constraints():
     normal("P(A); Q(A)", "!x: P(x) <=> Q(x) & x > 1. !x: Q(x) <=> P(x) & x < 3. !x: ~P(x).")
+
+
+@pytest.mark.parametrize(("body", "halves"), [("f(x) = f(y)", True), ("f(x) < f(y)", False)])
+def test_a_symmetric_helper_is_ground_for_half_the_pairs(body, halves):
+    problem = problem_of("type A = {1..2} isa int; partial f(A) : A; H(A, A)", f"!x y: H(x, y) <=> {body}.")
+    with Wordings(mirrored_elements=2).applied():
+        changed = passes.for_grounding(problem, Limits())
+    assert (changed.sentences != problem.sentences) == halves
+    assert assert_same_models(problem, changed) == 9
 
 
 def test_a_helper_with_one_value_is_settled():
