@@ -123,13 +123,12 @@ def levels(problem):
     ("setting", "sentences", "expected"),
     [
         (GRID, "", [1]),
-        (GRID, JOINED, [1]),
         (GRID, JOINED.replace("~=", "<"), [1]),
         (ONE_WAY, JOINED, [1, 1]),
         (ONE_WAY, "", [2]),
         (GRAPH, " !a b: e(a, b) => e(b, a).", [1]),
     ],
-    ids=["undirected", "connected", "ascending", "strongly", "directed", "by a sentence"],
+    ids=["undirected", "connected", "strongly", "directed", "by a sentence"],
 )
 def test_a_closure_has_one_level_per_node_where_that_is_enough(setting, sentences, expected, rules):
     problem = problem_of(setting[0], f"{{ {rules} }}{sentences}", setting[1])

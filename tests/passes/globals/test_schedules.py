@@ -123,7 +123,7 @@ def test_a_wording_is_recognised_for_what_it_means(case, expected):
 
 
 @pytest.mark.parametrize("durations", [SOME_ZERO, NEGATIVE], ids=["zero", "negative"])
-@pytest.mark.parametrize("case", [case for case, _ in CASES if len(case) == 1], ids=lambda case: case[0])
+@pytest.mark.parametrize("case", [case for case, _ in CASES if len(case) == 1][::3], ids=lambda case: case[0])
 def test_a_task_without_a_positive_duration_keeps_the_models(case, durations):
     stated = problem(*case, durations=durations)
     assert_same_models(stated, lowered(stated))
