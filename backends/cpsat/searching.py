@@ -44,22 +44,27 @@ def _any(model: Model, own: str) -> Solutions:
 
 
 def _best(model: Model, own: str) -> Solutions:
-    """Starts from the best model of any solver, and does so again if it falls behind for long."""
-    team, proto, patience = current_team(), model.proto(), IntegerSearch.current().patience_seconds
+    """Starts anew from the best model of any solver if it falls behind that for long.
+
+    With several threads the first start is its own, since a poor model draws its local searches away.
+    """
+    team, proto, tuning = current_team(), model.proto(), IntegerSearch.current()
+    is_local = team.threads > 1
+    patience = tuning.local_patience_seconds if is_local else tuning.patience_seconds
     constraints = sum(size_of(block)[0] for block in model.blocks)
     ours = parameters.for_the_best(team.threads, constraints, model.compilation.breaks_symmetry)
     settings = f"num_workers: {team.threads} {own}" if own else ours
+    taken_over = inf if is_local else _take_over(model, proto, team)
     while True:
-        taken_over = _take_over(model, proto, team)
         run = Run(proto, settings)
         run.tell_bounds(team.report_bound)
-        trails = partial(_trails, team, taken_over, process_time() + patience * team.threads)
+        trails = partial(_trails, team, taken_over, process_time() + patience)
         yield from run.solutions(model.unknowns.count, skips=True, should_stop=trails)
         if run.is_complete:
             return
         if not run.was_called_off:
             raise GaveUp("CP-SAT stopped before it proved a model optimal")
-        patience *= 2
+        taken_over, patience = _take_over(model, proto, team), 2 * patience
 
 
 def _take_over(model: Model, proto: Any, team: Team) -> float:

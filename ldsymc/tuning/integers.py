@@ -27,6 +27,8 @@ class IntegerSearch(Thresholds):
     patience_seconds: float = 0.5
     """A search that trails another solver starts anew from that one's model after this much time, and then
     after twice as much each time, since it loses what it has learnt."""
+    local_patience_seconds: float = 4
+    """The same for several threads, in CPU time. Their local searches mostly catch up by themselves."""
     repeats: int = 8
     """An enumeration starts anew, without the known models, once repeats outnumber new ones by this many."""
     excluded_models: int = 24
