@@ -23,7 +23,7 @@ from ldsymc.solving.exhaustive.sampling import Sampler, SteeringSampler
 from ldsymc.solving.feeding import feed
 from ldsymc.solving.session import Assignment
 from ldsymc.support.events import Numbered, stage
-from ldsymc.symmetry.breaking.lex_leader import _encode, break_symmetry
+from ldsymc.symmetry.breaking.lex_leader import break_symmetry, encode_chains
 from ldsymc.symmetry.classes.leaders import Leaders
 from ldsymc.symmetry.classes.minimality import Witness
 from ldsymc.tuning.exhaustive import Exhaustive
@@ -89,7 +89,7 @@ class PruningSolver:
                 continue
             if len(left) <= self._spare_links:
                 self._spare_links -= len(left)
-                _encode(np.zeros(len(left), np.int64), left, right, self.variables, self._emit)
+                encode_chains(np.zeros(len(left), np.int64), left, right, self.variables, self._emit)
                 learnt.add(chain)
             else:
                 self.add_clause(list(clause))

@@ -31,7 +31,7 @@ def break_symmetry(plan: Plan, atoms: AtomTable, variables: Variables, emit: Cal
         left, right = preferred[some.left], preferred[some.right]
         matters = _links_that_matter(some.owners, left, right)
         if matters.any():
-            _encode(some.owners[matters], left[matters], right[matters], variables, emit)
+            encode_chains(some.owners[matters], left[matters], right[matters], variables, emit)
 
 
 def _links_that_matter(owners: Indices, left: Literals, right: Literals) -> Mask:
@@ -46,9 +46,10 @@ def _links_that_matter(owners: Indices, left: Literals, right: Literals) -> Mask
     return matters
 
 
-def _encode(
+def encode_chains(
     owners: Indices, left: Literals, right: Literals, variables: Variables, emit: Callable[[Block], None]
 ) -> None:
+    """At the first link of a chain whose sides differ, `left` is true."""
     later = np.flatnonzero(~is_first(owners))
     earlier = later - 1
     reached = constants(len(owners), TOP)  # all links before this one have equal sides
