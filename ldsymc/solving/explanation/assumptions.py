@@ -1,6 +1,6 @@
-"""Shrinking a conflict on one grounding, where each part is some literals that the solver assumes."""
+"""Shrinking a conflict on one grounding, where each part is a literal that the solver assumes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Generic
 
 from pysat.solvers import Cadical195
@@ -18,7 +18,7 @@ from ldsymc.symmetry.groups.group import Mode
 
 class Assuming(Generic[Part]):
     def __init__(self, problem: Problem, limits: Limits) -> None:
-        self._compilation = Compilation(problem, Mode.NONE, limits)
+        self._compilation = Compilation(problem, Mode.NONE, limits, compact=True)
 
     def literals(self, symbol: Symbol, tuples: Relation) -> list[int]:
         """Of atoms that the problem leaves open."""
@@ -27,16 +27,16 @@ class Assuming(Generic[Part]):
         assert TOP not in map(abs, found)
         return found
 
-    def conflicts(self, parts: Mapping[Part, Sequence[int]]) -> Iterator[Shrinking[Part]]:
+    def conflicts(self, parts: Mapping[Part, int]) -> Iterator[Shrinking[Part]]:
         """Ever smaller ones, of which the last is minimal. The parts together must have no model."""
         with Cadical195() as solver:
             self._compilation.ground(lambda block: feed(solver, block))
 
             def refute(some: list[Part]) -> list[Part] | None:
-                if solver.solve([literal for part in some for literal in parts[part]]):
+                if solver.solve([parts[part] for part in some]):
                     return None
                 core = set(solver.get_core() or ())
-                return [part for part in some if not core.isdisjoint(parts[part])]
+                return [part for part in some if parts[part] in core]
 
             core = refute(list(parts))
             assert core is not None, "the search has refuted the same problem"

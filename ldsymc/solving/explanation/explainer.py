@@ -12,7 +12,13 @@ from ldsymc.passes import make_finite
 from ldsymc.solving.explanation.narrowing import FindInstances, FindSentences, GroundJob, Narrowed
 from ldsymc.solving.explanation.report import Culprit, Explanation
 from ldsymc.solving.explanation.shrinking import Shrinking, Undecided
-from ldsymc.solving.explanation.subtheories import is_satisfiable, statements_of, with_only
+from ldsymc.solving.explanation.subtheories import (
+    is_satisfiable,
+    may_give_values,
+    statements_of,
+    unknown_reals,
+    with_only,
+)
 from ldsymc.solving.session import Status
 from ldsymc.support.events import Observer, Working, stage
 from ldsymc.support.resources import OutOfTime
@@ -85,8 +91,15 @@ class Explainer:
             self._conflict.needed.update(parts[n] for n in needed)
 
     def _refute(self, seconds: float, parts: list[int]) -> list[int] | None:
-        has_model = partial(self._search, seconds=seconds)
-        return None if is_satisfiable(self._only(parts), self._limits, has_model) else parts
+        """A refutation does not count if a real symbol has kept the values that a missing part gave it."""
+        problem = self._only(parts)
+        if is_satisfiable(problem, self._limits, partial(self._search, seconds=seconds)):
+            return None
+        if reals := unknown_reals(problem):
+            missing = set(range(len(self._statements))).difference(parts)
+            if any(may_give_values(self._statements[part], reals) for part in missing):
+                raise Undecided
+        return parts
 
     def _search(self, problem: Problem, seconds: float | None) -> bool:
         left = None if self._deadline is None else self._deadline - time.monotonic()

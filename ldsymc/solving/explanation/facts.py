@@ -2,22 +2,39 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ldsymc.errors import LimitError
 from ldsymc.frontends.text.spelling import spell
-from ldsymc.ir.formulas import Apply, Atom, Exists, Forall, Node, WeightedSet
+from ldsymc.ir.build import conjunction, conjuncts, forall, graph_atom
+from ldsymc.ir.formulas import (
+    Apply,
+    Atom,
+    Compare,
+    Comparison,
+    Exists,
+    Forall,
+    Formula,
+    Implies,
+    Member,
+    Node,
+    Not,
+    Variable,
+    WeightedSet,
+)
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.problem import Problem
+from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.rewriting import rules_of
 from ldsymc.ir.structure import Relation, Table
 from ldsymc.ir.traversal import children, symbols_in
-from ldsymc.ir.vocabulary import Role, Symbol
+from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational import Database, Rows
 from ldsymc.solving.explanation.assumptions import Assuming
+from ldsymc.solving.explanation.subtheories import computable
 from ldsymc.support.arrays import Mask, rows_among, unpack
 from ldsymc.tuning.explanation import Explaining
 
@@ -55,10 +72,11 @@ def facts_read(problem: Problem, limits: Limits) -> Listing:
     most = Explaining.current().listed_facts
     database = Database(problem.structure, replace(limits, atoms=Explaining.current().selectors))
     reading = _Reading(database)
-    for sentence in problem.sentences:
-        reading.visit(sentence.formula, Rows())
+    formulas = [sentence.formula for sentence in problem.sentences]
+    formulas += [Exists(rule.variables, rule.body) for rule in rules_of(problem)]
+    for formula in computable(formulas, problem, limits):
+        reading.visit(nnf(formula), Rows())
     for rule in rules_of(problem):
-        reading.visit(Exists(rule.variables, rule.body), Rows())
         reading.visit_all(rule.symbol, *(s for term in rule.head for s in symbols_in(term)))
     listing: dict[Symbol, list[InputFact] | None] = {}
     for symbol, is_read in reading.tuples.items():
@@ -80,7 +98,8 @@ class _Reading:
                 case Forall(variables, body):
                     rows = self._database.all_bindings(variables, nnf(body, False), rows)[1]
                 case Exists(variables, condition) | WeightedSet(variables, condition):
-                    rows = self._database.all_bindings(variables, condition, rows)[1]
+                    parts = [part for part in conjuncts(nnf(condition)) if not _tests_values(part)]
+                    rows = self._database.all_bindings(variables, conjunction(parts), rows)[1]
                 case Atom() | Apply() if node.symbol in self._database.structure:
                     self._look_up(node, rows)
         except LimitError:
@@ -105,40 +124,78 @@ class _Reading:
         self.tuples[node.symbol] = self.tuples.get(node.symbol, is_read) | is_read
 
 
+def _tests_values(part: Formula) -> bool:
+    """In `?x: Buy(x) & Price(x) < 5`, the prices that fail the test are what leaves no witness."""
+    match part:
+        case Compare(Comparison.EQUAL, Variable(), _) | Compare(Comparison.EQUAL, _, Variable()):
+            return False
+    return any(symbol.result for symbol in symbols_in(part)) and not isinstance(part, Atom)
+
+
 def needed_facts(
     problem: Problem, read: Listing, symbols: Sequence[Symbol], limits: Limits
 ) -> Iterator[tuple[Listing, bool]]:
-    """Ever fewer facts, and whether they are minimal. These symbols are opened, and their facts assumed."""
-    symbols = [s for s in symbols if s.atom_count <= Explaining.current().selectors]
+    """Ever fewer facts, and whether they are minimal.
+
+    These symbols are opened, and their facts become instances of sentences like `!x y: Chosen(x, y) =>
+    f(x) = y`. So a function with many values needs no atom for each.
+    """
+    symbols = [symbol for symbol in symbols if _can_list(symbol, problem.structure[symbol])]
     structure = {symbol: table for symbol, table in problem.structure.items() if symbol not in symbols}
-    assuming = Assuming[InputFact](replace(problem, structure=structure), limits)
-    parts: dict[InputFact, list[int]] = {}
+    chosen, sentences = {}, list(problem.sentences)
     for symbol in symbols:
-        parts |= _assumed(symbol, problem.structure[symbol], assuming)
+        for tuples, truth in _said(symbol, problem.structure[symbol]):
+            if len(tuples):
+                selector, sentence = _selected(symbol, tuples.shape[1], truth)
+                structure[selector] = Table(tuples[:0], unknown=tuples)
+                chosen[selector] = tuples, _facts(symbol, tuples, truth)
+                sentences.append(sentence)
+    opened = replace(
+        problem, symbols=(*problem.symbols, *chosen), structure=structure, sentences=tuple(sentences)
+    )
+    assuming = Assuming[InputFact](opened, limits)
+    parts = {
+        fact: literal
+        for selector, (tuples, facts) in chosen.items()
+        for fact, literal in zip(facts, assuming.literals(selector, tuples), strict=True)
+    }
     for found in assuming.conflicts(parts) if parts else ():
         needed = {symbol: sorted(f for f in found.kept if f.symbol is symbol) for symbol in symbols}
         listing = {**read, **needed}
         yield {symbol: listing[symbol] for symbol in problem.symbols if symbol in listing}, found.is_minimal
 
 
-def _assumed(symbol: Symbol, table: Table, assuming: Assuming[InputFact]) -> dict[InputFact, list[int]]:
-    every = unpack(symbol.domains, np.arange(symbol.atom_count))
+def _can_list(symbol: Symbol, table: Table) -> bool:
+    columns = symbol.arguments if table.unknown is None else symbol.columns
+    return prod(type_.domain.size for type_ in columns) <= Explaining.current().selectors
+
+
+def _said(symbol: Symbol, table: Table) -> Iterator[tuple[Relation, bool]]:
+    """The rows of the true and of the false facts. A function's value excludes all others by itself."""
+    yield table.true, True
     if table.false is not None:
         false = table.false
+    elif table.unknown is not None:
+        false = _all_but(symbol.columns, np.concatenate([table.true, table.unknown]))
     else:
-        possible = table.true if table.unknown is None else np.concatenate([table.true, table.unknown])
-        false = every[~rows_among(every, possible)]
-    if symbol.result is not None:  # a value excludes all others by itself
-        false = false[~rows_among(false[:, :-1], table.true[:, :-1])]
-    parts: dict[InputFact, list[int]] = {}
-    for tuples, truth in (table.true, True), (false, False):
-        for fact, literal in zip(
-            _facts(symbol, tuples, truth), assuming.literals(symbol, tuples), strict=True
-        ):
-            if symbol.result is not None and table.is_two_valued and not truth:
-                fact = fact._replace(row=fact.row[:-1])
-            parts.setdefault(fact, []).append(literal if truth else -literal)
-    return parts
+        false = _all_but(symbol.arguments, table.true)
+    arity = len(symbol.arguments)
+    yield false[~rows_among(false[:, :arity], table.true[:, :arity])], False
+
+
+def _all_but(columns: Sequence[Type], tuples: Relation) -> Relation:
+    domains = [type_.domain for type_ in columns]
+    every = unpack(domains, np.arange(prod(domain.size for domain in domains)))
+    return every[~rows_among(every, tuples[:, : len(columns)])]
+
+
+def _selected(symbol: Symbol, width: int, truth: bool) -> tuple[Symbol, Sentence]:
+    """A new predicate, and the sentence that each of its tuples is the row of a fact."""
+    selector = Symbol("chosen", symbol.columns[:width], role=Role.HIDDEN)
+    row = tuple(Variable("x", type_) for type_ in selector.arguments)
+    is_atom = width == len(symbol.columns)
+    claim = graph_atom(symbol, row) if is_atom else Member(symbol.columns[-1], Apply(symbol, row))
+    return selector, Sentence(forall(row, Implies(Atom(selector, row), claim if truth else Not(claim))))
 
 
 def _facts(symbol: Symbol, tuples: Relation, truth: bool) -> list[InputFact]:

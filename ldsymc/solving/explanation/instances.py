@@ -12,7 +12,7 @@ import numpy as np
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import forall
 from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import Atom, Forall, Formula, Implies, Value, Variable
+from ldsymc.ir.formulas import Atom, Exists, Forall, Formula, Implies, Not, Value, Variable
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.structure import Relation, Table, relation
@@ -20,6 +20,7 @@ from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.relational import Database
 from ldsymc.solving.explanation.assumptions import Assuming
+from ldsymc.solving.explanation.subtheories import computable
 from ldsymc.tuning.explanation import Explaining
 
 
@@ -31,11 +32,15 @@ class Chosen(NamedTuple):
 
 
 def outer_variables(formula: Formula) -> tuple[tuple[Variable, ...], Formula]:
-    """Those of the leading universal quantifiers, and what they quantify."""
-    variables: tuple[Variable, ...] = ()
-    while isinstance(formula, Forall):
-        variables, formula = variables + formula.variables, formula.body
-    return variables, formula
+    """Those of the leading universal quantifiers, and what they quantify. `~?x: F` is `!x: ~F`."""
+    match formula:
+        case Forall(variables, body):
+            inner, rest = outer_variables(body)
+        case Not(Exists(variables, body)):
+            inner, rest = outer_variables(Not(body))
+        case _:
+            return (), formula
+    return variables + inner, rest
 
 
 def needed_sentences(problem: Problem, numbers: Collection[int], limits: Limits) -> Iterator[Chosen]:
@@ -48,19 +53,25 @@ def needed_sentences(problem: Problem, numbers: Collection[int], limits: Limits)
     guarded = replace(problem, symbols=(*problem.symbols, chosen), sentences=tuple(sentences))
     assuming = Assuming[int](guarded, limits)
     literals = assuming.literals(chosen, np.array(list(numbers), np.int64)[:, None])
-    for found in assuming.conflicts({n: [literal] for n, literal in zip(numbers, literals, strict=True)}):
+    for found in assuming.conflicts(dict(zip(numbers, literals, strict=True))):
         yield Chosen(dict.fromkeys(found.kept, relation([()], 0)), found.is_minimal)
 
 
 def needed_instances(problem: Problem, numbers: Collection[int], limits: Limits) -> Iterator[Chosen]:
     """Ever fewer instances of these sentences that still conflict with the rest."""
     database = Database(problem.structure, replace(limits, atoms=Explaining.current().selectors))
-    candidates = {n: found for n in numbers if (found := _open_instances(problem, n, database)) is not None}
+    outer = {number: outer_variables(problem.sentences[number].formula) for number in numbers}
+    bodies = computable((body for _, body in outer.values()), problem, limits)
+    candidates = {
+        number: found
+        for (number, (variables, _)), body in zip(outer.items(), bodies, strict=True)
+        if (found := _open_instances(variables, body, database)) is not None
+    }
     tables = {n: Table(found[:0], unknown=found) for n, found in candidates.items()}
     guarded, chosen = _guarded(problem, tables)
     assuming = Assuming[tuple[int, int]](guarded, limits)
     parts = {
-        (number, row): [literal]
+        (number, row): literal
         for number, found in candidates.items()
         for row, literal in enumerate(assuming.literals(chosen[number], found))
     }
@@ -71,9 +82,8 @@ def needed_instances(problem: Problem, numbers: Collection[int], limits: Limits)
         yield Chosen({number: candidates[number][own] for number, own in rows.items()}, conflict.is_minimal)
 
 
-def _open_instances(problem: Problem, number: int, database: Database) -> Relation | None:
+def _open_instances(variables: tuple[Variable, ...], body: Formula, database: Database) -> Relation | None:
     """Those that the input does not make true. None if there are no variables, or too many instances."""
-    variables, body = outer_variables(problem.sentences[number].formula)
     try:
         rows = database.all_bindings(variables, nnf(body, False))[1]
     except LimitError:

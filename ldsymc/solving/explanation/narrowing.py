@@ -22,7 +22,7 @@ from ldsymc.solving.explanation.instances import (
     outer_variables,
     with_instances,
 )
-from ldsymc.solving.explanation.subtheories import lacks_values
+from ldsymc.solving.explanation.subtheories import is_real, lacks_values, may_give_values, unknown_reals
 from ldsymc.support.resources import within_resources
 
 
@@ -54,7 +54,8 @@ class GroundJob(ABC):
 
     def removable(self, finite: Problem) -> list[int]:
         """The numbers of the user's sentences, less those whose bounds would stay behind in `finite`."""
-        numbers = [n for n, sentence in enumerate(finite.sentences) if not sentence.is_auxiliary]
+        reals, written = unknown_reals(self.problem), enumerate(self.problem.sentences)
+        numbers = [n for n, each in written if not (each.is_auxiliary or may_give_values(each, reals))]
         bounded = {
             old for old, new in zip(self.problem.symbols, finite.symbols, strict=True) if old is not new
         }
@@ -110,7 +111,7 @@ class FindInstances(GroundJob):
         for number, rows in chosen.bindings.items():
             names = [variable.name for variable in outer_variables(finite.sentences[number].formula)[0]]
             instances[number] = [dict(zip(names, map(plain, row), strict=True)) for row in rows.tolist()]
-        empty = [s.result.name for s in finite.symbols if s.result and lacks_values(s)]
+        empty = [s.result.name for s in self.problem.symbols if s.result and lacks_values(s)]
         return Narrowed(
             instances, [*(f"{name} has no elements" for name in empty), *facts], chosen.is_minimal
         )
@@ -118,12 +119,17 @@ class FindInstances(GroundJob):
 
 def _relaxable(problem: Problem, read: Collection[Symbol]) -> list[Symbol]:
     """The given symbols that can be opened. One from which a type was made cannot, as the type would stay."""
-    has_bounds = any(isinstance(node, Variable) and node.is_built_in for node in nodes_of(problem))
-    has_bounds |= any(symbol.built_in for symbol in problem.open_symbols)
+
+    def is_bounded(symbol: Symbol) -> bool:
+        return bool(symbol.built_in) or any(is_real(type_, problem) for type_ in symbol.columns)
+
+    variables = (node for node in nodes_of(problem) if isinstance(node, Variable))
+    has_bounds = any(variable.is_built_in or is_real(variable.type, problem) for variable in variables)
+    has_bounds |= any(map(is_bounded, problem.open_symbols))
     defined = {rule.symbol for rule in rules_of(problem)}
     return [
         symbol
         for symbol in problem.symbols
         if symbol.role is Role.USER and symbol in problem.structure and symbol not in defined
-        if not problem.is_input(symbol) or (symbol in read and not symbol.built_in and not has_bounds)
+        if not problem.is_input(symbol) or (symbol in read and not is_bounded(symbol) and not has_bounds)
     ]

@@ -3,20 +3,21 @@
 Each is made finite anew, since the bounds that a sentence gives to a symbol over `int` must leave with it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 from ldsymc.errors import InputError, LimitError
+from ldsymc.frontends.assembly.declarations import REALS
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, forall, graph_atom
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC
-from ldsymc.ir.formulas import Formula, Implies, Member, Value, Variable
+from ldsymc.ir.formulas import Atom, Compare, Comparison, Formula, Implies, Member, Value, Variable
 from ldsymc.ir.problem import Definition, Problem, Sentence
-from ldsymc.ir.rewriting import nodes_of, rules_of
-from ldsymc.ir.traversal import symbols_in
-from ldsymc.ir.vocabulary import INT, Symbol
+from ldsymc.ir.rewriting import nodes_of, reads, rules_of
+from ldsymc.ir.traversal import symbols_in, walk
+from ldsymc.ir.vocabulary import INT, Symbol, Type
 from ldsymc.limits import Limits
-from ldsymc.passes import make_finite
+from ldsymc.passes import make_finite, prepare
 from ldsymc.solving.explanation.shrinking import Undecided
 
 Statement: TypeAlias = Sentence | Definition
@@ -61,7 +62,34 @@ def _hidden_by(auxiliary: Sentence, problem: Problem) -> set[Symbol]:
 
 def lacks_values(symbol: Symbol) -> bool:
     """A total function into an empty type has no interpretation, unless it has no arguments to map."""
-    return symbol.result is not None and not symbol.partial and not symbol.result.domain.size
+    is_total = symbol.result is not None and not symbol.partial
+    return is_total and not symbol.shape[-1] and all(symbol.shape[:-1])
+
+
+def is_real(type_: Type, problem: Problem) -> bool:
+    """The reals were read as the finitely many numbers that tables, equations and rules allow there."""
+    return type_.name == REALS.name and type_ not in problem.types
+
+
+def unknown_reals(problem: Problem) -> set[Symbol]:
+    return {s for s in problem.open_symbols if any(is_real(type_, problem) for type_ in s.columns)}
+
+
+def may_give_values(statement: Statement, reals: Collection[Symbol]) -> bool:
+    """Could the numbers that one of these symbols can take have come from here? Inequalities give none."""
+    if isinstance(statement, Definition):
+        return any(symbol in reals for symbol in statement.defined)
+    return reads(statement.formula, reals) and any(
+        reads(node, reals)
+        for node in walk(statement.formula)
+        if isinstance(node, Atom) or (isinstance(node, Compare) and node.comparison is Comparison.EQUAL)
+    )
+
+
+def computable(formulas: Iterable[Formula], problem: Problem, limits: Limits) -> list[Formula]:
+    """Formulas of a finite problem as a `Database` takes them, without fractions or compared extremes."""
+    alone = replace(problem, sentences=tuple(map(Sentence, formulas)), definitions=())
+    return [sentence.formula for sentence in prepare(alone, limits).sentences]
 
 
 def is_satisfiable(problem: Problem, limits: Limits, has_model: Callable[[Problem], bool]) -> bool:

@@ -143,3 +143,62 @@ def test_an_undecided_test_keeps_its_part():
     shrinking = Shrinking(range(8))
     assert len(list(shrinking.steps(refute))) > 1
     assert (shrinking.kept, shrinking.needed, shrinking.is_minimal) == ([2, 5], {2}, False)
+
+
+def test_an_equation_that_gives_a_real_its_value_is_part_of_the_conflict():
+    text = "vocabulary V { rate: () -> Real }\ntheory T:V { rate() = 0.21.\n rate() < 7.\n rate() > 0.5. }"
+    assert texts(ldsymc.load(text=text).explain()) == ["rate() = 0.21.", "rate() > 0.5."]
+
+
+def test_decimal_facts_do_not_hide_in_the_types_that_were_made_of_them():
+    text = """vocabulary V { type I := {a, b}
+     price: I -> Real
+     budget: () -> Real
+     buy: I -> Bool }
+    theory T:V { ?i in I: buy(i) & price(i) =< budget(). }
+    structure S:V { price := {a -> 2.5, b -> 1.25}. budget := 1.1. }"""
+    assert ldsymc.load(text=text).explain().facts == ["price(a) = 2.5", "price(b) = 1.25", "budget = 1.1"]
+
+
+def test_a_schedule_over_a_wide_range_of_times_is_narrowed_down():
+    with Explaining(narrowing_seconds=60).applied():
+        found = explained(
+            "type J; type Time = {0..1000000} isa int; Start(J) : Time; Takes(J) : Time; Due(J) : Time",
+            "!j: Start(j) + Takes(j) =< Due(j).",
+            "J = {a; b} Takes = {a->3000; b->7000} Due = {a->90000; b->6000}",
+        )
+    assert found.conflict[0].instances == [{"j": "b"}]
+    assert found.facts == ["Takes(b) = 7000", "Due(b) = 6000"]
+
+
+def test_a_denied_existential_has_instances():
+    found = explained("type N = {1..3} isa int; P(N)", "!x: P(x).\n~?y: P(y) & y > 2.")
+    assert [culprit.instances for culprit in found.conflict] == [[{"x": 3}], [{"y": 3}]]
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        ("type N; type C; f(N) : C; p", "p.\n~p.", "N = {} C = {}"),
+        ("a : int; b : int", "0 =< a =< 9.\n0 =< b =< 9.\na < b.\nb < a."),
+    ],
+)
+def test_an_empty_type_is_named_only_if_it_is_the_users_and_to_blame(blocks):
+    assert explained(*blocks).facts == []
+
+
+@pytest.mark.parametrize("guard", ["max{y: Link(x, y): y} < 2", "x / 2 < 1"])
+def test_instances_are_found_under_a_guard_with_a_fraction_or_an_empty_maximum(guard):
+    found = explained(
+        "type N = {1..2} isa int; Link(N, N); P(N)", f"!x[N]: {guard} => P(x).\n!x: ~P(x).", "Link = {2,2}"
+    )
+    assert [culprit.instances for culprit in found.conflict] == [[{"x": 1}], [{"x": 1}]]
+
+
+def test_the_values_that_leave_no_witness_are_facts():
+    found = explained(
+        "type I; Price(I) : int; Sold(I); Buy(I)",
+        "?i: Buy(i) & Sold(i) & Price(i) < 5.",
+        "I = {a; b; c} Price = {a->5; b->9; c->1} Sold = {a; b}",
+    )
+    assert found.facts == ["Price(a) = 5", "Price(b) = 9", "~Sold(c)"]
