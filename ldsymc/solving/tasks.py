@@ -194,7 +194,13 @@ class _Run:
 
     def _decide(self, instance: Instance) -> None:
         compilation, goal = compilation_of(instance), self._task.goal
-        for solution in self._backend.solutions(instance, goal, self._task.solver):
+        if self._member.engine is Engine.PRUNING:
+            from ldsymc.solving.exhaustive.class_search import pruned_solutions
+
+            solutions = pruned_solutions(compilation)
+        else:
+            solutions = self._backend.solutions(instance, goal, self._task.solver)
+        for solution in solutions:
             found = verified(compilation, solution)
             if goal is Goal.ONE:
                 self._line(found)
@@ -234,7 +240,7 @@ class _Run:
             for notice in notices_of_order(compilation):
                 self._line(notice)
             if self._member.engine is Engine.CADICAL:
-                yield from ClassSearch(compilation).classes()
+                yield from ClassSearch(compilation).all_classes()
                 return
             if self._task.cpsat:  # the members of a portfolio have to agree on the keys
                 key_of = leaders_of(compilation).key

@@ -23,6 +23,7 @@ class Engine(StrEnum):
     CADICAL = "CaDiCaL"
     CPSAT = "CP-SAT"
     GANAK = "Ganak"
+    PRUNING = "pruning CaDiCaL"
 
 
 class Member(NamedTuple):

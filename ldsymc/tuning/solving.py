@@ -78,5 +78,7 @@ class Lineups(Thresholds):
     listing: tuple[Entry, ...] = (Entry("CaDiCaL", True), Entry("CP-SAT", True, 0))
     """Both break only what loses no model that is asked for."""
     listing_calculating: tuple[Entry, ...] = (Entry("CaDiCaL", True), Entry("CP-SAT", True))
+    pruners: tuple[Entry, ...] = (Entry("pruning CaDiCaL", True, 3),)
+    """They join the search for one model, and leave at once unless it is a graph or an algebra."""
     counters: tuple[Entry, ...] = (Entry("Ganak", True, 2),)
     """They join a listing that only counts models. Ganak is faster on most that outlast the head start."""

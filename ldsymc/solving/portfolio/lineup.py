@@ -44,6 +44,7 @@ def _portfolio(task: Task, cores: int) -> list[Member]:
         Goal.ALL: (lineups.listing, lineups.listing_calculating),
     }[task.goal]
     entries = calculating if _calculates(task.source) else logical
+    entries += lineups.pruners if task.goal is Goal.ONE and task.breaking is Mode.AUTO else ()
     entries += lineups.counters if task.counts and not task.classes else ()
     return [Member(Engine(e.engine), e.breaks, e.share, e.threads) for e in entries if cores >= e.from_cores]
 
