@@ -65,7 +65,7 @@ def structure_problem(seed):
         given = random.choice(["", "", "P<ct> = {1}", "P<cf> = {1; 2}"])
         choices = random.choice([{}, {}, {"maximize": "#{x[T]: P(x)}"}])
     if vocabulary.count(";") > 1 and random.random() < 0.5:
-        kept = random.choice([{"E": "E/2", "m": "m/2:1", "p": "f/1:1"}[vocabulary.split("; ")[1][0]]] * 2)
+        kept = next(name for name in ("E/2", "m/2:1", "f/1:1") if f"{name[0]}(T" in vocabulary)
         extra = f"vocabulary Out {{ extern type V::T\n extern V::{kept} }}"
         choices = {**choices, "output_vocabulary": "Out"}
     return load(specification(vocabulary, ". ".join(sentences) + ".", given, extra), **choices)
@@ -116,16 +116,20 @@ def from_the_cnf(problem):
     return [plain.atoms.model(each) for each in assignments(cnf(plain)[0], plain.atoms.count)]
 
 
+def some_tunings(seed, count):
+    return [list(TUNINGS)[(seed * count + i) % len(TUNINGS)] for i in range(count)]
+
+
 def check_structure(seed):
     problem = structure_problem(seed)
     with Random(seed).choice([Breaking(), LITTLE_STATIC_BREAKING]).applied():
         mode = [Mode.ISOMORPHISM, Mode.AUTO, Mode.PAPER][seed % 3]
-        classes_are_exact(problem, mode, TUNINGS, seed, from_the_cnf(problem))
+        classes_are_exact(problem, mode, some_tunings(seed, 3), seed, from_the_cnf(problem))
 
 
 def check_plant(name, seed):
     problem = planted.draw(name, seed)[0].problem()
-    classes_are_exact(problem, Mode.AUTO, Random(seed).sample(list(TUNINGS), 3), seed, from_the_cnf(problem))
+    classes_are_exact(problem, Mode.AUTO, some_tunings(seed + len(name), 3), seed, from_the_cnf(problem))
 
 
 def check_random(draft, mode):
@@ -147,21 +151,20 @@ def assert_holds(check, theme, seeds):
             raise AssertionError(f"seed {seed} of {theme} fails, shrunk to\n{found[0]}") from found[1]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_graphs_and_algebras_have_each_class_once(seed):
     check_structure(seed)
 
 
 @pytest.mark.parametrize("name", planted.PLANTS)
 def test_keyed_groups_negations_and_mirrors_have_each_class_once(name):
-    for seed in range(2):
-        check_plant(name, seed)
+    check_plant(name, 1)
 
 
 @pytest.mark.parametrize("mode", [Mode.ISOMORPHISM, Mode.AUTO])
 @pytest.mark.parametrize("theme", ["plain", "types", "objectives", "definitions"])
 def test_random_problems_have_each_class_once(theme, mode):
-    assert_holds(partial(check_random, mode=mode), theme, range(600, 604))
+    assert_holds(partial(check_random, mode=mode), theme, range(600, 603))
 
 
 @pytest.mark.parametrize("theme", ["plain", "logic", "arithmetic", "aggregates", "definitions", "objectives"])

@@ -9,7 +9,7 @@ from ldsymc.tuning.exhaustive import Exhaustive
 from tests.helpers.problems import load, specification
 from tests.solving.members import at_once, portfolio, stall, winners
 
-GRAPH = "!x y: E(x, y) => E(y, x) & x ~= y."
+GRAPH = "!x y: E(x, y) <=> E(y, x). !x: ~E(x, x)."
 NO_TRIANGLE = GRAPH + " !x y z: ~(E(x, y) & E(y, z) & E(x, z))."
 ASCENDING = GRAPH + " !x y z: x < y & y < z => ~(E(x, y) & E(y, z) & E(x, z))."
 ASSOCIATIVE = "!x y z: m(m(x, y), z) = m(x, m(y, z))."
@@ -70,19 +70,19 @@ def test_the_pruning_member_refutes_alone():
 
 
 def test_ganak_counts_what_no_enumeration_could(capfd):
-    count, events = counted(text(30, "P(T, T); Q(T)", "!x: Q(x) <=> ?y: P(x, y)."), time_limit=60)
+    count, events = counted(text(30, "P(T, T); Q(T)", "!x: Q(x) <=> ?y: P(x, y)."), time_limit=30)
     assert count == 2**900 and winners(events)[0].startswith("Ganak")
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_count_may_have_more_digits_than_python_reads():
-    assert counted(text(10_000, "P(T); Q(T)", "!x: P(x) | Q(x)."), time_limit=60)[0] == 3**10_000
+def test_independent_parts_give_a_count_of_thousands_of_digits():
+    assert counted(text(10_000, "P(T); Q(T)", "!x: P(x) | Q(x)."), time_limit=30)[0] == 3**10_000
 
 
 def test_ganak_counts_only_the_output():
     extra = "vocabulary Out { extern type V::T\n extern V::P/1 }"
     spec = specification("type T = {1..70} isa int; P(T); Q(T)", "!x: P(x) | Q(x). ?x: P(x).", "", extra)
-    assert ldsymc.load(text=spec, output_vocabulary="Out").count(time_limit=60) == 2**70 - 1
+    assert ldsymc.load(text=spec, output_vocabulary="Out").count(time_limit=30) == 2**70 - 1
 
 
 def test_the_time_limit_stops_ganak():
