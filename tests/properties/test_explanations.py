@@ -37,10 +37,10 @@ def _only(problem, parts):
 
 
 def _with_only_facts(problem, facts):
-    """Nothing else is known of the symbols that are given and not defined."""
-    structure, defined = dict(problem.structure), {s for d in problem.definitions for s in d.defined}
+    """Nothing else is known of the symbols that are given."""
+    structure = dict(problem.structure)
     for symbol in problem.structure:
-        if symbol.role is Role.USER and symbol not in defined and f"the table of {symbol.name}" not in facts:
+        if symbol.role is Role.USER and f"the table of {symbol.name}" not in facts:
             true, false, arity = [], [], len(symbol.arguments)
             for row in product(*(domain.codes.tolist() for domain in symbol.domains)):
                 names = [str(problem.universe.element(code)) for code in row]

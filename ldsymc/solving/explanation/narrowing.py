@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ldsymc.errors import Error, InputError
 from ldsymc.ir.formulas import TRUE, Variable
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.rewriting import nodes_of, reads, rules_of
+from ldsymc.ir.rewriting import nodes_of, reads
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.limits import Limits
 from ldsymc.passes import make_finite
@@ -99,8 +99,25 @@ class FindInstances(GroundJob):
             yield self._narrowed(finite, chosen, described(finite, read))
         narrow = with_instances(finite, chosen.bindings)
         read = facts_read(narrow, self.limits)
-        for listing, is_minimal in needed_facts(narrow, read, _relaxable(narrow, read), self.limits):
+        for listing, is_minimal in needed_facts(narrow, read, self._relaxable(finite, read), self.limits):
             yield self._narrowed(finite, chosen._replace(is_minimal=is_minimal), described(finite, listing))
+
+    def _relaxable(self, finite: Problem, read: Collection[Symbol]) -> list[Symbol]:
+        """The given symbols that can be opened. One from which a type was made cannot, as that would stay."""
+        given = [s for s in finite.symbols if s.role is Role.USER and s in finite.structure]
+        found = [symbol for symbol in given if not finite.is_input(symbol)]
+        variables = (node for node in nodes_of(finite) if isinstance(node, Variable))
+        if unknown_reals(finite) or any(v.is_built_in or is_real(v.type, finite) for v in variables):
+            return found
+        rest, has_bounds = self.problem, any(symbol.built_in for symbol in finite.open_symbols)
+        for symbol in (s for s in given if s in read and finite.is_input(s) and not s.built_in):
+            opened = replace(rest, structure={s: t for s, t in rest.structure.items() if s is not symbol})
+            if not any(is_real(type_, finite) for type_ in symbol.columns) and (
+                not has_bounds or _keeps_bounds(opened, finite, self.limits)
+            ):
+                rest = opened
+                found.append(symbol)
+        return found
 
     def _narrowed(self, finite: Problem, chosen: Chosen, facts: list[str]) -> Narrowed:
         def plain(code: int) -> int | str:
@@ -115,21 +132,3 @@ class FindInstances(GroundJob):
         return Narrowed(
             instances, [*(f"{name} has no elements" for name in empty), *facts], chosen.is_minimal
         )
-
-
-def _relaxable(problem: Problem, read: Collection[Symbol]) -> list[Symbol]:
-    """The given symbols that can be opened. One from which a type was made cannot, as the type would stay."""
-
-    def is_bounded(symbol: Symbol) -> bool:
-        return bool(symbol.built_in) or any(is_real(type_, problem) for type_ in symbol.columns)
-
-    variables = (node for node in nodes_of(problem) if isinstance(node, Variable))
-    has_bounds = any(variable.is_built_in or is_real(variable.type, problem) for variable in variables)
-    has_bounds |= any(map(is_bounded, problem.open_symbols))
-    defined = {rule.symbol for rule in rules_of(problem)}
-    return [
-        symbol
-        for symbol in problem.symbols
-        if symbol.role is Role.USER and symbol in problem.structure and symbol not in defined
-        if not problem.is_input(symbol) or (symbol in read and not is_bounded(symbol) and not has_bounds)
-    ]

@@ -56,7 +56,7 @@ class Explanation:
             lines += ["", f"{place}  {culprit.annotation or ''}".strip()]
             first, *rest = culprit.text.splitlines() or [""]
             lines += [f"    {first}", *(f"        {line.strip()}" for line in rest)]
-            bindings = [", ".join(f"{v} = {e}" for v, e in each.items()) for each in culprit.instances or ()]
+            bindings = map(_binding, culprit.instances or ())
             lines += _cut([f"      for {binding}" for binding in bindings], _SHOWN, "instance", "      ")
         if self.facts:
             lines += [
@@ -72,6 +72,14 @@ class Explanation:
 
     def __str__(self) -> str:
         return self.text()
+
+
+def _binding(instance: dict[str, int | str]) -> str:
+    """A name like `De Wit, Dirk` is quoted, so that it does not read as two, but `go(hall, 3)` is not."""
+    return ", ".join(
+        f'{name} = "{value}"' if "," in str(value).partition("(")[0] else f"{name} = {value}"
+        for name, value in instance.items()
+    )
 
 
 def _cut(lines: list[str], most: int, noun: str, indent: str) -> list[str]:

@@ -202,3 +202,22 @@ def test_the_values_that_leave_no_witness_are_facts():
         "I = {a; b; c} Price = {a->5; b->9; c->1} Sold = {a; b}",
     )
     assert found.facts == ["Price(a) = 5", "Price(b) = 9", "~Sold(c)"]
+
+
+def test_the_table_of_a_defined_symbol_gives_the_fact_that_contradicts_the_rules():
+    found = explained("type N = {1..2} isa int; P(N); Q(N)", "{ !x: P(x) <- Q(x). }\n!x: Q(x).", "P = {1}")
+    assert found.facts == ["~P(2)"]
+
+
+def test_a_symbol_over_int_hides_no_fact_that_its_bounds_do_not_depend_on():
+    found = explained(
+        "type N = {1..2} isa int; Late(N); start : int",
+        "0 =< start =< 9.\n?n: Late(n) | start > 20.",
+        "Late = {}",
+    )
+    assert found.facts == ["~Late(1)", "~Late(2)"]
+
+
+def test_a_name_with_a_comma_is_quoted_in_the_text():
+    found = explained("type N; P(N)", "!n: P(n).\n!n: ~P(n).", 'N = {"De Wit, Dirk"}')
+    assert 'for n = "De Wit, Dirk"\n' in found.text()
