@@ -88,7 +88,12 @@ def classes_are_exact(problem, mode, tunings, seed=0, models=None):
     optimum, models = brute_force.optimal(problem, brute_force.models(problem) if models is None else models)
     if optimum is not None:
         compiled = compiled.at_objective(optimum)
-    shown = partial(checks._undecided, compiled.prepared, symbols=problem.output)
+
+    def shown(model):
+        """A ruler is mirrored between its ends, even if the input gives those."""
+        rulers = brute_force.true_atoms(model, set(compiled.group.rulers) & set(problem.output))
+        return checks._undecided(compiled.prepared, model, problem.output) | rulers
+
     classes = orbits.group_orbits(set(map(shown, models)), compiled.group)
     class_of = {model: number for number, orbit in enumerate(classes) for model in orbit}
 
