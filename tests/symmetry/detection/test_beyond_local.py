@@ -9,7 +9,7 @@ from ldsymc.limits import Limits
 from ldsymc.tuning.detection import Detection
 from tests.helpers.compiled import compiled_models
 from tests.helpers.problems import load, specification
-from tests.symmetry.detection.groups import detected
+from tests.symmetry.detection.groups import checked_order, detected
 
 
 def ranges(**sizes):
@@ -168,3 +168,24 @@ def test_the_text_and_the_drawing_name_each_kind(vocabulary, theory, line):
     shown = report(vocabulary, theory)
     assert line in shown.text()
     assert line in shown.dot()
+
+
+def test_the_columns_of_a_covering_array_are_alike_if_its_pairs_of_values_are_spelt_out():
+    pairs = " & ".join(f"(?r: L(r, i) = {u} & L(r, j) = {v})" for u in (0, 1) for v in (0, 1))
+    compiled = detected(ranges(R=5, C=4) + "type B = {0..1} isa int; L(R, C) : B", f"!i j: i < j => {pairs}.")
+    assert compiled.group.order() == factorial(5) * factorial(4) * 2**4
+
+
+@pytest.mark.parametrize(
+    "claim, is_undirected",
+    [
+        ("E(x, y) => E(y, x) & x ~= y", True),
+        ("x < y => (E(x, y) <=> E(y, x))", True),
+        ("x ~= y => ~E(x, y) | E(y, x)", True),
+        ("x < y => (E(x, y) => E(y, x))", False),
+        ("x < 2 => (E(x, y) <=> E(y, x))", False),
+    ],
+)
+def test_triangles_listed_in_order_keep_no_vertices_of_an_undirected_graph_apart(claim, is_undirected):
+    theory = f"!x y: {claim}. !x y z: x < y & y < z => ~(E(x, y) & E(y, z) & E(x, z))."
+    assert (checked_order(detected(ranges(N=3) + "E(N, N)", theory)) % 6 == 0) == is_undirected

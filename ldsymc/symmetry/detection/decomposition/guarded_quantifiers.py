@@ -37,17 +37,29 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.normal import nnf
 from ldsymc.ir.traversal import free_variables, symbols_in, walk
+from ldsymc.ir.vocabulary import Role
 from ldsymc.symmetry.detection.decomposition.connections import Slot, Slots, operation_of
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery
 from ldsymc.symmetry.detection.decomposition.tabulation import TabulatingDecomposer
-from ldsymc.symmetry.detection.decomposition.unordered import commuting_arguments, without_needless_order
+from ldsymc.symmetry.detection.decomposition.unordered import (
+    commuting_arguments,
+    symmetric_arguments,
+    without_needless_order,
+)
 from ldsymc.tuning.analysis import Effort
+from ldsymc.tuning.detection import Detection
 
 
 class GuardDecomposer(TabulatingDecomposer):
     @cached_property
     def _commuting(self) -> Commuting:
-        return commuting_arguments(self.problem)
+        """By a sentence, or in the table of a rolled-up list, such as the pairs of values to be covered."""
+        found, most = dict(commuting_arguments(self.problem)), Detection.current().proof_rows
+        for symbol, table in self.problem.structure.items():
+            is_list = symbol.role is Role.HIDDEN and symbol not in self.searched
+            if is_list and (pair := symmetric_arguments(symbol, table.true, lambda size: size <= most)):
+                found[symbol] = pair
+        return found
 
     def is_evaluated(self, node: Node) -> bool:
         return not any(symbol in self.searched for symbol in symbols_in(node))

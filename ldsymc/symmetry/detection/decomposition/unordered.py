@@ -4,14 +4,17 @@ An undirected graph is usually a relation with `!x y: E(x, y) <=> E(y, x)`, and 
 `a < b < c`. Neither keeps any vertices apart.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
 
+import numpy as np
+
 from ldsymc.analysis.alike_variables import preserving
-from ldsymc.analysis.shapes import Commuting, Renaming
-from ldsymc.ir.build import conjuncts, equal
+from ldsymc.analysis.shapes import Commuting, Renaming, same_elements
+from ldsymc.ir.build import equal, less
 from ldsymc.ir.formulas import (
     TRUE,
+    And,
     Apply,
     Atom,
     Compare,
@@ -22,37 +25,74 @@ from ldsymc.ir.formulas import (
     Implies,
     Node,
     Not,
+    Or,
     Term,
     Variable,
 )
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.structure import Relation, relation
 from ldsymc.ir.vocabulary import Symbol
 
 
 def commuting_arguments(problem: Problem) -> Commuting:
     """From sentences like `!x y: E(x, y) <=> E(y, x)`. They hold in every model, so others may use them."""
-    return dict(
-        found for s in problem.sentences for part in conjuncts(s.formula) for found in _commuting(part)
+    return dict(found for sentence in problem.sentences for found in _commuting((), sentence.formula))
+
+
+def _commuting(
+    variables: tuple[Variable, ...], claim: Formula, guard: Formula | None = None
+) -> Iterator[tuple[Symbol, tuple[int, int]]]:
+    """What `!variables: guard => claim` shows. A guard may only leave out the pairs that say nothing new."""
+    match claim:
+        case Forall(more, body):
+            yield from _commuting(variables + more, body, guard)
+        case And(parts):
+            yield from (found for part in parts for found in _commuting(variables, part, guard))
+        case Implies(Atom() as premise, And(parts)):
+            yield from (found for p in parts for found in _commuting(variables, Implies(premise, p), guard))
+        case Implies(Compare() | Not(Compare()) as condition, body) if guard is None:
+            yield from _commuting(variables, body, condition)
+        case (
+            Iff(left, right)
+            | Implies(left, right)
+            | Or((Not(left), right) | (right, Not(left)))
+            | Compare(Comparison.EQUAL, left, right)
+        ) if pair := _exchanged(variables, left, right):
+            assert isinstance(left, Atom | Apply)
+            x, y = (left.arguments[column] for column in pair)
+            is_mutual = isinstance(claim, Iff | Compare)
+            is_mutual &= same_elements(*(left.symbol.columns[column] for column in pair))
+            orders = [less(x, y), less(y, x)] if is_mutual else []
+            if guard in (None, Not(equal(x, y)), Not(equal(y, x)), *orders):
+                yield left.symbol, pair
+
+
+def _exchanged(variables: Sequence[Variable], left: Node, right: Node) -> tuple[int, int] | None:
+    """The two arguments in which these differ, if `left` ranges over all cells of their symbol."""
+    if not (isinstance(left, Atom | Apply) and isinstance(right, Atom | Apply)):
+        return None
+    if left.symbol is not right.symbol:
+        return None
+    covers = len(variables) == len(left.arguments) and set(variables) == set(left.arguments)
+    covers &= all(
+        isinstance(term, Variable) and term.type.domain.includes(type_.domain)
+        for term, type_ in zip(left.arguments, left.symbol.columns, strict=False)
     )
+    moved = [i for i, term in enumerate(left.arguments) if term is not right.arguments[i]]
+    is_swap = len(moved) == 2 and set(left.arguments) == set(right.arguments)
+    return (moved[0], moved[1]) if covers and is_swap else None
 
 
-def _commuting(sentence: Formula) -> Iterator[tuple[Symbol, tuple[int, int]]]:
-    variables: tuple[Variable, ...] = ()
-    while isinstance(sentence, Forall):
-        variables, sentence = variables + sentence.variables, sentence.body
-    match sentence:
-        case Iff(left, right) | Implies(left, right) | Compare(Comparison.EQUAL, left, right) if (
-            isinstance(left, Atom | Apply) and isinstance(right, Atom | Apply) and left.symbol is right.symbol
-        ):
-            covers = len(variables) == len(left.arguments) and set(variables) == set(left.arguments)
-            covers &= all(
-                isinstance(term, Variable) and term.type.domain.includes(type_.domain)
-                for term, type_ in zip(left.arguments, left.symbol.columns, strict=False)
-            )
-            moved = [i for i, term in enumerate(left.arguments) if term is not right.arguments[i]]
-            is_swap = len(moved) == 2 and set(left.arguments) == set(right.arguments)
-            if covers and is_swap and moved[1] < len(left.symbol.arguments):
-                yield left.symbol, (moved[0], moved[1])
+def symmetric_arguments(
+    symbol: Symbol, tuples: Relation, affords: Callable[[int], bool]
+) -> tuple[int, int] | None:
+    """Two arguments in which a table is symmetric. It is sorted only if one `affords` that much work."""
+    for i, j in combinations(range(len(symbol.arguments)), 2):
+        if same_elements(symbol.columns[i], symbol.columns[j]) and not (tuples[:, i] - tuples[:, j]).sum():
+            exchanged = tuples[:, [{i: j, j: i}.get(c, c) for c in range(tuples.shape[1])]]
+            if affords(tuples.size) and np.array_equal(relation(exchanged, tuples.shape[1]), tuples):
+                return i, j
+    return None
 
 
 def without_needless_order(

@@ -7,12 +7,9 @@ is `5 - #{c: P(c)}`.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import combinations
-
-import numpy as np
 
 from ldsymc.analysis.clauses import partition
-from ldsymc.analysis.shapes import same_elements, written_shape
+from ldsymc.analysis.shapes import written_shape
 from ldsymc.ir.build import conjunction, conjuncts, minus, plus, times
 from ldsymc.ir.elements import SYMBOLIC, Codes
 from ldsymc.ir.formulas import (
@@ -33,12 +30,12 @@ from ldsymc.ir.formulas import (
 )
 from ldsymc.ir.linear import linear_form
 from ldsymc.ir.normal import nnf
-from ldsymc.ir.structure import relation
 from ldsymc.ir.traversal import free_variables, map_children, walk
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.derived_relations import TableQuery, answer, work_of
+from ldsymc.symmetry.detection.decomposition.unordered import symmetric_arguments
 from ldsymc.tuning.detection import Detection
 
 
@@ -79,19 +76,10 @@ class KnownParts:
 
     def commuting(self, symbol: Symbol) -> tuple[int, int] | None:
         """Two arguments in which the table of an input symbol is symmetric."""
-        if symbol not in self._commuting:
-            pairs = combinations(range(len(symbol.arguments)), 2) if self.database.is_input(symbol) else ()
-            self._commuting[symbol] = next(
-                (pair for pair in pairs if self._is_symmetric(symbol, *pair)), None
-            )
-        return self._commuting[symbol]
-
-    def _is_symmetric(self, symbol: Symbol, i: int, j: int) -> bool:
-        tuples = self.database.structure[symbol].true
-        if not same_elements(symbol.columns[i], symbol.columns[j]) or (tuples[:, i] - tuples[:, j]).sum():
-            return False
-        exchanged = tuples[:, [{i: j, j: i}.get(c, c) for c in range(tuples.shape[1])]]
-        return self.budget.spend(tuples.size) and np.array_equal(relation(exchanged, tuples.shape[1]), tuples)
+        if symbol not in self._commuting and self.database.is_input(symbol):
+            tuples = self.database.structure[symbol].true
+            self._commuting[symbol] = symmetric_arguments(symbol, tuples, self.budget.spend)
+        return self._commuting.get(symbol)
 
     def simplified(self, root: Node) -> Node:
         """An equivalent term, or formula in negation normal form."""
