@@ -7,11 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ldsymc.ir.elements import Domain
-from ldsymc.ir.formulas import Formula
+from ldsymc.ir.formulas import Apply, Atom, Compare, Formula, Node, Variable
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import rules_of, symbols_read
-from ldsymc.ir.traversal import symbols_in
-from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.ir.traversal import children, symbols_in, walk
+from ldsymc.ir.vocabulary import Position, Symbol, Type
 from ldsymc.support.components import connected
 from ldsymc.tuning.analysis import Wordings
 
@@ -49,7 +49,7 @@ def _elements(domain: Domain) -> Hashable:
 
 
 def _related(symbols: list[Symbol], statements: Sequence[Formula]) -> Iterator[list[Symbol]]:
-    """The constants in a few sets that share no statement, or else all together.
+    """The constants in a few sets that share no statement or no values, or else all together.
 
     One symbol has one permutation of its values, where unrelated constants have one for each set.
     """
@@ -68,4 +68,36 @@ def _related(symbols: list[Symbol], statements: Sequence[Formula]) -> Iterator[l
     for symbol, root in zip(symbols, connected(len(symbols), *pairs.T).tolist(), strict=True):
         sets.setdefault(root, []).append(symbol)
     related = [members for members in sets.values() if len(members) > 1]
-    yield from related if len(related) <= tuning.unrelated_sets else [symbols]
+    columns = _columns(statements)
+    apart: dict[Hashable, list[Symbol]] = {}
+    for number, members in enumerate(related):
+        for symbol in members:
+            apart.setdefault((number, columns.get(Position(symbol, 0))), []).append(symbol)
+    options = list(apart.values()), related
+    yield from next((option for option in options if len(option) <= tuning.unrelated_sets), [symbols])
+
+
+def _columns(statements: Sequence[Formula]) -> dict[Hashable, int]:
+    """Numbers the positions and variables whose values reach an argument, alike where values pass between.
+
+    In `f(a, b) = f(c, d)`, the values of `a` and `c` can be renamed without those of `b` and `d`.
+    """
+
+    def source(term: Node) -> Hashable:
+        return Position(term.symbol, len(term.arguments)) if isinstance(term, Apply) else term
+
+    links: list[tuple[Hashable, Hashable]] = []
+    arguments: set[Hashable] = set()
+    for node in (node for statement in statements for node in walk(statement)):
+        if isinstance(node, Atom | Apply):
+            for column, term in enumerate(node.arguments):
+                if isinstance(term, Apply | Variable):
+                    arguments.add(position := Position(node.symbol, column))
+                    links.append((position, source(term)))
+        elif isinstance(node, Compare) and all(isinstance(s, Apply | Variable) for s in children(node)):
+            links.append((source(node.left), source(node.right)))
+    numbers: dict[Hashable, int] = {}
+    ends = np.array([numbers.setdefault(end, len(numbers)) for link in links for end in link], np.int64)
+    roots = dict(zip(numbers, connected(len(numbers), ends[::2], ends[1::2]).tolist(), strict=True))
+    reached = {roots[position] for position in arguments}
+    return {end: root for end, root in roots.items() if root in reached}

@@ -7,6 +7,7 @@ member of a set satisfies `P(_)`", and its one value is the number of the set `{
 This runs once for each node of a long list, so it builds no trees: an outline is a number.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
@@ -83,6 +84,8 @@ class Outlines:
         self.has_alike: set[int] = set()
         """The outlines with a set, or with two alike operands about merged symbols. Even one such statement
         needs a table, to show the symmetry among its operands."""
+        self.repeated: set[int] = set()
+        """The outlines that two operands of one node have, or the members of a set."""
         self._indices = {symbol.arguments[0] for symbol, _ in merged.values()}
         self._readers: dict[type, Callable[[Any, Any], Filled]] = {
             Atom: lambda atom, holds: self._signed(self._applied(Atom, atom), holds),
@@ -127,7 +130,9 @@ class Outlines:
                 *(slot for slot, is_shared in zip(slots, label[1], strict=True) if is_shared),
                 Place(None),
             )
-        is_pair = len(set(children)) < len(children) and any(slot.type in self._indices for slot in slots)
+        repeated = [child for child, count in Counter(children).items() if count > 1 or kind is Set]
+        self.repeated.update(repeated)
+        is_pair = repeated and any(slot.type in self._indices for slot in slots)
         if kind is Set or is_pair or not self.has_alike.isdisjoint(children):
             self.has_alike.add(number)
         self.outlines.append(outline)

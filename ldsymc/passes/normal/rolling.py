@@ -44,6 +44,7 @@ from ldsymc.ir.traversal import map_children
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.passes.normal.merging import Merged, merged_symbols
 from ldsymc.passes.normal.outlines import Outlines, Place, Set, Slot, Values, operands
+from ldsymc.tuning.analysis import Wordings
 
 
 class _Statement(NamedTuple):
@@ -69,7 +70,15 @@ def roll_up(problem: Problem, wide: Collection[Symbol] = (), merges: bool = True
         for formula, holds in operands(sentence.formula, True, And)
     ]
     merged = merged_symbols(problem, [statement.formula for statement in statements], wide) if merges else {}
-    return _Roller(problem, statements, merged).rolled()
+    roller = _Roller(problem, statements, merged)
+    rolled = roller.rolled()
+    if rolled and len(statements) <= Wordings.current().sorted_statements:
+        # Constants that never take each other's place gain nothing, and would have to share one renaming.
+        alike = roller.alike_types()
+        useful = {s: members for s, members in merged.items() if not s.result or s.arguments[0] in alike}
+        if len(useful) < len(merged):
+            return _Roller(problem, statements, useful).rolled()
+    return rolled
 
 
 class _Roller:
@@ -82,6 +91,8 @@ class _Roller:
         }
         self._outlines = Outlines(self._places)
         self._tables: dict[Symbol, Table] = {}
+        self._listed: set[int] = set()
+        """The outlines that several statements have."""
         self._name = ""
         """Of the tables that are made next, as the symmetry report shows it."""
 
@@ -91,7 +102,8 @@ class _Roller:
         filled = [outlines.of(statement.formula, statement.holds) for statement in self._statements]
         for (outline, values), statement in zip(filled, self._statements, strict=True):
             lists.setdefault(outline, {}).setdefault(values, statement)
-        lists = {o: rows for o, rows in lists.items() if len(rows) > 1 or o in outlines.has_alike}
+        self._listed = {outline for outline, rows in lists.items() if len(rows) > 1}
+        lists = {o: rows for o, rows in lists.items() if o in self._listed or o in outlines.has_alike}
         objective = problem.objective and self._objective(problem.objective)
         if not lists and not objective:
             return None
@@ -121,6 +133,11 @@ class _Roller:
         )
         rows = sum(len(table.true) for table in self._tables.values())
         return Rolled(problem, self._merged, rows, self._renamed)
+
+    def alike_types(self) -> set[Type | None]:
+        """After rolling: the types of the slots in alike statements and alike operands."""
+        outlines = self._outlines
+        return {slot.type for number in self._listed | outlines.repeated for slot in outlines.slots[number]}
 
     def _with_merged(self, symbols: Sequence[Symbol]) -> tuple[Symbol, ...]:
         return tuple(dict.fromkeys(self._places[s][0] if s in self._places else s for s in symbols))

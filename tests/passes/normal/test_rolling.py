@@ -118,3 +118,15 @@ def test_constants_that_breaking_fixes_are_input_for_the_grounder():
     broken, whole = (clauses_by_origin(problem, mode) for mode in (Mode.AUTO, Mode.NONE))
     del broken["symmetry breaking"]
     assert 2 * broken.total() < whole.total()
+
+
+def test_constants_in_unconnected_columns_keep_a_renaming_each():
+    vocabulary = "type T = {1..3} isa int; P(T, T); " + "; ".join(f"a{i} : T; b{i} : T" for i in range(4))
+    theory = "P(a0, b0) | ~P(a1, b1). P(a1, b2) | ~P(a2, b3). P(a3, b3) | P(a0, b1) & ~P(a2, b2)."
+    assert compilation(problem_of(vocabulary, theory), Mode.AUTO).group.order() % (6 * 6) == 0
+
+
+def test_constants_that_never_take_each_others_place_are_not_merged():
+    vocabulary = "type T = {1..9} isa int; a : T; b : T; c : T; d : T; P(T)"
+    problem = problem_of(vocabulary, "P(1). P(2). b = a + 5. c ~= a + 3. d < a + 1.")
+    assert not passes.roll_up(prepared(problem)).merged
