@@ -9,7 +9,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Forall, Iff, Node, Value
+from ldsymc.ir.build import conjuncts
+from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Atom, Forall, Iff, Implies, Node, Value
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.rewriting import (
     can_be_fractional,
@@ -107,7 +108,12 @@ def normalise(problem: Problem, limits: Limits) -> NormalForm:
         replace(problem, definitions=()), limits
     ).plain  # in a model, a defined function is total
     problem = map_problem(problem, plain, lambda rule, _: rule, lambda term: term)
-    return without_helpers(problem, limits, plain)
+    normal = without_helpers(problem, limits, plain)
+    if not any(symbol.arguments and not symbol.result for symbol in problem.open_symbols):
+        return normal
+    from ldsymc.passes.normal.one_way import with_resolvents
+
+    return normal._replace(problem=with_resolvents(normal.problem, limits))
 
 
 def lower(problem: Problem, limits: Limits) -> Problem:
@@ -125,7 +131,8 @@ def lower(problem: Problem, limits: Limits) -> Problem:
 
 def for_grounding(problem: Problem, limits: Limits) -> Problem:
     """A lowered problem with the same atoms and models, and with what makes its grounding smaller."""
-    if any(isinstance(s.formula, Forall) and isinstance(s.formula.body, Iff) for s in problem.sentences):
+    parts = (part for sentence in problem.sentences for part in conjuncts(sentence.formula))
+    if any(isinstance(part, Forall) and isinstance(part.body, Iff | Implies) for part in parts):
         from ldsymc.passes.normal.mirrored import halved
 
         problem = map_problem(problem, halved, lambda rule, _: rule, lambda term: term)

@@ -47,6 +47,8 @@ class Wordings(Thresholds):
     """A formula about two terms is tried on so many pairs of values, times the bindings inside it."""
     helper_depth: int = 6
     """Helpers of helpers are followed this far, which also ends a circle of them."""
+    resolved_sentences: int = 8
+    """A predicate in more sentences than this is not examined for being a helper in one direction."""
     mirrored_elements: int = 32
     """From this size of a type, it pays to ground a symmetric helper for half the pairs only."""
 

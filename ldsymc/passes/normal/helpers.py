@@ -126,7 +126,7 @@ def _readings(problem: Problem, formula: Formula, source: Sentence | Definition)
             head, body = head.body, Not(cast(Formula, body))
         if isinstance(head, Compare) and isinstance(formula, Iff):
             head, body = _as_indicator(head, cast(Formula, body))
-        if isinstance(head, Atom | Apply) and _covers(head, variables) and not is_extreme(body):
+        if isinstance(head, Atom | Apply) and covers(head, variables) and not is_extreme(body):
             searched = [symbol for symbol in symbols_in(body) if not problem.is_input(symbol)]
             if searched and head.symbol not in searched and not problem.is_input(head.symbol):
                 found.append(_Helper(head.symbol, cast(tuple[Variable, ...], head.arguments), body, source))
@@ -238,7 +238,7 @@ class _Inliner:
     def _table(self, clause: GuardedClause, use: Atom | Apply, body: Formula | Term) -> Table | None:
         """The helper's table, if the clause leaves it one value everywhere, as `!x y: ~Clash(x, y)` does."""
         symbol, (part,) = use.symbol, clause.parts
-        if clause.guards or symbol in self._problem.structure or not _covers(use, clause.variables):
+        if clause.guards or symbol in self._problem.structure or not covers(use, clause.variables):
             return None
         domains = [type_.domain for type_ in symbol.arguments]
         if isinstance(body, Term):
@@ -261,7 +261,7 @@ class _Inliner:
         return int(allowed[0]) if len(allowed) == 1 and allowed[0] in declared else None
 
 
-def _covers(use: Atom | Apply, variables: Sequence[Variable]) -> bool:
+def covers(use: Atom | Apply, variables: Sequence[Variable]) -> bool:
     """Whether the arguments take each tuple of their types once as the variables range."""
     types = (term.type for term in use.arguments if isinstance(term, Variable))
     is_each_once = len(use.arguments) == len(variables) and set(use.arguments) == set(variables)

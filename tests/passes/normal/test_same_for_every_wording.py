@@ -55,6 +55,12 @@ def test_every_wording_of_colouring_has_about_the_same_size():
     assert_sizes_are_close(colouring(24, hidden_clique(24, 6, 0.5), 8))
 
 
+def test_a_helper_in_one_direction_is_within_three_times_the_plain_size():
+    wordings = colouring(40, hidden_clique(40, 6, 0.4), 20)
+    plain, helped = (next(iter(wordings.values())), wordings["half of same"])
+    assert len(cnf(compiled(helped))[0]) < 3 * len(cnf(compiled(plain))[0])
+
+
 def test_every_wording_of_latin_squares_has_about_the_same_size():
     assert_sizes_are_close(latin_squares(8))
 
