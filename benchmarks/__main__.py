@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks import answers, compiling, conformance, cubes, wordings
+from benchmarks import answers, classes, compiling, conformance, cubes, wordings
 from benchmarks.families import suite as families
 from benchmarks.measuring import Result, Results
 
@@ -26,6 +26,7 @@ SUITES = {
     "families": Suite(families.jobs, families.report, families.contradictions, workers=1),
     "cubes": Suite(cubes.jobs, cubes.report, cubes.contradictions, workers=1),
     "wordings": Suite(wordings.jobs, wordings.report, wordings.contradictions, workers=1),
+    "classes": Suite(classes.jobs, classes.report, classes.contradictions, workers=1),
     "compile": Suite(compiling.jobs, compiling.report, None, workers=1),
     "corpus": Suite(conformance.jobs, conformance.report, conformance.contradictions, workers=2),
 }

@@ -123,5 +123,10 @@ def orbits(points, actions):
     return found
 
 
-def group_orbits(points, group):
-    return orbits(points, [action(generator) for generator in generators(group)])
+def group_orbits(points, group, shown=None):
+    """With `shown`, the points have only atoms of these symbols, to which a negation must not add others."""
+
+    def projected(act):
+        return lambda atoms: frozenset(atom for atom in act(atoms) if shown is None or atom[0] in shown)
+
+    return orbits(points, [projected(action(generator)) for generator in generators(group)])

@@ -132,7 +132,7 @@ def breaking_is_sound(draft, mode):
         assert orbit & kept, f"breaking loses an orbit\n{_shown(orbit)}"
     if _api(problem).symmetries(symmetry=mode.value).json()["complete"]:
         shown = {frozenset(atom for atom in model if atom[0] in output) for model in kept}
-        classes = orbits.group_orbits(shown, compiled.group)
+        classes = orbits.group_orbits(shown, compiled.group, output)
         assert len(classes) == len(shown), "breaking is reported as complete, but it is not"
 
 
@@ -169,7 +169,7 @@ def one_model_per_class(draft, up_to, **how):
     compiled = compilation(problem, Mode.AUTO if up_to == "symmetry" else Mode.ISOMORPHISM)
     _, models = brute_force.optimal(problem, brute_force.models(problem))
     expected = {_undecided(compiled.prepared, model, problem.output) for model in models}
-    classes = orbits.group_orbits(expected, compiled.group)
+    classes = orbits.group_orbits(expected, compiled.group, problem.output)
     assert all(orbit <= expected for orbit in classes), "the group does not preserve the models"
     listed = _structures(problem, _api(problem).models(up_to=up_to, **how))
     found = [_undecided(compiled.prepared, model, problem.output) for model in listed]

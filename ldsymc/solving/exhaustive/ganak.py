@@ -33,7 +33,7 @@ def count_with_ganak(instance: Instance) -> int:
         pyganak = import_module("pyganak")
     except ImportError:
         message = "the models are counted one by one, as the model counter Ganak is not installed"
-        hint = "for large counts, run: pip install 'ldsymc[count]'"
+        hint = "for large counts, install the extra 'ldsymc[count]', or run: pip install pyganak"
         compilation_of(instance).observe(Notice(message, hint=hint))
         raise GaveUp("Ganak is not installed") from None
     blocks: list[Block] = []

@@ -4,6 +4,8 @@ These are checked many at a time between two calls of the solver, since one chec
 together. What a check learns holds for any assignment, so a copy that is out of date does no harm.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ldsymc.support.arrays import Mask
@@ -13,7 +15,8 @@ class Sampler:
     """Has the methods of python-sat's `Propagator`. Those that run most often are built-ins."""
 
     is_lazy = False
-    propagate = add_clause = staticmethod(list)
+    propagate: Callable[[], list[int]] = list
+    add_clause: Callable[[], list[int]] = list
 
     def __init__(self, atoms: list[int], interval: int) -> None:
         """For the variables 1..k in some order. It copies their values at one in `interval` backtracks."""

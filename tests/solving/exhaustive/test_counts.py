@@ -96,7 +96,7 @@ def test_without_ganak_it_says_how_to_get_it_and_enumerates(monkeypatch):
     with at_once(2).applied():
         count, events = counted(text(8, "f(T) : T", "!x y: f(x) = f(y) => x = y. f(1) < 4."))
     (notice,) = notices(events)
-    assert count == 3 * factorial(7) and "pip install 'ldsymc[count]'" in notice
+    assert count == 3 * factorial(7) and "pip install pyganak" in notice
 
 
 def test_a_chosen_target_counts_by_itself():
