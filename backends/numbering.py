@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.formulas import (
     Apply,

@@ -5,7 +5,7 @@ from typing import Any
 from ldsymc_backends.cpsat.text import model_text
 
 from ldsymc import passes
-from ldsymc.analysis.numeric_use import used_as_numbers
+from ldsymc.analysis.values.numeric_use import used_as_numbers
 from ldsymc.backend import Assignment
 from ldsymc.ground.integers.blocks import IntegerBlock, size_of
 from ldsymc.ground.integers.extremes import with_extremes

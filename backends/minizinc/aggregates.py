@@ -11,7 +11,7 @@ from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, ONE, TRUE, UNDEFINED, ZERO, Code, TermCode, word
 
 from ldsymc.analysis.clauses import partition
-from ldsymc.analysis.ranges import Interval
+from ldsymc.analysis.values.ranges import Interval
 from ldsymc.ir import build
 from ldsymc.ir.formulas import Aggregate, Arithmetic, Atom, Fold, Operator, Term, WeightedSet
 from ldsymc.tuning.writing import Writing

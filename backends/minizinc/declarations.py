@@ -20,8 +20,8 @@ from ldsymc_backends.minizinc.names import Names
 from ldsymc_backends.minizinc.syntax import Code, word
 from ldsymc_backends.numbering import Sort, has_names
 
-from ldsymc.analysis.cell_bounds import CellBounds
 from ldsymc.analysis.shapes import same_elements
+from ldsymc.analysis.values.cell_bounds import CellBounds
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import SYMBOLIC, Codes, Domain
 from ldsymc.ir.problem import Problem

@@ -20,8 +20,8 @@ from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, UNDEFINED, ZERO, Code, TermCode, word
 from ldsymc_backends.numbering import has_names
 
-from ldsymc.analysis.cell_bounds import NarrowedIntervals
 from ldsymc.analysis.clauses import guards_as_written, partition
+from ldsymc.analysis.values.cell_bounds import NarrowedIntervals
 from ldsymc.ir import build
 from ldsymc.ir.elements import SYMBOLIC, Domain
 from ldsymc.ir.formulas import (

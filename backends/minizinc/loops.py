@@ -14,7 +14,7 @@ from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.declarations import Storage
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 
-from ldsymc.analysis.narrowing import meet
+from ldsymc.analysis.values.narrowing import meet
 from ldsymc.ir import build
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import Atom, Compare, Comparison, Formula, Node, Not, Value, Variable

@@ -16,7 +16,7 @@ from ldsymc_backends.identifiers import Identifiers, plain
 from ldsymc_backends.numbering import Numbering
 from ldsymc_backends.smtlib.expressions import Expression, ScriptWriter
 
-from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.values.cell_bounds import CellBounds
 from ldsymc.backend import Assignment
 from ldsymc.errors import SolverError
 from ldsymc.ir.atoms import AtomTable

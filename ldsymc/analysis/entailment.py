@@ -13,8 +13,8 @@ from functools import cached_property
 from itertools import count, islice, product
 
 from ldsymc.analysis.clauses import GuardedClause, guarded_clauses
-from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import shape
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, exists
 from ldsymc.ir.formulas import (

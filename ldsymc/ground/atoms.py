@@ -8,7 +8,7 @@ import numpy as np
 
 from ldsymc.ground.combinations import combinations, require_support
 from ldsymc.ground.skeletons import Route, halves
-from ldsymc.ground.sum_terms import is_product
+from ldsymc.ground.terms.sum_terms import is_product
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.formulas import Arithmetic, Atom, Compare, Comparison, Member, Not, Term
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth

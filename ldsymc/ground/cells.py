@@ -7,7 +7,7 @@ from math import prod
 
 import numpy as np
 
-from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.values.cell_bounds import CellBounds
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.bits import Bits
 from ldsymc.ir.formulas import Apply, Term, Variable

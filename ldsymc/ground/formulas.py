@@ -11,15 +11,15 @@ import numpy as np
 
 from ldsymc.ground.atoms import Atoms
 from ldsymc.ground.cells import Cells
-from ldsymc.ground.choice_terms import ChoiceTerms
 from ldsymc.ground.globals import require_global
 from ldsymc.ground.levels import Levels
 from ldsymc.ground.memo import Memo
 from ldsymc.ground.scopes import Scopes, has_iff
 from ldsymc.ground.sizes import Sizes
 from ldsymc.ground.skeletons import Skeletons
-from ldsymc.ground.sum_terms import SumTerms
-from ldsymc.ground.tallies import Tallies
+from ldsymc.ground.terms.choice_terms import ChoiceTerms
+from ldsymc.ground.terms.sum_terms import SumTerms
+from ldsymc.ground.terms.tallies import Tallies
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, disjuncts
 from ldsymc.ir.formulas import (
     And,

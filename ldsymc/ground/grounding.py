@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from ldsymc.analysis.cell_bounds import CellBounds, NarrowedIntervals
+from ldsymc.analysis.values.cell_bounds import CellBounds, NarrowedIntervals
 from ldsymc.errors import LimitError, blaming
 from ldsymc.ground.cells import Cells
 from ldsymc.ground.formulas import Grounder

@@ -14,7 +14,7 @@ from enum import Enum, auto
 from math import prod
 from typing import Generic, NamedTuple, TypeVar
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ground.levels import level_type
 from ldsymc.ir.build import at_most, minus, negative
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import cast
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, exists, forall, less, negation
 from ldsymc.ir.formulas import (
     TRUE,

@@ -10,7 +10,7 @@ from functools import reduce
 from math import gcd, lcm, prod
 from typing import NamedTuple, cast
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import InputError, LimitError, blaming
 from ldsymc.ir.build import at_most, conjunction, equal, negative, plus, times
 from ldsymc.ir.elements import MAX_INTEGER

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ldsymc import passes
-from ldsymc.analysis.cell_bounds import CellBounds, narrowed
+from ldsymc.analysis.values.cell_bounds import CellBounds, narrowed
 from ldsymc.errors import Notice
 from ldsymc.ground.grounding import ground
 from ldsymc.ir.atoms import AtomTable

@@ -3,7 +3,7 @@
 Once breaking says `a = 1` and `b = 2`, the term `f(a, b)` is one cell of `f` and not a choice among all.
 """
 
-from ldsymc.analysis.cell_bounds import CellBounds
+from ldsymc.analysis.values.cell_bounds import CellBounds
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.formulas import Apply, Atom
 from ldsymc.ir.literals import Literals

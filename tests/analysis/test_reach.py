@@ -1,6 +1,6 @@
 """What frontends and backends ask about the values of a term."""
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Arithmetic, Atom, Conditional, Operator, Value, Variable
 from ldsymc.ir.vocabulary import Symbol, Type

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ldsymc.ground.tallies import Tallies
+from ldsymc.ground.terms.tallies import Tallies
 from ldsymc.sat.blocks import AtMostOne, Linear
 from ldsymc.tuning.encodings import Encodings
 from tests.ground.test_grounding import compiled, size

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import prod
 
-from ldsymc.analysis.ranges import Intervals, is_integral
+from ldsymc.analysis.values.ranges import Intervals, is_integral
 from ldsymc.frontends.assembly.numbers import constant_value
 from ldsymc.ir.build import conjuncts, disjuncts, negation, plus
 from ldsymc.ir.elements import SYMBOLIC, Domain

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import Place
 from ldsymc.frontends.assembly.declarations import REALS
 from ldsymc.frontends.assembly.tuples import OBJECT_COST, check_listing

@@ -1,6 +1,6 @@
 """A schedule is ground by pairs of tasks, as its decomposition says, or by the load at each time point."""
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, forall, less
 from ldsymc.ir.decompositions import decomposition
 from ldsymc.ir.formulas import Aggregate, Cumulative, Fold, Formula, Tasks, Term, Value, Variable, WeightedSet

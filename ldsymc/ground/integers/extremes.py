@@ -6,8 +6,8 @@ Spelt out, the solver has to guess which weight that is. Needs a lowered problem
 from collections.abc import Hashable, Iterator
 from typing import cast
 
-from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import shape
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, conjuncts, disjuncts, equal, forall
 from ldsymc.ir.elements import MAX_INTEGER
 from ldsymc.ir.formulas import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import blaming
 from ldsymc.ground.formulas import Grounder
 from ldsymc.ground.integers import constraints

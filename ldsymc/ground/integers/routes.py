@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.analysis.cell_bounds import CellBounds
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.cell_bounds import CellBounds
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ground.atoms import Atoms
 from ldsymc.ground.cells import Cells
-from ldsymc.ground.choice_terms import ChoiceTerms
 from ldsymc.ground.skeletons import Route, Skeletons
+from ldsymc.ground.terms.choice_terms import ChoiceTerms
 from ldsymc.ir.elements import MAX_INTEGER, Domain
 from ldsymc.ir.formulas import (
     Aggregate,

@@ -8,8 +8,8 @@ from math import prod
 
 import numpy as np
 
-from ldsymc.analysis.cell_bounds import CellBounds
-from ldsymc.analysis.numeric_use import has_integer_values
+from ldsymc.analysis.values.cell_bounds import CellBounds
+from ldsymc.analysis.values.numeric_use import has_integer_values
 from ldsymc.ground.integers.arithmetic import Arithmetic, of_variables
 from ldsymc.ground.integers.blocks import Among, ExactlyOne, Integers
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import conjunction, disjunction, equal, exists
 from ldsymc.ir.formulas import And, Atom, Exists, Formula, Not, Or, Term, Variable
 from ldsymc.ir.normal import nnf

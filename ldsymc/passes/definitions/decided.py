@@ -9,7 +9,7 @@ from dataclasses import replace
 from math import prod
 
 from ldsymc.analysis.entailment import Theory
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.formulas import FALSE
 from ldsymc.ir.problem import Definition, Problem, Sentence
 from ldsymc.ir.rewriting import symbols_read

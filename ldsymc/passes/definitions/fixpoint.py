@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from ldsymc.analysis.ranges import INFINITY, Intervals
+from ldsymc.analysis.values.ranges import INFINITY, Intervals
 from ldsymc.errors import LimitError, blaming
 from ldsymc.ir.build import conjunction, conjuncts
 from ldsymc.ir.formulas import And, Atom, Exists, Forall, Formula, Or, Term, Variable

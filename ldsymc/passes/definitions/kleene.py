@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, disjunction, exists, less, negation, negative, plus, times
 from ldsymc.ir.formulas import (
     FALSE,

@@ -7,7 +7,7 @@ levels and the false atoms of its own (Denecker and Vennekens 2007). Levels matt
 
 from collections.abc import Sequence
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, disjunction, equal, exists, graph_atom, less
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import TRUE, Apply, Formula, Term

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.implied_guards import ImpliedGuards
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjunction, conjuncts, equal
 from ldsymc.ir.formulas import Atom, Node, Term, Variable

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
-from ldsymc.analysis.ranges import is_integral
+from ldsymc.analysis.values.ranges import is_integral
 from ldsymc.ir.build import conjunction, equal, exists
 from ldsymc.ir.formulas import (
     Apply,

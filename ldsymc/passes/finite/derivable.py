@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import prod
 from typing import TypeAlias
 
-from ldsymc.analysis.narrowing import NOTHING, Box, domain_in, join, meet
+from ldsymc.analysis.values.narrowing import NOTHING, Box, domain_in, join, meet
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import Aggregate, Conditional, Iff, Not
 from ldsymc.ir.normal import nnf

@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
-from ldsymc.analysis.known_values import KnownValues
-from ldsymc.analysis.narrowing import NOTHING, Box
+from ldsymc.analysis.values.known_values import KnownValues
+from ldsymc.analysis.values.narrowing import NOTHING, Box
 from ldsymc.errors import InputError
 from ldsymc.ir.elements import MAX_INTEGER, Domain
 from ldsymc.ir.formulas import (

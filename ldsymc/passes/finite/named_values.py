@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
-from ldsymc.analysis.numeric_use import has_integer_values
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.numeric_use import has_integer_values
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import conjunction, conjuncts, exists
 from ldsymc.ir.formulas import (
     And,

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from ldsymc.analysis.known_values import KnownValues
-from ldsymc.analysis.narrowing import NOTHING, Box, domain_in, join, meet
+from ldsymc.analysis.values.known_values import KnownValues
+from ldsymc.analysis.values.narrowing import NOTHING, Box, domain_in, join, meet
 from ldsymc.errors import InputError
 from ldsymc.ir.build import at_most, conjunction, forall, graph_atom
 from ldsymc.ir.elements import Domain

@@ -12,8 +12,8 @@ from typing import cast
 import numpy as np
 
 from ldsymc import passes
-from ldsymc.analysis.numeric_use import has_integer_values, used_as_numbers
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.numeric_use import has_integer_values, used_as_numbers
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable, most_atoms
 from ldsymc.ir.bits import Bits

@@ -10,8 +10,8 @@ from itertools import islice, product
 from math import prod
 from typing import NamedTuple
 
-from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import same_elements, shape
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import at_most, conjunction, conjuncts, disjunction, equal, exists, less, minus, negation
 from ldsymc.ir.elements import MAX_INTEGER
 from ldsymc.ir.formulas import (

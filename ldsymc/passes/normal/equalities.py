@@ -9,7 +9,7 @@ from math import prod
 
 import numpy as np
 
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import equal
 from ldsymc.ir.elements import Codes

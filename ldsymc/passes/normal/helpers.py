@@ -15,8 +15,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ldsymc.analysis.clauses import GuardedClause, guarded_clauses, partition
-from ldsymc.analysis.ranges import Intervals
 from ldsymc.analysis.shapes import same_elements
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.build import conjunction, conjuncts, disjunction, forall
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import (

@@ -6,7 +6,7 @@ from pysmt.typing import INT, REAL
 
 import ldsymc
 from ldsymc import frontends, passes
-from ldsymc.analysis.narrowing import Box
+from ldsymc.analysis.values.narrowing import Box
 from ldsymc.errors import InputError
 from ldsymc.ir.traversal import children, walk
 from ldsymc.limits import Limits

@@ -14,8 +14,8 @@ from math import prod
 
 import numpy as np
 
-from ldsymc.analysis.numeric_use import has_integer_values
-from ldsymc.analysis.ranges import Intervals
+from ldsymc.analysis.values.numeric_use import has_integer_values
+from ldsymc.analysis.values.ranges import Intervals
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Symbol
@@ -72,6 +72,6 @@ def narrowed(problem: Problem, limits: Limits) -> CellBounds:
     ]
     if not functions:
         return CellBounds()
-    from ldsymc.analysis.propagation import propagated
+    from ldsymc.analysis.values.propagation import propagated
 
     return CellBounds(propagated(problem, functions, limits))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.analysis.ranges import TOTAL_OPERATORS
+from ldsymc.analysis.values.ranges import TOTAL_OPERATORS
 from ldsymc.errors import LimitError
 from ldsymc.ground.combinations import Combinations, all_combinations
 from ldsymc.ground.skeletons import Leaf

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ldsymc.analysis.ranges import Interval
+from ldsymc.analysis.values.ranges import Interval
 from ldsymc.errors import LimitError
 from ldsymc.ir.elements import Domain
 from ldsymc.ir.formulas import TRUE, Node, Term

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.analysis.clauses import GuardedClause, guarded_clauses
-from ldsymc.analysis.known_values import KnownValues
-from ldsymc.analysis.narrowing import Box, domain_in
+from ldsymc.analysis.values.known_values import KnownValues
+from ldsymc.analysis.values.narrowing import Box, domain_in
 from ldsymc.errors import LimitError
 from ldsymc.ir.build import conjunction, disjunction, minus
 from ldsymc.ir.elements import MAX_INTEGER, Codes

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import reduce
 
-from ldsymc.analysis.known_values import KnownValues
-from ldsymc.analysis.ranges import EVERYTHING, INFINITY, Interval, Intervals, is_integral
+from ldsymc.analysis.values.known_values import KnownValues
+from ldsymc.analysis.values.ranges import EVERYTHING, INFINITY, Interval, Intervals, is_integral
 from ldsymc.ir.build import cardinality, conjunction, conjuncts, plus, times
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC, Domain
 from ldsymc.ir.formulas import (
