@@ -42,8 +42,8 @@ def _resolved(helper: Symbol, formulas: dict[int, Formula], is_known: IsKnown) -
     """The one sentence that implies the helper, rewritten, if all the others are unit clauses against it."""
     units, longer = [], []
     for number, formula in formulas.items():
-        clause, *more = guarded_clauses(formula, is_known) or [None]
-        if more or not clause or not (literal := _literal(clause, helper)):
+        clauses = guarded_clauses(formula, is_known)
+        if len(clauses) != 1 or not (literal := _literal(clause := clauses[0], helper)):
             return {}
         if len(clause.parts) == 1:
             units.append((clause, literal))
