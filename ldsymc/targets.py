@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from pkgutil import resolve_name
 
 from ldsymc.backend import Backend
 from ldsymc.errors import UsageError
@@ -12,14 +12,20 @@ from ldsymc.support.wording import suggestion
 
 DEFAULT_TARGET = "dimacs"
 _PLUG_INS = "ldsymc.backends"
+_COMMON = {
+    "dimacs": "ldsymc_backends.dimacs:Dimacs",
+    "opb": "ldsymc_backends.opb:Opb",
+    "wcnf": "ldsymc_backends.wcnf:Wcnf",
+}
+"""These entry points are known without a search of all packages, which takes a tenth of a small run."""
 
 
 def find_backend(target: str, options: Collection[str] = ()) -> Backend:
-    entries = _entries()
+    entries = _COMMON if target in _COMMON else _entries()
     if target not in entries:
-        listed = f"the targets are {', '.join(entries)}" if entries else "install ldsymc with pip to get any"
+        listed = f"the targets are {', '.join(entries)}"
         raise UsageError(f"there is no target {target!r}: {listed}", hint=suggestion(target, entries))
-    backend = _load(entries[target])
+    backend = _load(target, entries[target])
     for option in options:
         if option not in backend.options:
             known = "; ".join(f"-O {name}: {meaning}" for name, meaning in backend.options.items())
@@ -37,22 +43,29 @@ def optimising_targets() -> list[str]:
     return [name for name, backend in _backends() if backend.keeps_objective]
 
 
-def _entries() -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in sorted(entry_points(group=_PLUG_INS), key=lambda e: e.name)}
+def _entries() -> dict[str, str]:
+    """For each target in alphabetical order, its class as `module:name`."""
+    from importlib.metadata import entry_points
+
+    # Extras in brackets may follow the name.
+    found = {entry.name: entry.value.partition("[")[0] for entry in entry_points(group=_PLUG_INS)}
+    return dict(sorted((found | _COMMON).items()))
 
 
 def _backends() -> Iterator[tuple[str, type[Backend]]]:
     """Those that load, lazily and the default first. A broken plug-in must not hinder the others."""
-    for name, entry in sorted(_entries().items(), key=lambda item: item[0] != DEFAULT_TARGET):
-        with suppress(UsageError):
-            yield name, _load(entry)
+    yield DEFAULT_TARGET, _load(DEFAULT_TARGET, _COMMON[DEFAULT_TARGET])
+    for name, entry in _entries().items():
+        if name != DEFAULT_TARGET:
+            with suppress(UsageError):
+                yield name, _load(name, entry)
 
 
-def _load(entry: EntryPoint) -> type[Backend]:
+def _load(target: str, entry: str) -> type[Backend]:
     try:
-        backend = entry.load()
+        backend = resolve_name(entry.replace(" ", ""))
     except Exception as error:
-        raise UsageError(f"cannot load the target {entry.name} from {entry.value}: {error}") from error
+        raise UsageError(f"cannot load the target {target} from {entry}: {error}") from error
     if not (isinstance(backend, type) and issubclass(backend, Backend)):
-        raise UsageError(f"the target {entry.name} is {entry.value}, which is not a subclass of Backend")
+        raise UsageError(f"the target {target} is {entry}, which is not a subclass of Backend")
     return backend

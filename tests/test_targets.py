@@ -5,9 +5,11 @@ import re
 import sys
 import tomllib
 import zipfile
+from importlib.metadata import entry_points
 
 import pytest
 
+from ldsymc.targets import find_backend
 from tests.helpers.programs import cli, needs, run
 from tests.solving.samples import KNAPSACK, TRIANGLE
 
@@ -64,3 +66,8 @@ def test_a_broken_plug_in_hinders_only_itself(write, tmp_path, monkeypatch, valu
     monkeypatch.syspath_prepend(tmp_path)
     assert complaint in cli(write(TRIANGLE), "-t", "broken").stderr
     assert cli(write(TRIANGLE), "-o", tmp_path / "out.opb").status == 0
+
+
+def test_the_targets_that_need_no_search_are_those_of_the_entry_points():
+    for entry in entry_points(group="ldsymc.backends"):
+        assert type(find_backend(entry.name)) is entry.load()

@@ -8,7 +8,6 @@ have such codes too, but in no order: the frontends compare their numerators.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from ldsymc.ir.ratios import Ratio
 from ldsymc.support.arrays import Indices, Mask
 from ldsymc.support.overflow import LARGEST
+from ldsymc.support.records import record
 
 Codes: TypeAlias = NDArray[np.int64]
 
@@ -25,7 +25,7 @@ MAX_INTEGER = LARGEST
 SYMBOLIC = 2**62
 
 
-@dataclass(frozen=True)
+@record
 class Constructed:
     """An element of a constructed type, such as `stay` or `go(hall, 3)`."""
 

@@ -7,15 +7,16 @@ classical, so `a ~= b` is `Not(Compare(EQUAL, a, b))` and `~(a < b)` is not `b =
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from typing import TypeAlias
 
 from ldsymc.errors import Place
 from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.support.records import entity, record
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Variable:
     """Compares by identity. No quantifier binds a variable that an enclosing one binds."""
 
@@ -26,14 +27,14 @@ class Variable:
     """It is declared over `int`, `nat` or `string`, and `type` only bounds it."""
 
 
-@dataclass(frozen=True)
+@record
 class Value:
     """An integer or a named element, by its code. A decimal literal is a `DIVIDE` of two integers."""
 
     code: int
 
 
-@dataclass(frozen=True)
+@record
 class Apply:
     symbol: Symbol
     arguments: tuple[Term, ...] = ()
@@ -63,7 +64,7 @@ class Operator(Enum):
     """Of integers; undefined unless the division leaves no remainder."""
 
 
-@dataclass(frozen=True)
+@record
 class Arithmetic:
     """An operator that takes integers is undefined on a fraction."""
 
@@ -71,7 +72,7 @@ class Arithmetic:
     operands: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Conditional:
     """Only the branch that is taken has to be defined."""
 
@@ -87,7 +88,7 @@ class Fold(Enum):
     MAX = "max"
 
 
-@dataclass(frozen=True)
+@record
 class WeightedSet:
     """One weight for each binding that satisfies the condition and whose weight is defined."""
 
@@ -96,7 +97,7 @@ class WeightedSet:
     weight: Term
 
 
-@dataclass(frozen=True)
+@record
 class Aggregate:
     """Folds the weights of all its sets; a list form has one set without variables per item.
 
@@ -111,7 +112,7 @@ class Aggregate:
 Term: TypeAlias = Variable | Value | Apply | Arithmetic | Conditional | Aggregate
 
 
-@dataclass(frozen=True)
+@record
 class Atom:
     """A predicate applied to terms. It is false on a tuple outside the predicate's types."""
 
@@ -119,7 +120,7 @@ class Atom:
     arguments: tuple[Term, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Member:
     """A type used as a unary predicate. `Member(INT, t)` says that a numeric term is a defined integer."""
 
@@ -133,7 +134,7 @@ class Comparison(Enum):
     AT_MOST = "=<"
 
 
-@dataclass(frozen=True)
+@record
 class Compare:
     """`a > b` is `b < a`. `Compare(EQUAL, t, t)` says that `t` is defined."""
 
@@ -142,46 +143,46 @@ class Compare:
     right: Term
 
 
-@dataclass(frozen=True)
+@record
 class Not:
     body: Formula
 
 
-@dataclass(frozen=True)
+@record
 class And:
     parts: tuple[Formula, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Or:
     parts: tuple[Formula, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Implies:
     left: Formula
     right: Formula
 
 
-@dataclass(frozen=True)
+@record
 class Iff:
     left: Formula
     right: Formula
 
 
-@dataclass(frozen=True)
+@record
 class Forall:
     variables: tuple[Variable, ...]
     body: Formula
 
 
-@dataclass(frozen=True)
+@record
 class Exists:
     variables: tuple[Variable, ...]
     body: Formula
 
 
-@dataclass(frozen=True)
+@record
 class Global:
     """A constraint that some solvers take whole. Each subclass is a *kind*, and binds variables of its own.
 
@@ -194,7 +195,7 @@ class Global:
     """It follows from the other sentences, and is there for the solvers that gain from it."""
 
 
-@dataclass(frozen=True)
+@record
 class Distinct(Global):
     """All-different and at-most-one in one form: no two bindings of `variables` share a tuple of keys.
 
@@ -210,7 +211,7 @@ class Distinct(Global):
     """1 if other sentences make the only key positive wherever the condition holds, and -1 if negative."""
 
 
-@dataclass(frozen=True)
+@record
 class Tasks(Global):
     """What the scheduling kinds share: a *task* for each binding that satisfies the condition.
 
@@ -225,12 +226,12 @@ class Tasks(Global):
     end: Term
 
 
-@dataclass(frozen=True)
+@record
 class NoOverlap(Tasks):
     """Of any two tasks, one ends no later than the other starts. That holds for a duration of 0 too."""
 
 
-@dataclass(frozen=True)
+@record
 class Cumulative(Tasks):
     """At each integer `t`, the demands of the tasks with `start =< t < end` add up to at most the capacity.
 
@@ -241,7 +242,7 @@ class Cumulative(Tasks):
     capacity: Term
 
 
-@dataclass(frozen=True)
+@record
 class Arcs(Global):
     """What the routing kinds share: a graph on the two or more elements of the type of `tail` and `head`."""
 
@@ -250,7 +251,7 @@ class Arcs(Global):
     arc: Formula
 
 
-@dataclass(frozen=True)
+@record
 class Circuit(Arcs):
     """Each node has one arc out and one in. Self-loops skip nodes; the other arcs form at most one cycle."""
 
@@ -277,7 +278,7 @@ class Circuit(Arcs):
         return None
 
 
-@dataclass(frozen=True)
+@record
 class Routes(Arcs):
     """Each node but the depot has one arc out and one in, and every cycle passes the depot.
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ldsymc.errors import Notice, Place
 from ldsymc.ir.elements import Universe
 from ldsymc.ir.formulas import Formula, Term, Variable
 from ldsymc.ir.ratios import Ratio, exact
 from ldsymc.ir.structure import Structure
 from ldsymc.ir.vocabulary import Symbol, Type
+from ldsymc.support.records import entity, record
 
 
-@dataclass(frozen=True)
+@record
 class Sentence:
     """A closed formula, with the source text that it came from. A pass may make several from one text."""
 
@@ -25,7 +24,7 @@ class Sentence:
     """It only gives a hidden symbol its value, and so says nothing of the user's symbols."""
 
 
-@dataclass(frozen=True)
+@record
 class Rule:
     """`!variables: symbol(head) <- body`. For a function, the last term of `head` is the value.
 
@@ -40,7 +39,7 @@ class Rule:
     text: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Definition:
     """Holds where the well-founded model of its rules is two-valued and equals the structure.
 
@@ -66,7 +65,7 @@ class Definition:
         return tuple(dict.fromkeys(rule.symbol for rule in self.rules))
 
 
-@dataclass(frozen=True)
+@record
 class Objective:
     """A closed term with integer values. A structure in which it is undefined is no solution."""
 
@@ -82,7 +81,7 @@ class Objective:
         return exact(Ratio(value, self.denominator))
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Problem:
     """Frontends may leave variables and symbols over infinite types; `passes.make_finite` bounds them."""
 

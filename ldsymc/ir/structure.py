@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.support.records import entity
 
 Relation: TypeAlias = Codes
 """Shape (tuples, columns), sorted, without repeats, within the symbol's types. Made by `relation`."""
@@ -25,7 +25,7 @@ def relation(tuples: Codes | Iterable[Sequence[int]], width: int) -> Relation:
     return distinct
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Table:
     """The atoms of a symbol that are true, and what is known of the others.
 

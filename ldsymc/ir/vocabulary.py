@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from math import prod
 from typing import NamedTuple
 
 from ldsymc.errors import Place
 from ldsymc.ir.elements import MAX_INTEGER, Codes, Domain
+from ldsymc.support.records import entity
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Type:
     """A named set of elements. `supertypes` lists the user's types that it is declared to lie in."""
 
@@ -43,7 +44,7 @@ class Role(Enum):
     atoms and is no part of a model."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Symbol:
     """A predicate, or a function if it has a `result`. Constants and propositions have no arguments."""
 

@@ -9,9 +9,6 @@ from __future__ import annotations
 
 import shutil
 import signal
-import subprocess
-import sysconfig
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +59,8 @@ def _installed(program: Program) -> list[str] | None:
 
 def _located(words: Sequence[str]) -> list[str] | None:
     """The command with the path of its program. The passagemath wheels keep theirs off the PATH."""
+    import sysconfig
+
     in_wheels = str(Path(sysconfig.get_path("platlib"), "sage_wheels", "bin"))
     path = shutil.which(words[0]) or shutil.which(words[0], path=in_wheels)
     return [path, *words[1:]] if path else None
@@ -92,6 +91,9 @@ class Run:
         self._last_words: list[str] = []
 
     def __iter__(self) -> Iterator[str]:
+        import subprocess
+        import tempfile
+
         with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as complaints:
             try:
                 process = subprocess.Popen(

@@ -8,14 +8,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import MappingProxyType
-from typing import Any, Self, cast
+from typing import Any, Self, cast, dataclass_transform
 
 _applied: ContextVar[Mapping[type, Any]] = ContextVar("thresholds", default=MappingProxyType({}))
 _defaults: dict[type, Any] = {}
 
 
+@dataclass_transform(frozen_default=True, kw_only_default=True)
 class Thresholds:
-    """The base of each frozen dataclass of thresholds."""
+    """A subclass lists its thresholds like a frozen dataclass, which would take far longer to import."""
+
+    def __init__(self, **changed: object) -> None:
+        if unknown := [name for name in changed if name not in type(self).__annotations__]:
+            raise TypeError(f"{type(self).__name__} has no threshold {unknown[0]!r}")
+        vars(self).update(changed)
 
     @classmethod
     def current(cls) -> Self:

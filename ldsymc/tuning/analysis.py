@@ -1,11 +1,8 @@
 """How hard to look at sentences: for clauses and global constraints, and for tables and counterexamples."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Effort(Thresholds):
     multiplied_clauses: int = 16
     """Multiplying out a disjunction of conjunctions is exponential, so it stops at this many clauses."""
@@ -39,7 +36,6 @@ class Effort(Thresholds):
     """A clause with more instances than these two allow costs as much to sample as to ground."""
 
 
-@dataclass(frozen=True)
 class Wordings(Thresholds):
     own_members: int = 256
     """Ways tried to find a binding in its own count, as `p` in `#{q: f(q) = f(p)}`: all for 4 variables."""

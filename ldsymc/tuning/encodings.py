@@ -1,11 +1,8 @@
 """Where the grounder changes from one encoding to another, and how much it holds in memory at a time."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Encodings(Thresholds):
     pairwise: int = 6
     """The largest at-most-one group that gets a clause per pair. Beyond it, a grid takes about as few."""
@@ -75,7 +72,6 @@ class Encodings(Thresholds):
     """A set of a symbol's tuples has a byte per atom, which needs no search, up to this many atoms."""
 
 
-@dataclass(frozen=True)
 class Narrowing(Thresholds):
     fewest_values: int = 17
     """A function with fewer values is not narrowed: a solver's unit propagation does that for less."""

@@ -1,11 +1,8 @@
 """The thresholds of checking assignments for minimality, and of the search that learns from the checks."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Exhaustive(Thresholds):
     chain_work: int = 100_000_000
     """For the check's stabiliser chain: under a second. An unfinished one prunes, but proves nothing."""

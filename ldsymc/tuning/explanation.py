@@ -1,11 +1,8 @@
 """How much effort an explanation may take."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Explaining(Thresholds):
     first_seconds: float = 2.0
     """For the first try at a part of the theory, which can be harder than the whole. Later tries get more."""

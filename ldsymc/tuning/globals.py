@@ -1,11 +1,8 @@
 """How hard to look for global constraints and closures, and how to ground them."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Globals(Thresholds):
     sentences_read: int = 60
     """Sentences about some symbols that a proof may draw on. Hand-written theories have fewer."""

@@ -1,11 +1,8 @@
 """The thresholds of models for a solver with integers, and of the search in it."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class IntegerModels(Thresholds):
     paired_values: int = 30_000
     """A table on two unknowns gets a variable per pair of values up to this many in all. That has the best
@@ -20,7 +17,6 @@ class IntegerModels(Thresholds):
     """The most matches in one join of the search for implied constraints, which bounds its memory."""
 
 
-@dataclass(frozen=True)
 class IntegerSearch(Thresholds):
     eager_constraints: int = 15_000
     """Up to this many constraints, the full relaxation starts with all. Beyond, they join when violated."""

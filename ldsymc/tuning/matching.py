@@ -1,11 +1,8 @@
 """How hard to look for a renaming, reflection or swap under which formulas match."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Matching(Thresholds):
     orders: int = 24
     """Orders of bound variables tried in a restated sentence: all those of four variables."""

@@ -1,11 +1,8 @@
 """The thresholds of the models and scripts that the first-order targets write."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Writing(Thresholds):
     smt_pairwise: int = 4
     """An at-most-one is split into this many parts, which exclude each other in quadratically many pairs."""

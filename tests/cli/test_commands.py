@@ -180,6 +180,7 @@ def test_a_compile_imports_no_library_that_it_does_not_need(write):
     modules = run(sys.executable, "-c", code, write(PIGEONS), *HOPELESS).stdout.splitlines()[-1].split()
     assert "ldsymc_backends.dimacs" in modules
     assert not {"pysat", "pynauty", "igraph", "pysmt", "minizinc", "jinja2", "numpy.ma"}.intersection(modules)
+    assert not {"importlib.metadata", "subprocess"}.intersection(modules)
 
 
 def test_the_status_names_an_empty_type_that_nothing_lists(write):
