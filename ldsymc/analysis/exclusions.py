@@ -6,7 +6,6 @@ model, but not everything true is found.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
@@ -39,13 +38,14 @@ from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 from ldsymc.relational.rows import Rows
 from ldsymc.support.arrays import Indices, Mask, distinct_keys, join_arrays, row_keys
+from ldsymc.support.records import entity
 from ldsymc.tuning.analysis import Effort
 
 Terms: TypeAlias = tuple[Term, ...]
 Formulas: TypeAlias = tuple[Formula, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class AtMostOneGroups:
     """At-most-one groups: the atom at `offsets[i]` is in number `owners[i]`."""
 

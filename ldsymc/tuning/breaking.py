@@ -1,11 +1,8 @@
 """How much is spent on breaking symmetry and on telling classes apart. A *link* compares two atoms."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Breaking(Thresholds):
     links: int = 10_000  # for generators: what any problem can afford
     isomorphism_links: int = 100_000  # an enumeration gains most, as every model that is cut saves a call
@@ -31,7 +28,6 @@ class Breaking(Thresholds):
     exact_clique_steps: int = 15_000
 
 
-@dataclass(frozen=True)
 class CanonicalForms(Thresholds):
     nauty_vertices: int = 600  # nauty's matrix is built anew for each model, so bliss wins early
     cosets: int = 256  # each costs one canonical labelling per model

@@ -1,11 +1,8 @@
 """How much effort symmetry detection takes. A unit of *work* is one element of one tuple, looked at once."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Detection(Thresholds):
     base_work: int = 20_000_000  # what any problem can afford
     work_per_entry: int = 100  # more for each element in a table, so that the budget follows the input's size

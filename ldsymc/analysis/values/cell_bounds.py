@@ -9,7 +9,7 @@ alike keep equal bounds, wherever the budget ends it.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from math import prod
 
 import numpy as np
@@ -20,10 +20,11 @@ from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+from ldsymc.support.records import record
 from ldsymc.tuning.encodings import Narrowing
 
 
-@dataclass(frozen=True)
+@record
 class CellBounds:
     """Where a cell has a value, that lies within its bounds. So if they cross, it has none."""
 

@@ -5,7 +5,7 @@ is found and broken with the predicate of its bits in its place, and so needs to
 """
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import prod
 from typing import cast
 
@@ -43,12 +43,13 @@ from ldsymc.ir.traversal import children, map_children, symbols_in
 from ldsymc.ir.vocabulary import Role, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.passes.finite.named_values import without_named_values
+from ldsymc.support.records import record
 from ldsymc.tuning.encodings import Encodings
 
 _UNDEFINED = Arithmetic(Operator.QUOTIENT, (Value(0), Value(0)))
 
 
-@dataclass(frozen=True)
+@record
 class Integers:
     """A problem with its wide functions. No rule defines one, and its table excludes no single values."""
 

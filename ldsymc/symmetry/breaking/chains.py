@@ -5,13 +5,13 @@ a link. Every target states these same chains, as clauses or as its own lexicogr
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.vocabulary import Position
 from ldsymc.support.arrays import Indices, Mask, batches, distinct_keys, join_arrays, owners_of, stable_order
+from ldsymc.support.records import entity
 from ldsymc.symmetry.groups.action import Action, Swaps
 from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 from ldsymc.symmetry.groups.per_key import key_numbers
@@ -19,7 +19,7 @@ from ldsymc.symmetry.groups.plan import Plan
 from ldsymc.tuning.breaking import Breaking
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Chains:
     """Links, chain after chain. At a chain's first link whose atoms differ, `left` is as preferred."""
 

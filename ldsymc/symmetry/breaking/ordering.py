@@ -8,7 +8,6 @@ values meet the largest clique of conflicting cells, and lists that clique first
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from ldsymc.support.arrays import (
     join_arrays,
     row_keys,
 )
+from ldsymc.support.records import entity
 from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
 from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
@@ -36,7 +36,7 @@ from ldsymc.symmetry.groups.plan import AtomLayout
 from ldsymc.tuning.breaking import Breaking
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class _Values:
     """The values of a symbol's cells: a subdomain with no other position in that symbol, or one element."""
 

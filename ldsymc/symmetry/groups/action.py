@@ -7,7 +7,6 @@ that follows the atoms that move and not the size of the problem.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from math import prod
 
 import numpy as np
@@ -18,6 +17,7 @@ from ldsymc.ir.literals import TOP, Literals
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
 from ldsymc.support.arrays import Indices, join_arrays, owners_of, spans, stable_order
+from ldsymc.support.records import entity
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
 from ldsymc.tuning.breaking import Breaking
 
@@ -86,7 +86,7 @@ def indices_at(position: Position, offsets: Indices) -> Indices:
     return offsets // max(1, stride(position)) % max(1, position.type.domain.size)
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Swaps:
     """Many exchanges of two rows. At each position, `left[i]` changes places with `right[i]` in swap `i`.
 

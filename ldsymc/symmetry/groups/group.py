@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from typing import TypeAlias
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.support.records import entity
 
 KeyColumns: TypeAlias = Mapping[Symbol, tuple[int, ...]]
 
@@ -25,7 +26,7 @@ class Mode(Enum):
     """Exactly one permutation per type that preserves the input, named elements, arithmetic and objective."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Layer:
     """Elements that move together at some positions of open symbols. Shape (rows, elements per row)."""
 
@@ -33,7 +34,7 @@ class Layer:
     elements: Codes
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Subdomain:
     """Rows of elements of which every permutation, applied to all layers at once, is a symmetry.
 
@@ -58,7 +59,7 @@ class Subdomain:
         return {position: layer.elements for layer in self.layers for position in layer.positions}
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Move:
     """A permutation at some positions of open symbols: `elements`, ascending, go to `images`."""
 
@@ -67,7 +68,7 @@ class Move:
     images: Codes
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Flip:
     """Two columns of a symbol exchanged, but only in the atoms that have one of the `pairs` there.
 
@@ -80,7 +81,7 @@ class Flip:
     pairs: Codes
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Generator:
     """One symmetry. An atom's elements move first, then it flips, then its columns and its symbol change.
 
@@ -94,7 +95,7 @@ class Generator:
     flips: tuple[Flip, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Negation:
     """True and false swapped in the atoms of some predicates, all at once."""
 
@@ -103,7 +104,7 @@ class Negation:
     All atoms that the structure decides are among them."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Keyed:
     """A group of which each key has a copy of its own, which acts only on the atoms with that key.
 
@@ -118,7 +119,7 @@ class Keyed:
     """It has no keyed part itself. On atoms with other keys it need not be a symmetry, nor a permutation."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Group:
     """The group that the subdomains, generators, negations and keyed groups generate together.
 

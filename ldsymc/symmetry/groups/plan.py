@@ -1,16 +1,17 @@
 """How a group is broken, as data: one order on the atoms and the symmetries to compare a model with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.support.records import entity
 from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class AtomLayout:
     """A regular order on the atoms: symbol by symbol, and a symbol's tuples lexicographically."""
 
@@ -31,7 +32,7 @@ class AtomLayout:
         return len(columns) > 1 and position.column == columns[-1]
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Plan:
     """Keeps a model unless one of the listed symmetries maps it to a model that comes before it.
 

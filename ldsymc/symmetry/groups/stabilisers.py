@@ -5,18 +5,18 @@ array of images, and `a[b]` is `b` followed by `a`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 
 from ldsymc.support.arrays import Indices, inverse
+from ldsymc.support.records import entity
 
 _OVERHEAD = 1_000
 """The work that one operation on arrays costs however small they are."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Stabiliser:
     """A level of the chain: the subgroup that fixes all points before `point`, and the orbit of `point`."""
 

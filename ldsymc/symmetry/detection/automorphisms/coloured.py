@@ -7,7 +7,7 @@ how the vertices are numbered. Hashing only ever splits colours, so a collision 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from ldsymc.support.arrays import (
     row_ranks,
 )
 from ldsymc.support.hashing import Hashes, as_keys, salt, scramble
+from ldsymc.support.records import entity
 from ldsymc.tuning.detection import Detection
 
 
@@ -95,7 +96,7 @@ def by_width(tables: Sequence[LabelledTuples]) -> tuple[LabelledTuples, ...]:
     return tuple(merged)
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Coloured:
     """A coloured structure. Its automorphisms are the permutations that keep the colours and every table."""
 

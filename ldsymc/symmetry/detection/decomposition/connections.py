@@ -33,12 +33,13 @@ from ldsymc.ir.formulas import (
 from ldsymc.ir.problem import Problem
 from ldsymc.ir.traversal import bound_variables, children
 from ldsymc.ir.vocabulary import Position, Symbol, Type
+from ldsymc.support.records import entity, record
 
 Slot: TypeAlias = int
 Slots: TypeAlias = Mapping[Variable, Slot]
 
 
-@dataclass(frozen=True)
+@record
 class Cause:
     """Something that can tell elements apart: input symbols, or what a built-in operation does to them."""
 
@@ -47,7 +48,7 @@ class Cause:
     place: Place | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Copy:
     """An input relation at one occurrence. Its tuples are made only if something at its slots can move."""
 

@@ -5,7 +5,6 @@ size of a table is bounded before it is made, so that a huge type under arithmet
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import prod
 
 import numpy as np
@@ -32,9 +31,10 @@ from ldsymc.ir.vocabulary import Symbol
 from ldsymc.relational import Database
 from ldsymc.relational.guards import as_tuple
 from ldsymc.support.arrays import distinct_keys, row_keys, sums_by, unique_rows
+from ldsymc.support.records import record
 
 
-@dataclass(frozen=True)
+@record
 class TableQuery:
     """The values of `columns` under the bindings of `variables` that satisfy a known condition."""
 

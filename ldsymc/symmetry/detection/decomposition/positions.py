@@ -16,6 +16,7 @@ from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.vocabulary import Position, Type
 from ldsymc.support.components import connected
+from ldsymc.support.records import entity
 from ldsymc.symmetry.detection.decomposition.connections import Cause, Copy, Decomposition, Slot
 
 
@@ -37,7 +38,7 @@ class PositionClass:
         return bool(self.pins) or any(copy.cause.operation for copy, _ in self.copies)
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class Fact:
     """The tuples of a copy, with the class of each column."""
 

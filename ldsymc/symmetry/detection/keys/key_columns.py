@@ -8,7 +8,6 @@ provided that `w` is bound no later than `x`. So `!w: ?x:` and `!x w:` are fine,
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from ldsymc.ir.formulas import Term
 from ldsymc.ir.traversal import free_variables
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.support.components import connected
+from ldsymc.support.records import entity
 from ldsymc.symmetry.detection.decomposition.connections import Decomposition, Occurrence, Slot
 from ldsymc.symmetry.detection.decomposition.positions import PositionClass
 
@@ -28,7 +28,7 @@ class KeyTerm(NamedTuple):
     variables: tuple[Slot, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class KeyArgument:
     """One argument of a key. A key of several arguments is valid because each of them is."""
 

@@ -7,7 +7,6 @@ all tables say the same have one *profile*, and are searched once.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ldsymc.ir.formulas import Apply, Value, Variable
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
 from ldsymc.support.arrays import Indices, distinct_keys, row_keys, unique_rows
+from ldsymc.support.records import entity
 from ldsymc.symmetry.detection.automorphisms.local_symmetries import local_symmetries
 from ldsymc.symmetry.detection.budget import Budget
 from ldsymc.symmetry.detection.decomposition.connections import Cause, Slot
@@ -30,7 +30,7 @@ _FIXED = PositionClass()
 """Stands for every class whose elements stay in place."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class KeyedClass:
     """The groups of one class, for disjoint sets of keys."""
 
@@ -40,7 +40,7 @@ class KeyedClass:
     """The permutations that suit all keys at once, which the unkeyed symmetries have too."""
 
 
-@dataclass(frozen=True, eq=False)
+@entity
 class _Table:
     """Input that a key's permutation has to preserve in the `moving` columns, where the key matches."""
 
