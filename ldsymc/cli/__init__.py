@@ -13,6 +13,7 @@ from ldsymc.support import system
 
 _SIGNALLED = 128
 """A shell's exit status for a process that a signal ended, less the signal's number."""
+_REUSED_BYTES = 30 << 20
 
 
 class _Terminated(BaseException):
@@ -63,6 +64,10 @@ def _set_up_process() -> None:
         import numpy  # noqa: F401
 
         del os.environ["OPENBLAS_NUM_THREADS"]
+    # glibc hands freed arrays back to the system, and the next ones fault their pages in anew, unless it has
+    # seen a larger block freed (see M_MMAP_THRESHOLD in mallopt(3)). Zeroed memory is not touched.
+    with suppress(MemoryError):
+        bytes(_REUSED_BYTES)
 
 
 def _prepare_exit() -> None:
