@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from typing import BinaryIO, Self
 
 import numpy as np
-from ldsymc_backends.literal_text import LiteralText
+from ldsymc_backends.literal_text import LiteralText, as_table, table_text
 
 from ldsymc.backend import Block, Clauses, Cost, Instance
 from ldsymc.support.byte_matrices import CHUNK
@@ -19,7 +19,7 @@ COMPACT = {
 """The option that these writers share."""
 
 _SPOOLED_IN_MEMORY = 1 << 26
-_COPIED_AT_ONCE = 1 << 20
+_COPIED_AT_ONCE = 1 << 18
 
 
 class Spool:
@@ -29,8 +29,8 @@ class Spool:
     """
 
     def __init__(self, in_memory: int = _SPOOLED_IN_MEMORY) -> None:
-        self._first: list[bytes] = []
-        self._room = in_memory
+        # The system backs a large array only as it is filled, and with huge pages, which saves page faults.
+        self._first, self._filled = np.empty(in_memory, np.uint8).data, 0
         self._rest: BinaryIO | None = None
 
     def __enter__(self) -> Self:
@@ -42,9 +42,9 @@ class Spool:
                 self._rest.close()
 
     def write(self, text: bytes) -> None:
-        self._room -= len(text)
-        if self._room >= 0:
-            self._first.append(text)
+        end = self._filled + len(text)
+        if not self._rest and end <= len(self._first):
+            self._first[self._filled : end], self._filled = text, end
             return
         with temporary_space():
             self._rest = self._rest or TemporaryFile()  # noqa: SIM115
@@ -52,7 +52,8 @@ class Spool:
             self._rest.flush()
 
     def chunks(self) -> Iterator[bytes]:
-        yield from self._first
+        for start in range(0, self._filled, _COPIED_AT_ONCE):
+            yield bytes(self._first[start : min(start + _COPIED_AT_ONCE, self._filled)])
         if self._rest:
             self._rest.seek(0)
             yield from iter(partial(self._rest.read, _COPIED_AT_ONCE), b"")
@@ -69,11 +70,14 @@ class ClauseSpool(Spool):
     def add(self, block: Block) -> None:
         assert isinstance(block, Clauses)
         self.count += block.count
+        highest = int(max(block.literals.max(initial=0), -block.literals.min(initial=0)))
+        self.highest_variable = max(self.highest_variable, highest)
+        if (table := as_table(block)) is not None:
+            for text in table_text(table):
+                self.write(text)
+            return
         for start in range(0, len(block.literals), CHUNK):
-            literals = block.literals[start : start + CHUNK]
-            highest = int(max(literals.max(), -literals.min()))
-            self.highest_variable = max(self.highest_variable, highest)
-            self.write(self._text.of(literals, highest))
+            self.write(self._text.of(block.literals[start : start + CHUNK], highest))
 
     def add_clause(self, *literals: int) -> None:
         self.add(Clauses(np.array([*literals, 0], np.int32), 1))

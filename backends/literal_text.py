@@ -1,7 +1,11 @@
-"""Literals as DIMACS or OPB text, by table look-up.
+"""Clauses as text, in two ways.
 
-A literal is a *head*, its sign and thousands, and a *tail* of three digits and a space. The 0 that closes a
-clause ends its line. Below a million, both fit the eight bytes that one look-up moves.
+Most large blocks are a *table*: short clauses of one length. A column of it tends to have one sign and one
+number of digits, so text that is laid out by columns has next to no padding to drop.
+
+Any other block goes literal by literal. A literal is a *head*, its sign and thousands, and a *tail* of three
+digits and a space. The 0 that closes a clause ends its line. Below a million, both fit the eight bytes that
+one look-up moves.
 """
 
 from collections.abc import Iterator
@@ -10,16 +14,40 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ldsymc.backend import Clauses
 from ldsymc.ir.literals import Literals
-from ldsymc.support.arrays import Indices
-from ldsymc.support.byte_matrices import CHUNK, ByteMatrix, beside, choice, digits, squeeze
+from ldsymc.support.byte_matrices import ByteMatrix, Column, beside, choice, digits, in_chunks, squeeze
 
 _WHOLE = 1_000_000
 _HEAD_AND_TAIL = np.dtype([("head", np.uint64), ("tail", np.uint32)])
 
-SHORT_CLAUSE, FEW_VARIABLES = 8, 10_000_000
-"""What `TermText` takes: a variable and its space, or a bound and its line's end, fit eight bytes."""
-_SIGN_AND_NUMBER = np.dtype([("sign", np.uint32), ("number", np.uint64)])
+SHORT_CLAUSE, MANY_CLAUSES = 8, 500
+"""A table's limits: each column costs some calls of NumPy, which its rows have to make up for."""
+
+
+def as_table(block: Clauses) -> Literals | None:
+    """Shape (clauses, length), if the block is a table."""
+    if block.count < MANY_CLAUSES:
+        return None
+    width, rest = divmod(len(block.literals), block.count)
+    if rest or not 0 < width - 1 <= SHORT_CLAUSE or np.count_nonzero(block.literals[width - 1 :: width]):
+        return None
+    return block.literals.reshape(-1, width)[:, :-1]
+
+
+def signed(literals: Literals, negative: bytes, positive: bytes) -> tuple[Column, Column, Column]:
+    """The columns of each literal's sign, its variable and a space."""
+    return choice(literals < 0, negative, positive), digits(np.abs(literals)), b" "
+
+
+def table_text(table: Literals) -> Iterator[bytes]:
+    """In DIMACS."""
+
+    def lay_out(part: slice) -> ByteMatrix:
+        columns = (column for literals in table[part].T.copy() for column in signed(literals, b"-", b""))
+        return beside(*columns, b"0\n")
+
+    return in_chunks(len(table), lay_out)
 
 
 class LiteralText:
@@ -44,35 +72,9 @@ class LiteralText:
         return squeeze(matrix)
 
 
-class TermText:
-    """Clauses as OPB: `+1 x` or `-1 x` and a variable for each literal, and `>= ` and a bound for each 0."""
-
-    def __init__(self) -> None:
-        self._signs = np.array([b">= ", b"+1 x", b"-1 x"], "S4").view(np.uint32)
-        self._bounds = np.array([b"%d ;\n" % (1 - n) for n in range(SHORT_CLAUSE + 1)], "S8").view(np.uint64)
-        self._variables = np.empty(0, np.uint64)
-
-    def of(self, literals: Literals, ends: Indices, bounds: Indices) -> Iterator[bytes]:
-        """`ends` are the places of the zeros."""
-        variables = np.abs(literals)
-        if (highest := int(variables.max())) >= len(self._variables):
-            numbers = beside(
-                digits(np.arange(len(self._variables), min(highest * 5 // 4 + 1, FEW_VARIABLES))), b" "
-            )
-            padded = np.pad(numbers, ((0, 0), (0, 8 - numbers.shape[1])))
-            self._variables = np.append(self._variables, padded.view(np.uint64))
-        for start in range(0, len(literals), CHUNK):
-            part, own = slice(start, start + CHUNK), slice(*np.searchsorted(ends, (start, start + CHUNK)))
-            matrix = np.empty(len(literals[part]), _SIGN_AND_NUMBER)
-            matrix["sign"] = self._signs.take(np.sign(literals[part]))
-            matrix["number"] = self._variables.take(variables[part])
-            matrix["number"][ends[own] - start] = self._bounds.take(1 - bounds[own])
-            yield squeeze(matrix)
-
-
 def _heads(count: int, width: int) -> ByteMatrix:
     """Shape (count, 2, width): each number of thousands without a sign and with one. Zero is blank."""
-    thousands = digits(np.arange(count))
+    thousands = beside(digits(np.arange(count)))
     matrix = np.zeros((count, 2, width), np.uint8)
     matrix[1:, :, -thousands.shape[1] :] = thousands[1:, None]
     matrix[:, 1, 0] = ord("-")
@@ -83,13 +85,15 @@ def _heads(count: int, width: int) -> ByteMatrix:
 def _tails() -> NDArray[np.uint32]:
     """Of the literals below 2,000. The first thousand have no leading zeros, and the second thousand do."""
     numbers = np.arange(2000)
-    return beside(digits(numbers)[:, 1:], choice(numbers == 0, b"\n", b" ")).view(np.uint32).ravel()
+    return beside(digits(numbers)[:, 1:4], choice(numbers == 0, b"\n", b" ")).view(np.uint32).ravel()
 
 
 def _wholes(thousands: int) -> NDArray[np.uint64]:
     """Indexed by literal, so the negative ones come last."""
+    tails = _tails().reshape(2, 1000)
+    heads = _heads(thousands, 4).view(np.uint32)
     matrix = np.empty((2, thousands, 1000, 2), np.uint32)
-    matrix[..., 0] = _heads(thousands, 4).view(np.uint32).swapaxes(0, 1)
-    matrix[:, :1, :, 1], matrix[:, 1:, :, 1] = _tails().reshape(2, 1000)
-    positive, negative = matrix.view(np.uint64).reshape(2, -1)
-    return np.concatenate([positive, negative[:0:-1]])
+    for half, of_sign in zip((matrix[0], matrix[1, ::-1, ::-1]), heads.swapaxes(0, 1), strict=True):
+        half[..., 0] = of_sign
+        half[:1, :, 1], half[1:, :, 1] = tails
+    return matrix.view(np.uint64).ravel()[:-1]  # the last entry is -0

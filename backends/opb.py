@@ -6,20 +6,29 @@ That subset has only `>=` and `=`, no negated variable, no empty sum and no vari
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
-from typing import BinaryIO, ClassVar
+from itertools import combinations
+from typing import BinaryIO, ClassVar, NamedTuple
 
 import numpy as np
 from ldsymc_backends.answers import OptimisingBackend, last_open_model, numbers, read_answer
 from ldsymc_backends.clause_text import COMPACT, Spool, objective_comment, write_legend
-from ldsymc_backends.literal_text import FEW_VARIABLES, SHORT_CLAUSE, TermText
+from ldsymc_backends.literal_text import MANY_CLAUSES, SHORT_CLAUSE, as_table, signed
 
 from ldsymc.backend import Answer, AtMostOne, Block, Clauses, Cost, Instance, Linear, Program
 from ldsymc.ir.literals import BOTTOM, TOP, Literals
 from ldsymc.sat.blocks import Weights
-from ldsymc.support.arrays import Indices, Mask, is_first, owners_of, sums_by
-from ldsymc.support.byte_matrices import ByteMatrix, beside, choice, digits, in_chunks, integers
+from ldsymc.support.arrays import Indices, Mask, is_first, owners_of, spans, sums_by
+from ldsymc.support.byte_matrices import (
+    ByteMatrix,
+    Column,
+    beside,
+    choice,
+    digits,
+    in_chunks,
+    inserted,
+    integers,
+)
 
 _SAT4J = "/usr/share/java/org.sat4j.pb.jar"
 _FALSE = b"+1 x1 >= 2 ;\n"
@@ -66,7 +75,12 @@ def _literals(output: str, lines: list[str]) -> Indices:
 
 def _terms(coefficients: Weights, variables: Indices | Literals) -> ByteMatrix:
     sign = choice(coefficients < 0, b"-", b"+")
-    return beside(sign, digits(np.abs(coefficients)), b" x", digits(variables), b" ")
+    return beside(sign, _shared_digits(np.abs(coefficients)), b" x", digits(variables), b" ")
+
+
+def _shared_digits(numbers: Weights) -> Column:
+    """There is at least one number, and often they are all the same."""
+    return b"%d" % numbers[0] if numbers.min() == numbers.max() else digits(numbers)
 
 
 def _objective(cost: Cost) -> Iterator[bytes]:
@@ -78,8 +92,7 @@ def _objective(cost: Cost) -> Iterator[bytes]:
         yield b";\n"
 
 
-@dataclass(frozen=True)
-class _Sums:
+class _Sums(NamedTuple):
     """Constraint `r` says that the weight of its true literals is at least, or exactly, `bounds[r]`."""
 
     rows: Indices
@@ -123,11 +136,14 @@ def _conditional(block: Linear, literals: Literals, bounds: Weights, is_exact: M
     )
 
 
-def _merged(sums: _Sums) -> tuple[Indices, Indices, Weights]:
+def _merged(sums: _Sums) -> tuple[Indices, Indices | Literals, Weights]:
     """The row, variable and coefficient of each term, in order, with no variable twice in a row."""
-    keys = sums.rows << 32 | np.abs(sums.literals)
+    variables, coefficients = np.abs(sums.literals), sums.weights * np.sign(sums.literals)
+    keys = sums.rows << 32 | variables
+    if (keys[1:] > keys[:-1]).all():
+        return sums.rows, variables, coefficients
     order = np.argsort(keys, kind="stable")
-    keys, coefficients = keys[order], (sums.weights * np.sign(sums.literals))[order]
+    keys, coefficients = keys[order], coefficients[order]
     if (keys[1:] == keys[:-1]).any():
         firsts = np.flatnonzero(is_first(keys))
         coefficients = np.add.reduceat(coefficients, firsts)
@@ -135,20 +151,31 @@ def _merged(sums: _Sums) -> tuple[Indices, Indices, Weights]:
     return keys >> 32, keys & (1 << 32) - 1, coefficients
 
 
-def _are_plain(block: Clauses) -> bool:
-    """Whether all the clauses are short, and none is empty or has a variable twice. Most blocks are so."""
-    variables, is_end = np.abs(block.literals), block.literals == 0
-    lengths = np.diff(np.flatnonzero(is_end), prepend=-1) - 1
-    if (
-        not block.count
-        or lengths.min() == 0
-        or lengths.max() > SHORT_CLAUSE
-        or variables.max() >= FEW_VARIABLES
-    ):
-        return False
-    clause = np.cumsum(is_end, dtype=np.int32)
-    gaps = range(1, lengths.max())
-    return not any(((variables[n:] == variables[:-n]) & (clause[n:] == clause[:-n])).any() for n in gaps)
+def _tables(block: Clauses) -> tuple[list[Literals], Clauses]:
+    """A table for each short length that many clauses have, and the other clauses."""
+    if (table := as_table(block)) is not None and not _repeats_a_variable(table):
+        return [table], Clauses(block.literals[:0], 0)
+    if block.count < MANY_CLAUSES:
+        return [], block
+    ends = np.flatnonzero(block.literals == 0)
+    lengths = np.diff(ends, prepend=-1) - 1
+    tables, is_left = [], np.ones(block.count, bool)
+    for length in range(max(1, lengths.min()), min(SHORT_CLAUSE, lengths.max()) + 1):
+        rows = np.flatnonzero(lengths == length)
+        if len(rows) >= MANY_CLAUSES:
+            table = block.literals.take(ends.take(rows) + np.arange(-length, 0)[:, None]).T
+            if not _repeats_a_variable(table):
+                tables.append(table)
+                is_left[rows] = False
+    if not tables:
+        return [], block
+    left = spans(ends[is_left] - lengths[is_left], lengths[is_left] + 1)
+    return tables, Clauses(block.literals[left], np.count_nonzero(is_left))
+
+
+def _repeats_a_variable(table: Literals) -> bool:
+    variables = [np.abs(column) for column in table.T]
+    return any((one == other).any() for one, other in combinations(variables, 2))
 
 
 class _ConstraintSpool(Spool):
@@ -158,22 +185,30 @@ class _ConstraintSpool(Spool):
         super().__init__()
         self.count = self.equalities = 0
         self.largest_sum = 1
-        self._text = TermText()
 
     def add(self, block: Block) -> None:
-        if isinstance(block, Clauses) and _are_plain(block):
-            self._add_plain(block)
-            return
+        if isinstance(block, Clauses):
+            tables, block = _tables(block)
+            for table in tables:
+                self._add_table(table)
+            if not block.count:
+                return
         for sums in _sums(block):
             self._add(sums)
 
-    def _add_plain(self, block: Clauses) -> None:
+    def _add_table(self, table: Literals) -> None:
         """A clause says that its terms add up to at least 1, less the number of its negative literals."""
-        ends = np.flatnonzero(block.literals == 0)
-        bounds = 1 - np.diff(np.cumsum(block.literals < 0, dtype=np.int32)[ends], prepend=0)
-        self.count += block.count
-        self.largest_sum = max(self.largest_sum, int((np.diff(ends, prepend=-1) - 1 + np.abs(bounds)).max()))
-        for text in self._text.of(block.literals, ends, bounds):
+        self.count += len(table)
+
+        def lay_out(part: slice) -> ByteMatrix:
+            columns = table[part].T.copy()
+            bounds = 1 - (columns < 0).sum(axis=0, dtype=np.int8)
+            sizes = np.abs(bounds)
+            self.largest_sum = max(self.largest_sum, len(columns) + int(sizes.max()))
+            terms = (text for literals in columns for text in signed(literals, b"-1 x", b"+1 x"))
+            return beside(*terms, b">= ", choice(bounds < 0, b"-", b""), _shared_digits(sizes), b" ;\n")
+
+        for text in in_chunks(len(table), lay_out):
             self.write(text)
 
     def _add(self, sums: _Sums) -> None:
@@ -191,11 +226,10 @@ class _ConstraintSpool(Spool):
         is_last = np.diff(rows, append=count) != 0
 
         def lay_out(part: slice) -> ByteMatrix:
-            ended = rows[part][is_last[part]]
+            lasts = np.flatnonzero(is_last[part])
+            ended = rows[part][lasts]
             endings = beside(choice(sums.is_exact[ended], b"= ", b">= "), integers(bounds[ended]), b" ;\n")
-            after_terms = np.zeros((part.stop - part.start, endings.shape[1]), np.uint8)
-            after_terms[is_last[part]] = endings
-            return beside(_terms(coefficients[part], variables[part]), after_terms)
+            return inserted(_terms(coefficients[part], variables[part]), lasts + 1, endings)
 
         for text in in_chunks(len(rows), lay_out):
             self.write(text)

@@ -6,7 +6,7 @@ are then plain array operations, and `squeeze` drops the padding at the end.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,39 +14,51 @@ from numpy.typing import NDArray
 
 ByteMatrix: TypeAlias = NDArray[np.uint8]
 """Shape (items, width)."""
+Column: TypeAlias = ByteMatrix | bytes
+"""Bytes are the same in every row."""
 
 CHUNK = 1 << 15
 """Items to format at a time, so that the matrix stays in the processor's cache."""
 
 _QUAD = 10_000
-_NARROW = 12
-"""NumPy copies rows up to this width several times as fast if it is given one column at a time."""
+_WORD = np.dtype("<u8")
+"""NumPy moves eight bytes to any address as fast as one, and other short rows several times as slowly."""
+_NARROW = 32
+"""Rows up to this width are copied one column of words at a time."""
+_BYTES_PER_GAP = 12
+"""With less padding than one byte in so many, it is faster to copy what lies between than to test each."""
 
 
 @cache
-def _digit_quads() -> NDArray[np.uint32]:
-    """The four bytes of each number below 10,000: without leading zeros (so 0 is blank), then with them."""
-    numbers, powers = np.arange(_QUAD)[:, None], np.array([1000, 100, 10, 1])
-    padded = (numbers // powers % 10 + ord("0")).astype(np.uint8)
-    return np.concatenate([padded * (numbers >= powers), padded]).view(np.uint32).ravel()
+def _digit_quads(zero: bytes) -> NDArray[np.uint32]:
+    """The four bytes of each number below 10,000: without leading zeros, then with them."""
+    padded = np.indices((10,) * 4, np.uint8).reshape(4, _QUAD) + np.uint8(ord("0"))
+    bare = padded * (np.arange(_QUAD) >= [[1000], [100], [10], [1]])
+    bare[-1, 0] = ord(zero)
+    return np.hstack([bare, padded]).T.copy().view(np.uint32).ravel()
 
 
 def digits(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
-    """Numbers that are not negative, in decimal."""
+    """Numbers that are not negative, in decimal. Up to eight digits, a row is one word."""
     width = len(str(numbers.max(initial=0)))
     quads = np.empty((len(numbers), -(-width // 4)), np.uint32)
-    rest = numbers
+    rest, table = numbers, _digit_quads(b"0")
     for column in range(quads.shape[1] - 1, 0, -1):
         higher = rest // _QUAD
-        quads[:, column] = _digit_quads().take(rest - higher * _QUAD + (higher > 0) * _QUAD)
-        rest = higher
-    quads[:, 0] = _digit_quads().take(rest)
-    matrix = quads.view(np.uint8)[:, -width:]
-    matrix[numbers == 0, -1] = ord("0")
-    return matrix
+        # The last four digits, plus 10,000 if there are more. Clipping is faster than a check of bounds.
+        quads[:, column] = table.take(np.minimum(rest, rest - (higher - 1) * _QUAD), mode="clip")
+        rest, table = higher, _digit_quads(b"\0")
+    quads[:, 0] = table.take(rest, mode="clip")
+    if width > 8:
+        return quads.view(np.uint8)[:, -width:]
+    words = quads.view(_WORD if width > 4 else "<u4").astype(_WORD, copy=False)
+    words >>= 8 * (-width % 4)  # the padding that all rows share goes last, where `beside` drops it
+    return words.view(np.uint8)
 
 
 def integers(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
+    if numbers.min(initial=0) >= 0:
+        return digits(numbers)
     return beside(choice(numbers < 0, b"-", b""), digits(np.abs(numbers)))
 
 
@@ -56,29 +68,70 @@ def texts(items: Sequence[bytes]) -> ByteMatrix:
     return listed.view(np.uint8).reshape(len(items), listed.itemsize)
 
 
-def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> ByteMatrix:
-    return texts([otherwise, then]).take(condition.view(np.uint8), axis=0)
+def choice(condition: NDArray[np.bool_], then: bytes, otherwise: bytes) -> Column:
+    if not condition.any():
+        return otherwise
+    return then if condition.all() else texts([otherwise, then]).take(condition.view(np.uint8), axis=0)
 
 
-def beside(*columns: ByteMatrix | bytes) -> ByteMatrix:
-    """Join columns row by row. Bytes are the same in every row; at least one column is a matrix."""
+def beside(*columns: Column) -> ByteMatrix:
+    """Join columns row by row. At least one of them is a matrix."""
     count = next(len(column) for column in columns if not isinstance(column, bytes))
-    blanks = [column if isinstance(column, bytes) else bytes(column.shape[1]) for column in columns]
+    blanks = [column if isinstance(column, bytes) else bytes(_used_width(column)) for column in columns]
     row = bytearray().join(blanks)
     matrix = np.frombuffer(row * count, np.uint8).reshape(count, len(row))
-    for column, start in zip(columns, accumulate(map(len, blanks), initial=0), strict=False):
-        if isinstance(column, bytes):
-            continue
-        if column.shape[1] > _NARROW:
-            matrix[:, start : start + column.shape[1]] = column
-        else:
-            for place, entries in enumerate(column.T, start):
-                matrix[:, place] = entries
+    for column, (start, end) in zip(columns, pairwise(accumulate(map(len, blanks), initial=0)), strict=True):
+        if not isinstance(column, bytes):
+            _copy(column, matrix, start, end)
     return matrix
 
 
+def _used_width(matrix: ByteMatrix) -> int:
+    if matrix.shape[1] != 8:
+        return int(matrix.shape[1])
+    return (int(_words(matrix, 0).max(initial=1)).bit_length() + 7) // 8
+
+
+def _words(matrix: ByteMatrix, start: int) -> NDArray[np.uint64]:
+    """A view of eight bytes of each row."""
+    return matrix[:, start : start + 8].view(_WORD)[:, 0]
+
+
+def _copy(source: ByteMatrix, target: ByteMatrix, start: int, end: int) -> None:
+    """Into the columns `start..end - 1` of the target, which are blank."""
+    width = end - start
+    if width > _NARROW:
+        target[:, start:end] = source
+    elif width >= 8:
+        for place in (*range(0, width - 8, 8), width - 8):
+            _words(target, start + place)[:] = _words(source, place)
+    elif width > 2 and source.shape[1] == 8 <= target.shape[1]:
+        first = min(start, target.shape[1] - 8)
+        words = _words(target, first)
+        words[:] = words.copy() | _words(source, 0) << 8 * (start - first)
+    else:
+        for place in range(width):
+            target[:, start + place] = source[:, place]
+
+
+def inserted(matrix: ByteMatrix, places: NDArray[np.integer[Any]], items: ByteMatrix) -> ByteMatrix:
+    """The matrix with `items[i]` before its row `places[i]`. An item takes as many rows as it needs."""
+    width = matrix.shape[1]
+    height = -(-items.shape[1] // width)
+    padded = np.zeros((len(items), height * width), np.uint8)
+    padded[:, : items.shape[1]] = items
+    rows = np.insert(
+        matrix.view(f"V{width}").ravel(), places.repeat(height), padded.view(f"V{width}").ravel()
+    )
+    return rows.view(np.uint8).reshape(-1, width)
+
+
 def squeeze(matrix: NDArray[Any]) -> bytes:
-    return matrix.tobytes().translate(None, b"\0")
+    text = matrix.tobytes()
+    gaps = len(text) - np.count_nonzero(np.frombuffer(text, np.uint8))
+    if gaps * _BYTES_PER_GAP > len(text):
+        return text.translate(None, b"\0")
+    return text.replace(b"\0", b"", gaps)
 
 
 def in_chunks(count: int, lay_out: Callable[[slice], ByteMatrix]) -> Iterator[bytes]:

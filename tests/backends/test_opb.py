@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from ldsymc_backends.literal_text import MANY_CLAUSES
 from ldsymc_backends.opb import Opb
 
 from ldsymc.backend import AtMostOne, Clauses, Cost, Grounding, Linear
@@ -17,9 +18,10 @@ VARIABLES = 4
 CONSTRAINT = re.compile(r"((?:[+-][1-9]\d* x[1-9]\d* )+)(>=|=) (-?\d+) ;")
 
 
-def written(block, cost=None, options=()):
+def written(*blocks, cost=None, options=()):
     def ground(emit):
-        emit(block)
+        for block in blocks:
+            emit(block)
         return Grounding(VARIABLES, cost)
 
     instance = SimpleNamespace(ground=ground, breaks_symmetry=False, atom_names=lambda prefix: [])
@@ -91,7 +93,7 @@ def test_random_blocks_keep_their_solutions():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_comment_recovers_the_objective_from_the_cost(sign):
     cost = Cost(np.array([1, -2], np.int32), np.array([3, 5]), offset=-1, sign=sign)
-    *_, comment, objective = written(Clauses(np.empty(0, np.int32), 0), cost)
+    *_, comment, objective = written(Clauses(np.empty(0, np.int32), 0), cost=cost)
     assert objective == "min: +3 x1 -5 x2 ;"
     assert comment == ("* objective = 4 + cost" if sign > 0 else "* objective = -4 - cost")
 
@@ -100,3 +102,25 @@ def test_the_2024_header_counts_equalities_and_bits():
     literals, conditions, five = np.array([1, 2], np.int32), np.array([TOP], np.int32), np.array([5])
     block = Linear(literals, np.array([5, 6]), np.array([0, 2]), five, five, conditions)
     assert written(block, options=["2024"])[0] == "* #variable= 4 #constraint= 1 #equal= 1 intsize= 5"
+
+
+@pytest.mark.parametrize("lengths", [[1], [2], [8], [9], [2, 3], [0, 1, 3, 12]])
+@pytest.mark.parametrize("highest", [12, 10**4, 2**31 - 2])
+def test_a_large_block_says_what_its_clauses_say_in_small_ones(lengths, highest):
+    rng = random.Random(highest)
+    clauses = [
+        [rng.choice((-1, 1)) * variable for variable in rng.sample(range(1, highest + 1), length)]
+        for length in lengths * MANY_CLAUSES
+    ]
+
+    def constraints(*parts):
+        blocks = [
+            Clauses(np.array([x for c in part for x in (*c, 0)], np.int32), len(part)) for part in parts
+        ]
+        header, _, *lines = written(*blocks, options=["2024"])
+        assert f"#constraint= {len(lines)} " in header
+        return header.split()[-1], {(frozenset(re.findall(r"\S+ x\d+|>=.*", line))) for line in lines}
+
+    for whole in clauses, [*clauses, [5] * lengths[-1], [5, -5]], [*clauses, [5] * lengths[-1]]:
+        small = [whole[start : start + MANY_CLAUSES - 1] for start in range(0, len(whole), MANY_CLAUSES - 1)]
+        assert constraints(whole) == constraints(*small)

@@ -1,6 +1,18 @@
+from itertools import product
+
 import numpy as np
 
-from ldsymc.support.byte_matrices import CHUNK, beside, choice, digits, in_chunks, integers, squeeze, texts
+from ldsymc.support.byte_matrices import (
+    CHUNK,
+    beside,
+    choice,
+    digits,
+    in_chunks,
+    inserted,
+    integers,
+    squeeze,
+    texts,
+)
 
 
 def test_integers_read_as_python_prints_them():
@@ -20,3 +32,19 @@ def test_chunks_cover_every_item_once():
     numbers = np.arange(2 * CHUNK + 1)
     text = b"".join(in_chunks(len(numbers), lambda part: beside(digits(numbers[part]), b"\n")))
     assert list(map(int, text.split())) == numbers.tolist()
+
+
+def test_neighbours_of_any_two_widths_keep_their_bytes():
+    for left, right in product([*range(1, 19), 40], range(1, 11)):
+        names, numbers = [b"a" * left, b"b"], [7, 10**right - 1]
+        for matrix, form in (
+            (beside(texts(names), digits(np.array(numbers))), b"%(name)s%(number)d"),
+            (beside(digits(np.array(numbers)), texts(names), b";"), b"%(number)d%(name)s;"),
+        ):
+            rows = [form % {b"name": s, b"number": n} for s, n in zip(names, numbers, strict=True)]
+            assert squeeze(matrix) == b"".join(rows)
+
+
+def test_wide_items_go_between_narrow_rows():
+    matrix = inserted(texts([b"a", b"bc", b"d"]), np.array([1, 3]), texts([b"<long>.", b"!"]))
+    assert squeeze(matrix) == b"a<long>.bcd!"
