@@ -1,15 +1,22 @@
 """Time to compile: whole processes, one after another, each writing its output to a file."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from benchmarks.answers import detection_seconds
-from benchmarks.instances import EXAMPLES, MODELS, Instance, colouring, corpus, to_compile
-from benchmarks.measuring import LDSYMC, Result, Run, run, table
+from benchmarks import instances
+from benchmarks.detection import detection_seconds
+from benchmarks.instances import EXAMPLES, MODELS, Instance, corpus
+from benchmarks.measuring import LDSYMC, Job, Result, Run, run, table
 
 _LIMIT = 600
+_FLAGS = {
+    "DIMACS": [],
+    "DIMACS, none": ["--symmetry=none"],
+    "OPB": ["-t", "opb"],
+    "OPB, none": ["-t", "opb", "--symmetry=none"],
+}
 
 
 def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
@@ -23,84 +30,79 @@ def _best(command: Sequence[object], output: Path, repeats: int) -> Run:
 
 
 def _figures(done: Run) -> list[float]:
+    """Seconds and megabytes."""
     return [round(done.seconds, 3), round(int(done.errors.split()[-1]) / 1024)]
 
 
-def _ldsymc(instance: Instance, scratch: Path, repeats: int) -> Result:
-    done = _best([LDSYMC, *instance.arguments, "--stats"], scratch / "out", repeats)
-    with (scratch / "out").open("rb") as file:
-        clauses = int(next(line for line in file if line.startswith(b"p cnf")).split()[3])
-    return {"clauses": clauses, "auto": _figures(done), "detection": detection_seconds(done)}
+def _compare(instance: Instance, output: Path, is_small: bool) -> Result:
+    """PySAT would take minutes and gigabytes on each large instance."""
+    repeats = 3 if is_small else 1
+    result: Result = {"name": instance.label}
+    for column, flags in _FLAGS.items():
+        done = _best([LDSYMC, *instance.arguments, *flags, "--stats"], output, repeats)
+        result[column] = _figures(done)
+        if not flags:
+            with output.open("rb") as file:
+                header = next(line for line in file if line.startswith(b"p cnf"))
+            result |= {"clauses": int(header.split()[3]), "detection": detection_seconds(done)}
+    facts = output.with_name("facts.lp")
+    facts.write_text(instance.facts)
+    result["gringo"] = _figures(_best(["gringo", MODELS / f"{instance.family}.lp", facts], output, repeats))
+    if is_small:
+        script = [sys.executable, Path(__file__).with_name("pysat_script.py")]
+        result["PySAT"] = _figures(_best([*script, instance.family, *instance.script], output, 1))
+    return result
 
 
-def _compare(instance: Instance, scratch: Path) -> Result:
-    repeats, output = 1 if instance.is_large else 5, scratch / "out"
-    unbroken = [LDSYMC, *instance.arguments, "--symmetry=none"]
-    (scratch / "facts.lp").write_text(instance.facts)
-    return {
-        "name": f"{instance.family} {instance.name}",
-        **_ldsymc(instance, scratch, repeats),
-        "none": _figures(_best(unbroken, output, repeats)),
-        "opb": _figures(_best([*unbroken, "-t", "opb"], output, repeats)),
-        "gringo": _figures(
-            _best(["gringo", MODELS / f"{instance.family}.lp", scratch / "facts.lp"], output, repeats)
-        ),
-    }
-
-
-def _pysat(instance: Instance, scratch: Path) -> Result:
-    """A job of its own, as it takes longer than all the others together."""
-    command = [sys.executable, Path(__file__).with_name("pysat_script.py"), instance.family, *instance.script]
-    return {
-        "name": f"{instance.family} {instance.name}",
-        "pysat": _figures(_best(command, scratch / "out", 1)),
-    }
-
-
-def _start_up(scratch: Path) -> Result:
+def _start_up(output: Path) -> Result:
     commands = {
         "ldsymc": [LDSYMC, EXAMPLES / "colouring.idp"],
         "numpy": [sys.executable, "-c", "import numpy"],
     }
-    return {name: _figures(_best(command, scratch / "out", 10)) for name, command in commands.items()}
+    return {name: _figures(_best(command, output, 10)) for name, command in commands.items()}
 
 
-def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
-    yield "start-up", partial(_start_up, scratch)
-    for instance in to_compile(scratch):
-        yield f"{instance.family} {instance.name}", partial(_compare, instance, scratch)
-        yield f"{instance.family} {instance.name} PySAT", partial(_pysat, instance, scratch)
-    yield "memory", partial(_ldsymc, colouring(corpus("colouring") / "wap05a.col", 1100), scratch, 1)
-
-
-def _cell(figures: list[float] | None) -> str:
-    return f"{figures[0]:.2f} s, {figures[1]:.0f} MB" if figures else "not run"
-
-
-def _ratio(theirs: list[float] | None, ours: list[float]) -> str:
-    return f"{theirs[0] / ours[0]:.1f}" if theirs else ""
+def jobs(scratch: Path) -> Iterator[Job]:
+    """Each family with two to four million clauses, and with about ten times that."""
+    graph, output = corpus("colouring") / "wap05a.col", scratch / "out"
+    yield Job("start-up", partial(_start_up, output))
+    for instance in (
+        instances.colouring(graph, 50),
+        instances.colouring_in_one_file(graph, 50, scratch),
+        instances.latin(70),
+        instances.sudoku(8),
+        instances.queens(500),
+        instances.golfers(20, 20),
+        instances.closure(2400, scratch),
+    ):
+        yield Job(f"small: {instance.label}", partial(_compare, instance, output, is_small=True))
+    for instance in (
+        instances.colouring(graph, 500),
+        instances.latin(156),
+        instances.sudoku(12),
+        instances.queens(1600),
+        instances.golfers(36, 35),
+        instances.closure(7500, scratch),
+    ):
+        yield Job(f"large: {instance.label}", partial(_compare, instance, output, is_small=False))
 
 
 def report(results: Sequence[Result]) -> str:
-    scripts = {result["name"]: result["pysat"] for result in results if "pysat" in result}
-    compared = [{**result, "pysat": scripts.get(result["name"])} for result in results if "gringo" in result]
+    compared, columns = [result for result in results if "gringo" in result], [*_FLAGS, "gringo", "PySAT"]
     times = [
         [
-            result["name"],
-            f"{result['clauses'] / 1e6:.1f} M",
-            f"{result['detection'] / result['auto'][0]:.0%}",
-            *(_cell(result[tool]) for tool in ("auto", "none", "opb", "gringo", "pysat")),
+            r["name"],
+            f"{r['clauses'] / 1e6:.1f} M",
+            f"{r['detection'] / r['DIMACS'][0]:.0%}",
+            *(f"{r[column][0]:.2f} s, {r[column][1]} MB" if column in r else "" for column in columns),
         ]
-        for result in compared
+        for r in compared
     ]
-    pairs = ("gringo", "auto"), ("gringo", "none"), ("gringo", "opb"), ("pysat", "none")
-    ratios = [[r["name"], *(_ratio(r[theirs], r[ours]) for theirs, ours in pairs)] for r in compared]
-    text = table(["instance", "clauses", "detection", "auto", "none", "OPB", "gringo", "PySAT"], times) + "\n"
-    text += table(["instance", "gringo / auto", "gringo / none", "gringo / OPB", "PySAT / none"], ratios)
+    ratios = [[r["name"], *(f"{r['gringo'][0] / r[column][0]:.1f}" for column in _FLAGS)] for r in compared]
+    text = table(["instance", "clauses", "detection", *columns], times) + "\n"
+    text += table(["times as fast as gringo", *_FLAGS], ratios)
     for result in results:
         if result["key"] == "start-up":
             ours, theirs = result["ldsymc"][0], result["numpy"][0]
             text += f"\nA small specification takes {ours:.2f} s, {ours / theirs:.1f} times `import numpy`.\n"
-        elif result["key"] == "memory":
-            text += f"\nWriting {result['clauses'] / 1e6:.0f} M clauses takes {_cell(result['auto'])}.\n"
     return text

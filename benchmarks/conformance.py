@@ -3,12 +3,12 @@
 import json
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from benchmarks.instances import corpus, read_table
-from benchmarks.measuring import LDSYMC, Result, run, table
+from benchmarks.measuring import LDSYMC, Job, Result, run, table
 
 _LIMITS = {"dimacs": 120, "wcnf": 5, "opb": 5, "minizinc": 5, "smtlib": 5}
 _OUTCOMES = ("right", "wrong", "refused", "out of time")
@@ -34,10 +34,10 @@ def _case(case: dict[str, str], target: str) -> Result:
     }
 
 
-def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
+def jobs(scratch: Path) -> Iterator[Job]:
     for target in _LIMITS:
         for case in read_table(corpus("idp3") / "expected.tsv"):
-            yield f"{case['file']} {target}", partial(_case, case, target)
+            yield Job(f"{case['file']} {target}", partial(_case, case, target), is_alone=False)
 
 
 def contradictions(results: Sequence[Result]) -> list[str]:

@@ -4,9 +4,9 @@ import csv
 import os
 import random
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks import crew
 
@@ -18,18 +18,25 @@ Edges = list[tuple[int, int]]
 
 class Instance(NamedTuple):
     family: str
-    """Also the name of its ASP and MiniZinc models, and of its function in the PySAT script."""
+    """Also the name of each peer's model of it."""
     name: str
     arguments: Sequence[object]
     """For ldsymc."""
-    facts: str
+    facts: str = ""
     """For gringo and clingo."""
-    data: str = ""
-    """For MiniZinc."""
+    data: Mapping[str, Any] = {}
+    """For MiniZinc, CP-SAT and the plain CNF."""
     script: Sequence[object] = ()
     """For the PySAT script."""
-    expected: str | None = None
-    is_large: bool = False
+    expected: str | int | None = None
+    """`sat`, `unsat` or the optimum, where that is known."""
+    limit: int = 5
+    """Seconds for an answer, start-up and compiling included."""
+    has_objective: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.family} {self.name}"
 
 
 def corpus(folder: str) -> Path:
@@ -54,10 +61,6 @@ def _facts(name: str, rows: Iterable[Sequence[int]]) -> str:
     return "".join(f"{name}({','.join(map(str, row))}).\n" for row in rows)
 
 
-def _matrix(rows: Iterable[Sequence[int]]) -> str:
-    return "[|" + "|".join(",".join(map(str, row)) for row in rows) + "|]"
-
-
 def _tuples(rows: Iterable[Sequence[int]]) -> str:
     return "{ " + "; ".join(",".join(map(str, row)) for row in rows) + " }"
 
@@ -71,14 +74,12 @@ def _read_graph(path: Path) -> tuple[int, Edges]:
 
 def pigeons(n: int) -> Instance:
     arguments = [EXAMPLES / "pigeons.idp", *_defines(Pigeon=n, Hole=n - 1)]
-    return Instance(
-        "pigeons", str(n), arguments, _constants(n=n), f"n={n};", expected="unsat", is_large=n > 100
-    )
+    return Instance("pigeons", str(n), arguments, _constants(n=n), {"n": n}, expected="unsat")
 
 
 def queens(n: int) -> Instance:
     arguments = [EXAMPLES / "queens.idp", *_defines(Index=n)]
-    return Instance("queens", str(n), arguments, _constants(n=n), f"n={n};", [n], "sat", is_large=True)
+    return Instance("queens", str(n), arguments, _constants(n=n), {"n": n}, [n], "sat")
 
 
 def colouring(path: Path, colours: int, expected: str | None = None) -> Instance:
@@ -88,7 +89,7 @@ def colouring(path: Path, colours: int, expected: str | None = None) -> Instance
         f"{path.stem}/{colours}",
         [EXAMPLES / "colouring.idp", *_defines(Edge=f"@{path}", Colour=colours)],
         f"{_constants(k=colours)}vertex(1..{vertices}).\n{_facts('edge', edges)}",
-        f"n={vertices}; k={colours}; edge={_matrix(edges)};",
+        {"n": vertices, "k": colours, "edge": edges},
         [path, colours],
         expected,
     )
@@ -115,28 +116,27 @@ def graceful(path: Path) -> Instance:
         path.stem,
         [EXAMPLES / "graceful.idp", path],
         _constants(m=len(edges)) + _facts("edge", edges),
-        f"n={len(numbers)}; m={len(edges)}; edge={_matrix((numbers[u], numbers[v]) for u, v in edges)};",
+        {"n": len(numbers), "m": len(edges), "edge": [(numbers[u], numbers[v]) for u, v in edges]},
     )
 
 
 def crew_rota(members: int, seed: int, scratch: Path) -> Instance:
-    skills, staff, needs = crew.generate(members, seed)
+    skills, staff, needs, rest = rota = crew.generate(members, seed)
     has = [(m, s) for m, row in enumerate(skills, 1) for s, is_skilled in enumerate(row, 1) if is_skilled]
     demands = [(f, s, count) for f, row in enumerate(needs, 1) for s, count in enumerate(row, 1)]
     structure = scratch / f"crew-{members}-{seed}.idp"
     structure.write_text(
         f"structure S : V {{ Member = {{1..{members}}} Skill = {{1..{crew.SKILLS}}}\n"
-        f"Number = {{0..{members}}}\n"
+        f"Number = {{0..{members}}} rest = {rest}\n"
         f"Has = {_tuples(has)}\nStaff = {_tuples(enumerate(staff, 1))}\nNeeds = {_tuples(demands)} }}"
     )
     return Instance(
         "crew",
         f"{members}/{seed}",
         [MODELS / "crew.idp", structure],
-        f"member(1..{members}).\n{_facts('has', has)}"
+        f"{_constants(rest=rest)}member(1..{members}).\n{_facts('has', has)}"
         f"{_facts('staff', enumerate(staff, 1))}{_facts('needs', demands)}",
-        f"members={members}; flights={len(staff)}; skills={crew.SKILLS}; "
-        f"has={_matrix(skills)}; staff={staff}; needs={_matrix(needs)};",
+        {"members": members, "flights": len(staff), "skills": crew.SKILLS, **rota._asdict()},
         expected="unsat",
     )
 
@@ -170,27 +170,13 @@ def closure(vertices: int, scratch: Path) -> Instance:
     )
 
 
-def to_solve(scratch: Path) -> Iterator[Instance]:
-    yield from map(pigeons, (5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 20, 30, 50, 70, 100, 300, 1000))
+def classics(scratch: Path) -> Iterator[Instance]:
+    """The paper's four families, and graph colouring."""
+    yield from map(pigeons, (5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 20, 30, 50, 70, 100))
+    yield from (pigeons(n)._replace(limit=10) for n in (300, 1000))
     yield from (crew_rota(members, seed, scratch) for members in range(5, 26) for seed in (1, 2))
     yield from map(graceful, sorted(corpus("graceful").glob("*.asp")))
-    yield queens(200)
+    yield queens(200)._replace(limit=10)
     for row in read_table(corpus("colouring") / "chromatic.tsv"):
         path, chromatic = corpus("colouring") / row["file"], int(row["chromatic_number"])
         yield from (colouring(path, chromatic, "sat"), colouring(path, chromatic - 1, "unsat"))
-
-
-def to_compile(scratch: Path) -> Iterator[Instance]:
-    """Each family with two to three million clauses, and with about ten times that."""
-    graph = corpus("colouring") / "wap05a.col"
-    yield from (colouring(graph, 50), colouring_in_one_file(graph, 50, scratch), latin(70), sudoku(8))
-    yield from (queens(500), golfers(20, 20), closure(2400, scratch))
-    large = (
-        colouring(graph, 500),
-        latin(156),
-        sudoku(12),
-        queens(1600),
-        golfers(36, 35),
-        closure(7500, scratch),
-    )
-    yield from (instance._replace(is_large=True) for instance in large)

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +22,13 @@ _UNUSUAL = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
 _ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in _UNUSUAL}
 
 Result = dict[str, Any]
+
+
+class Job(NamedTuple):
+    key: str
+    work: Callable[[], Result]
+    is_alone: bool = True
+    """Otherwise it takes one core, and two such jobs run at a time."""
 
 
 class Run(NamedTuple):
@@ -78,19 +85,28 @@ class Results:
         lines = path.read_text().splitlines() if path.exists() else []
         self.by_key: dict[str, Result] = {result["key"]: result for result in map(json.loads, lines)}
 
-    def complete(self, jobs: Mapping[str, Callable[[], Result]], workers: int, again: bool) -> None:
+    def complete(self, jobs: Sequence[Job], again: bool) -> None:
         """Runs the jobs that have no result yet, or all of them `again`."""
         self._path.parent.mkdir(parents=True, exist_ok=True)
 
-        def finish(key: str) -> None:
-            result = {"key": key, **jobs[key]()}
+        def finish(job: Job) -> None:
+            result = {"key": job.key, **job.work()}
             with self._lock, self._path.open("a") as file:
-                self.by_key[key] = result
+                self.by_key[job.key] = result
                 print(json.dumps(result), file=file)
                 print(json.dumps(result), file=sys.stderr)
 
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(finish, [key for key in jobs if again or key not in self.by_key]))
+        due = [job for job in jobs if again or job.key not in self.by_key]
+        for is_alone, workers in (True, 1), (False, 2):
+            with ThreadPoolExecutor(workers) as pool:
+                list(pool.map(finish, [job for job in due if job.is_alone == is_alone]))
+
+
+def grouped(results: Iterable[Result], field: str) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        groups.setdefault(result[field], []).append(result)
+    return groups
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

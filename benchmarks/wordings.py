@@ -1,11 +1,11 @@
 """Time to the answer for many wordings of one problem, and time to compile long lists of small sentences."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from benchmarks import wordings_problems as problems
-from benchmarks.measuring import LDSYMC, Result, run, table
+from benchmarks.measuring import LDSYMC, Job, Result, run, table
 
 _LIMIT = 120
 _REPEATS = 3
@@ -23,7 +23,7 @@ def _timed(family: str, wording: str, text: str, path: Path, *command: str) -> R
     return {"family": family, "wording": wording, "seconds": seconds, "answer": answer}
 
 
-def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
+def jobs(scratch: Path) -> Iterator[Job]:
     families = {
         "pigeons": problems.pigeons(20, 19),
         "colouring": problems.colouring(120, problems.hidden_clique(120, 22, 0.4), 21),
@@ -32,13 +32,15 @@ def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
     }
     for family, wordings in families.items():
         for name, text in wordings.items():
-            yield f"{family}: {name}", partial(_timed, family, name, text, scratch / "wording.idp", "solve")
+            yield Job(
+                f"{family}: {name}", partial(_timed, family, name, text, scratch / "wording.idp", "solve")
+            )
     lists = {("trivial", "idp"): _TRIVIAL}
     for count in 5_000, 50_000:
         lists |= {(f"{count:,}", suffix): text for suffix, text in problems.small_sentences(count).items()}
     for (count, suffix), text in lists.items():
         name, path = f"{count} ({suffix})", scratch / f"list.{suffix}"
-        yield f"sentences: {name}", partial(_timed, "sentences", name, text, path, "compile")
+        yield Job(f"sentences: {name}", partial(_timed, "sentences", name, text, path, "compile"))
 
 
 def report(results: Sequence[Result]) -> str:

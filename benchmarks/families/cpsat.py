@@ -16,12 +16,14 @@ def main() -> None:
     from ortools.sat.python import cp_model
 
     family, data, seconds = sys.argv[1:]
-    modules = [import_module(f"benchmarks.families.cpsat_{name}") for name in ("designs", "costs")]
+    modules = [
+        import_module(f"benchmarks.families.cpsat_{name}") for name in ("classics", "designs", "costs")
+    ]
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     state = next(getattr(module, family) for module in modules if hasattr(module, family))
     state(model, pickle.loads(Path(data).read_bytes()))
     solver.parameters.num_workers = 2
-    solver.parameters.max_time_in_seconds = float(seconds) - (time.monotonic() - start)
+    solver.parameters.max_time_in_seconds = max(0, float(seconds) - (time.monotonic() - start))
     optimises = model.has_objective()
     statuses = {"OPTIMAL": "optimal" if optimises else "sat", "FEASIBLE": "sat", "INFEASIBLE": "unsat"}
     status = statuses.get(solver.status_name(solver.solve(model)), "unknown")

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.instances import corpus
+from benchmarks.instances import Instance, corpus
 
 MODELS = Path(__file__).parent / "models"
 
 
-class Instance(NamedTuple):
+class Case(NamedTuple):
     family: str
     """The name of its model, and of its function for CP-SAT."""
     name: str
@@ -24,13 +24,22 @@ class Instance(NamedTuple):
     expected: str | int | None
     """`sat`, `unsat` or the optimum, where that is known."""
 
-    def arguments(self, scratch: Path) -> list[object]:
-        """For ldsymc."""
+    def stated(self, scratch: Path) -> Instance:
+        """With a structure file for ldsymc."""
         model, structure = MODELS / f"{self.family}.idp", scratch / f"{self.family}-{self.name}.idp"
         entries = "".join(f"{name} = {_listing(name, value)}\n" for name, value in self.data.items())
         structure.write_text(f"structure S : V {{\n{entries}}}\n")
         objective = re.findall(r"^term (\w+)", model.read_text(), re.MULTILINE)
-        return [model, structure, *(f"--minimize={name}" for name in objective)]
+        arguments = [model, structure, *(f"--minimize={name}" for name in objective)]
+        return Instance(
+            self.family,
+            self.name,
+            arguments,
+            data=self.data,
+            expected=self.expected,
+            limit=10,
+            has_objective=bool(objective),
+        )
 
 
 def _listing(name: str, value: Any) -> str:
@@ -71,14 +80,14 @@ def _published(family: str, structure: str, symbol: str, rows: int) -> list[list
     return table
 
 
-def designs() -> Iterator[Instance]:
-    def sized(family: str, expected: str, **sizes: int) -> Instance:
-        return Instance(family, "-".join(map(str, sizes.values())), sizes, expected)
+def designs() -> Iterator[Case]:
+    def sized(family: str, expected: str, **sizes: int) -> Case:
+        return Case(family, "-".join(map(str, sizes.values())), sizes, expected)
 
     yield sized("bibd", "sat", Point=13, Block=26, r=8, k=4, **{"lambda": 2})
     yield sized("bibd", "unsat", Point=15, Block=21, r=7, k=5, **{"lambda": 2})
-    yield Instance("golfers", "4-3-5", {"Golfer": 12, "Group": 4, "size": 3, "Week": 5}, "unsat")
-    yield Instance("golfers", "8-4-6", {"Golfer": 32, "Group": 8, "size": 4, "Week": 6}, "sat")
+    yield Case("golfers", "4-3-5", {"Golfer": 12, "Group": 4, "size": 3, "Week": 5}, "unsat")
+    yield Case("golfers", "8-4-6", {"Golfer": 32, "Group": 8, "size": 4, "Week": 6}, "sat")
     yield sized("covering", "unsat", Row=10, Column=5, Value=3)
     yield sized("covering", "sat", Row=12, Column=7, Value=3)
     yield sized("steiner", "unsat", Point=11, Triple=18)
@@ -90,33 +99,31 @@ def designs() -> Iterator[Instance]:
     yield sized("schur", "unsat", Number=45, Box=4)
     yield sized("schur", "sat", Number=140, Box=5)
     for n in 8, 10:
-        yield Instance("sports", str(n), {"Team": n, "Week": n - 1, "Period": n // 2}, "sat")
+        yield Case("sports", str(n), {"Team": n, "Week": n - 1, "Period": n // 2}, "sat")
     for n in 14, 24:
-        yield Instance("allinterval", str(n), {"Index": n, "Note": range(n)}, "sat")
+        yield Case("allinterval", str(n), {"Index": n, "Note": range(n)}, "sat")
     for n in 5, 7:
-        yield Instance("magic", str(n), {"Index": n, "Number": n * n, "total": n * (n * n + 1) // 2}, "sat")
+        yield Case("magic", str(n), {"Index": n, "Number": n * n, "total": n * (n * n + 1) // 2}, "sat")
 
 
-def optima() -> Iterator[Instance]:
+def optima() -> Iterator[Case]:
     for n, best in (8, 34), (9, 44):
-        yield Instance("golomb", str(n), {"Mark": n, "Position": range(n * n + 1)}, best)
+        yield Case("golomb", str(n), {"Mark": n, "Position": range(n * n + 1)}, best)
     for weights, bins, best in (_randoms(1, 24, 35, 85), 14, 11), (_randoms(2, 60, 20, 100), 32, 26):
         data = {"Item": len(weights), "Bin": bins, "capacity": 150, "Weight": weights}
-        yield Instance("binpacking", str(len(weights)), data, best)
+        yield Case("binpacking", str(len(weights)), data, best)
     for times, machines, best in (_randoms(3, 16, 20, 100), 5, 227), (_randoms(4, 30, 1, 100), 6, 205):
         data = {"Job": len(times), "Machine": machines, "Duration": times}
-        yield Instance("machines", str(len(times)), data, best)
+        yield Case("machines", str(len(times)), data, best)
     for name, jobs, steps, horizon, best in ("ft06", 6, 6, 197, 55), ("la01", 10, 5, 1000, 666):
         data = {symbol: _published("jobshop", name, symbol, jobs) for symbol in ("Uses", "Duration")}
-        yield Instance(
-            "jobshop", name, {"Job": jobs, "Step": steps, "Time": range(horizon + 1), **data}, best
-        )
+        yield Case("jobshop", name, {"Job": jobs, "Step": steps, "Time": range(horizon + 1), **data}, best)
     data = {"City": 17, "Depot": 1, "Distance": _published("tsp", "gr17", "Distance", 17)}
-    yield Instance("tsp", "gr17", data, 2085)
+    yield Case("tsp", "gr17", data, 2085)
     data = {"City": 15, "Vehicle": 3, "Depot": 1, "capacity": 80, "Demand": [0, *_randoms(6, 14, 5, 25)]}
-    yield Instance("vrp", "15", {**data, "Distance": _distances(5, 15)}, 3419)
-    yield Instance("nurses", "8", _roster(7, (8, 7), (4, 3), (2, 2, 1, 0), 5), 5)
-    yield Instance("nurses", "10", _roster(8, (10, 14), (5, 5), (3, 2, 2, 0), 10), 51)
+    yield Case("vrp", "15", {**data, "Distance": _distances(5, 15)}, 3419)
+    yield Case("nurses", "8", _roster(7, (8, 7), (4, 3), (2, 2, 1, 0), 5), 5)
+    yield Case("nurses", "10", _roster(8, (10, 14), (5, 5), (3, 2, 2, 0), 10), 51)
 
 
 def _roster(
@@ -133,13 +140,13 @@ def _roster(
     return {"Nurse": nurses, "Day": days, "most": most, "Need": need, "Saturday": saturdays, "Wish": costs}
 
 
-def weights() -> Iterator[Instance]:
+def weights() -> Iterator[Case]:
     """The cost is a sum of many different weights."""
     for sites, n in (8, 25), (15, 50):
         data: dict[str, Any] = {"Site": sites, "Customer": n, "Rent": _randoms(n, sites, 300, 900)}
         data |= {"Capacity": _randoms(n + 1, sites, 100, 200), "Demand": _randoms(n + 2, n, 5, 35)}
         transport = [row[:sites] for row in _distances(n + 3, sites + n, 300)[sites:]]
-        yield Instance("facilities", f"{sites}-{n}", {**data, "Transport": transport}, None)
+        yield Case("facilities", f"{sites}-{n}", {**data, "Transport": transport}, None)
     for sacks, n in (3, 25), (5, 60):
         data = {
             "Item": n,
@@ -147,14 +154,12 @@ def weights() -> Iterator[Instance]:
             "Weight": _randoms(n, n, 10, 99),
             "Value": _randoms(n + 1, n, 10, 99),
         }
-        yield Instance(
-            "knapsacks", f"{sacks}-{n}", {**data, "Capacity": _randoms(n + 2, sacks, 150, 400)}, None
-        )
+        yield Case("knapsacks", f"{sacks}-{n}", {**data, "Capacity": _randoms(n + 2, sacks, 150, 400)}, None)
     for n in 12, 30:
-        yield Instance("itinerary", str(n), {"City": n, "Position": n, "Distance": _distances(n, n)}, None)
+        yield Case("itinerary", str(n), {"City": n, "Position": n, "Distance": _distances(n, n)}, None)
 
 
-def held_out() -> Iterator[Instance]:
+def held_out() -> Iterator[Case]:
     """Written before the engines for numbers were."""
     for family, make, sizes in (
         ("project", _project, (20, 45)),
@@ -164,7 +169,7 @@ def held_out() -> Iterator[Instance]:
         ("lots", _lots, (3, 6)),
         ("slabs", _slabs, (14, 26)),
     ):
-        yield from (Instance(family, str(n), make(n), None) for n in sizes)
+        yield from (Case(family, str(n), make(n), None) for n in sizes)
 
 
 def _project(n: int) -> dict[str, Any]:
