@@ -19,6 +19,12 @@ from ldsymc.solving.session import GaveUp
 from ldsymc.support.arrays import counts_of, inverse, join_arrays, stable_order
 from ldsymc.support.components import connected
 
+_PROBABILISTIC = Notice(
+    "Ganak made this count, which is exact unless two of its 128-bit hashes have collided",
+    hint="--jobs 1 or a target counts without Ganak, one model at a time",
+)
+"""Its cache knows a part of the formula only by the hash. pyganak has no switch for that."""
+
 
 class _Part(NamedTuple):
     """Clauses that share no variable with the rest, on variables that are numbered anew from 1."""
@@ -50,6 +56,8 @@ def count_with_ganak(instance: Instance) -> int:
             counter.set_sampling_set(range(1, part.shown + 1))
             if not (count := count * int(counter.count()) ** parts[part]):
                 break
+    if parts:
+        compilation_of(instance).observe(_PROBABILISTIC)
     return count
 
 

@@ -73,6 +73,8 @@ def test_ganak_counts_what_no_enumeration_could(capfd):
     count, events = counted(text(30, "P(T, T); Q(T)", "!x: Q(x) <=> ?y: P(x, y)."), time_limit=30)
     assert count == 2**900 and winners(events)[0].startswith("Ganak")
     assert capfd.readouterr() == ("", "")
+    (notice,) = notices(events)
+    assert "exact unless" in notice
 
 
 def test_independent_parts_give_a_count_of_thousands_of_digits():
@@ -82,7 +84,8 @@ def test_independent_parts_give_a_count_of_thousands_of_digits():
 def test_ganak_counts_only_the_output():
     extra = "vocabulary Out { extern type V::T\n extern V::P/1 }"
     spec = specification("type T = {1..70} isa int; P(T); Q(T)", "!x: P(x) | Q(x). ?x: P(x).", "", extra)
-    assert ldsymc.load(text=spec, output_vocabulary="Out").count(time_limit=30) == 2**70 - 1
+    with pytest.warns(UserWarning, match="Ganak made this count"):
+        assert ldsymc.load(text=spec, output_vocabulary="Out").count(time_limit=30) == 2**70 - 1
 
 
 def test_the_time_limit_stops_ganak():
