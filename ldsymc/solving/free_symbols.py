@@ -9,14 +9,17 @@ from ldsymc.errors import LimitError
 from ldsymc.ir.atoms import AtomTable, SymbolAtoms
 from ldsymc.ir.formulas import Node
 from ldsymc.ir.problem import Problem
+from ldsymc.ir.rewriting import rules_of
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Symbol
 from ldsymc.limits import Limits
+from ldsymc.pipeline.instance import Instance, Recording
+from ldsymc.sat.clauses import clauses
 
 
 def without_free_symbols(problem: Problem, limits: Limits) -> tuple[Problem, int]:
     """The problem without such symbols in its output, and how many models each of its models stands for."""
-    mentioned = _mentioned(problem)
+    mentioned = mentioned_symbols(problem)
     free = tuple(s for s in problem.output if s not in mentioned and not problem.is_input(s))
     tabled = tuple(symbol for symbol in free if symbol in problem.structure)
     atoms = AtomTable(replace(problem, symbols=tabled, output=tabled), limits)
@@ -25,8 +28,15 @@ def without_free_symbols(problem: Problem, limits: Limits) -> tuple[Problem, int
     return replace(problem, output=output), prod(factors)
 
 
-def _mentioned(problem: Problem) -> set[Symbol]:
-    rules = [rule for definition in problem.definitions for rule in definition.rules]
+def without_free_atoms(instance: Instance) -> tuple[Recording, int]:
+    """The same for output atoms that no constraint mentions, which are made false."""
+    recording = Recording.of(instance)
+    free = recording.unconstrained_atoms()
+    return recording.extended(clauses(-free.astype(np.int32))), 2 ** len(free)
+
+
+def mentioned_symbols(problem: Problem) -> set[Symbol]:
+    rules = list(rules_of(problem))
     nodes: list[Node] = [sentence.formula for sentence in problem.sentences]
     nodes += [node for rule in rules for node in (rule.body, *rule.head)]
     nodes += [problem.objective.term] if problem.objective else []

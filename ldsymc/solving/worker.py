@@ -4,19 +4,31 @@ from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
-from ldsymc.errors import LimitError, SolverError
+from ldsymc.errors import Error, LimitError, SolverError
 from ldsymc.ir.vocabulary import INT, NAT
 from ldsymc.support.programs import describe_signal
 from ldsymc.support.system import named_signals, workers
 from ldsymc.support.system.lines import Job, Line, Worker
 from ldsymc.support.system.workers import ready
 
-__all__ = ["Job", "Line", "Send", "Travelling", "Worker", "death_of", "ready", "start_worker"]
+__all__ = [
+    "Job",
+    "Line",
+    "Send",
+    "Travelling",
+    "Worker",
+    "death_of",
+    "ready",
+    "sending_errors",
+    "start_worker",
+]
 
 Send: TypeAlias = Callable[[object], None]
 _SINGLETONS = (INT, NAT)
@@ -25,6 +37,17 @@ _SINGLETONS = (INT, NAT)
 def start_worker(job: Job, deadline: float | None, spares: int = 0) -> Worker:
     """The job must pickle, as must the messages that it sends. The caller has to `stop` the worker."""
     return workers.start(Travelling(job), deadline, spares)
+
+
+@contextmanager
+def sending_errors(send: Send, activity: str) -> Iterator[None]:
+    """For the body of a job. Any exception but ours goes as text, since a traceback does not pickle."""
+    try:
+        yield
+    except Error as error:
+        send(error)
+    except Exception:
+        send(RuntimeError(f"{activity} failed, which is a bug:\n{traceback.format_exc()}"))
 
 
 def death_of(worker: Worker) -> LimitError | SolverError:

@@ -20,9 +20,9 @@ from ldsymc.solving.explanation.subtheories import (
     with_only,
 )
 from ldsymc.solving.session import Status
+from ldsymc.solving.worker import ready, start_worker
 from ldsymc.support.events import Observer, Working, stage
 from ldsymc.support.resources import OutOfTime
-from ldsymc.support.system import workers
 from ldsymc.support.wording import counted
 from ldsymc.tuning.explanation import Explaining
 
@@ -115,9 +115,9 @@ class Explainer:
         until = time.monotonic() + max(Explaining.current().narrowing_seconds, spent)
         is_last = self._deadline is not None and self._deadline < until
         until = min(until, self._deadline or until)
-        worker = workers.start(job, until)
+        worker = start_worker(job, until)
         try:
-            while not worker.has_ended and workers.ready([worker], until):
+            while not worker.has_ended and ready([worker], until):
                 for message in worker.receive():
                     if isinstance(message, Exception):
                         raise message

@@ -1,8 +1,7 @@
 """The jobs that work on a grounding. They run in a worker, and send each smaller conflict as they find it."""
 
-import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -23,6 +22,7 @@ from ldsymc.solving.explanation.instances import (
     with_instances,
 )
 from ldsymc.solving.explanation.subtheories import is_real, lacks_values, may_give_values, unknown_reals
+from ldsymc.solving.worker import Send, sending_errors
 from ldsymc.support.resources import within_resources
 
 
@@ -41,13 +41,10 @@ class GroundJob(ABC):
     problem: Problem
     limits: Limits
 
-    def __call__(self, send: Callable[[object], None]) -> None:
-        try:
-            with suppress(Error), within_resources(self.limits):
-                for message in self.messages(make_finite(self.problem, self.limits)):
-                    send(message)
-        except Exception:
-            send(RuntimeError(f"narrowing a conflict failed, which is a bug:\n{traceback.format_exc()}"))
+    def __call__(self, send: Send) -> None:
+        with sending_errors(send, "narrowing a conflict"), suppress(Error), within_resources(self.limits):
+            for message in self.messages(make_finite(self.problem, self.limits)):
+                send(message)
 
     @abstractmethod
     def messages(self, finite: Problem) -> Iterator[object]: ...

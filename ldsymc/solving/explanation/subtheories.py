@@ -13,12 +13,13 @@ from ldsymc.ir.build import at_most, conjunction, disjunction, equal, forall, gr
 from ldsymc.ir.elements import MAX_INTEGER, SYMBOLIC
 from ldsymc.ir.formulas import Atom, Compare, Comparison, Formula, Implies, Member, Value, Variable
 from ldsymc.ir.problem import Definition, Problem, Sentence
-from ldsymc.ir.rewriting import nodes_of, reads, rules_of
+from ldsymc.ir.rewriting import nodes_of, reads
 from ldsymc.ir.traversal import symbols_in, walk
 from ldsymc.ir.vocabulary import INT, Symbol, Type
 from ldsymc.limits import Limits
 from ldsymc.passes import make_finite, prepare
 from ldsymc.solving.explanation.shrinking import Undecided
+from ldsymc.solving.free_symbols import mentioned_symbols
 
 Statement: TypeAlias = Sentence | Definition
 
@@ -37,22 +38,13 @@ def with_only(problem: Problem, statements: Sequence[Statement]) -> Problem:
     sentences = [statement for statement in statements if isinstance(statement, Sentence)]
     definitions = tuple(statement for statement in statements if isinstance(statement, Definition))
     part = replace(problem, sentences=tuple(sentences), definitions=definitions, objective=None, notices=())
-    used = _symbols(part)
+    used = mentioned_symbols(part)
     for sentence in reversed([sentence for sentence in problem.sentences if sentence.is_auxiliary]):
         if _hidden_by(sentence, problem) & used:
             sentences.insert(0, sentence)
             used.update(symbols_in(sentence.formula))
     symbols = tuple(s for s in problem.symbols if s in used or s in problem.structure or lacks_values(s))
     return replace(part, sentences=tuple(sentences), symbols=symbols, output=())
-
-
-def _symbols(problem: Problem) -> set[Symbol]:
-    nodes = [sentence.formula for sentence in problem.sentences]
-    found = {rule.symbol for rule in rules_of(problem)}
-    found.update(
-        s for rule in rules_of(problem) for node in (*rule.head, rule.body) for s in symbols_in(node)
-    )
-    return found.union(*map(symbols_in, nodes))
 
 
 def _hidden_by(auxiliary: Sentence, problem: Problem) -> set[Symbol]:

@@ -1,9 +1,13 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 
 import pytest
 
 import ldsymc
+from ldsymc.ir.vocabulary import INT, NAT
+from ldsymc.solving.explanation import explainer
+from ldsymc.solving.explanation.narrowing import GroundJob, Narrowed
 from ldsymc.solving.explanation.shrinking import Shrinking, Undecided
 from ldsymc.tuning.explanation import Explaining
 from tests.helpers.problems import specification
@@ -221,3 +225,16 @@ def test_a_symbol_over_int_hides_no_fact_that_its_bounds_do_not_depend_on():
 def test_a_name_with_a_comma_is_quoted_in_the_text():
     found = explained("type N; P(N)", "!n: P(n).\n!n: ~P(n).", 'N = {"De Wit, Dirk"}')
     assert 'for n = "De Wit, Dirk"\n' in found.text()
+
+
+class NamingBuiltInTypes(GroundJob):
+    def messages(self, finite):
+        types = [symbol.result for symbol in self.problem.symbols]
+        yield Narrowed({}, [type_.name for type_ in types if type_ is INT or type_ is NAT], True)
+
+
+def test_the_built_in_types_reach_a_worker_when_threads_forbid_a_fork(monkeypatch):
+    monkeypatch.setattr(explainer, "FindInstances", NamingBuiltInTypes)
+    with ThreadPoolExecutor(1) as thread:
+        explanation = thread.submit(explained, "c : int; d : nat", "2 < c < d < 4.").result()
+    assert explanation.facts == ["int", "nat"]
