@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import repeat
-from typing import Protocol
+from types import SimpleNamespace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,6 +18,15 @@ class ClauseSink(Protocol):
     """A solver or a formula of python-sat."""
 
     def add_clause(self, clause: Sequence[int], /) -> object: ...
+
+
+def direct(solver: Any) -> ClauseSink:
+    """The `add_clause` of Kissat or CaDiCaL without its wrapper, which is a Python call for each clause."""
+    import pysolvers
+
+    if hasattr(solver, "kissat"):
+        return SimpleNamespace(add_clause=partial(pysolvers.kissat404_add_cl, solver.kissat))
+    return SimpleNamespace(add_clause=partial(pysolvers.cadical195_add_cl, solver.cadical))
 
 
 def feed(solver: ClauseSink, block: Block) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ldsymc.errors import SolverError
+from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.literals import Literals
 from ldsymc.solving.session import Abandoned, Assignment, Goal, Session
 from ldsymc.solving.team import current_team
@@ -113,3 +114,18 @@ def shown_key(solution: Assignment, shown_count: int) -> bytes:
 def blocking_clause(solution: Assignment, shown_count: int) -> Literals:
     shown = np.arange(1, shown_count + 1, dtype=np.int32)
     return np.where(solution[1 : shown_count + 1], -shown, shown)
+
+
+class ShortBlocking:
+    """Blocking clauses without the false atoms of total functions, which follow from the true ones."""
+
+    def __init__(self, atoms: AtomTable) -> None:
+        self._shown, self._matters_if_false = np.arange(1, atoms.shown + 1), np.ones(atoms.shown, bool)
+        for symbol, own in atoms.symbols.items():
+            self._matters_if_false[own.first - 1 :][: own.count] = symbol.result is None or symbol.partial
+
+    def clause(self, solution: Assignment) -> list[int]:
+        is_true = solution[1 : len(self._shown) + 1]
+        differences = np.where(is_true, -self._shown, self._shown)
+        clause: list[int] = differences[is_true | self._matters_if_false].tolist()
+        return clause

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-import traceback
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -11,23 +10,19 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
-from ldsymc.errors import Error
 from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.pipeline.instance import Instance, Recording, compilation_of
 from ldsymc.sat.blocks import Block
-from ldsymc.sat.clauses import clauses
-from ldsymc.solving.free_symbols import without_free_symbols
+from ldsymc.solving.free_symbols import without_free_atoms, without_free_symbols
 from ldsymc.solving.loops import shown_key
 from ldsymc.solving.restrictions import After, At
 from ldsymc.solving.session import Assignment, FirstOrder, Goal, Target, is_compact
 from ldsymc.solving.team import Engine, Hint, Member, Team, joined
-from ldsymc.solving.verification import Found, verified
-from ldsymc.solving.worker import Line
-from ldsymc.support.events import Began, Event, Working
+from ldsymc.solving.verification import Found, verified, verify_if_sampled
+from ldsymc.solving.worker import Line, sending_errors
+from ldsymc.support.events import Began, Event, Observer, Working
 from ldsymc.support.resources import temporary_space, within_resources
 from ldsymc.symmetry.groups.group import Mode
 from ldsymc.tuning.solving import Solving
@@ -68,6 +63,19 @@ class Task:
         """What may be broken without losing a model that is asked for."""
         return (self.classes or Mode.NONE) if self.goal is Goal.ALL else self.mode
 
+    @property
+    def counts_models(self) -> bool:
+        """And not classes, so that whatever is unconstrained can be multiplied in."""
+        return self.counts and not self.classes
+
+    def factored(self) -> tuple[Problem, int]:
+        """The problem to search, and how many models each of its models stands for."""
+        return without_free_symbols(self.source, self.limits) if self.counts_models else (self.source, 1)
+
+    def compilation(self, source: Problem, mode: Mode, observe: Observer, is_compact: bool) -> Compilation:
+        compilation = Compilation(source, mode, self.limits, observe, is_compact)
+        return self.restriction.applied(compilation) if self.restriction else compilation
+
 
 class Milestone(Enum):
     BREAKS = auto()
@@ -106,14 +114,10 @@ class Attempt:
     followers: Sequence[Member] = ()
 
     def __call__(self, line: Line) -> None:
-        try:
+        with sending_errors(line, "the search"):
             with within_resources(self.task.limits), temporary_space():
                 _Run(self, line).run()
             line(Milestone.FINISHED)
-        except Error as error:
-            line(error)
-        except Exception:
-            line(RuntimeError(f"the search failed, which is a bug:\n{traceback.format_exc()}"))
 
 
 class _Run:
@@ -124,9 +128,7 @@ class _Run:
         self._unbroken_blocks: int | None = None
 
     def run(self) -> None:
-        task, source, factor = self._task, self._task.source, 1
-        if task.counts and not task.classes:
-            source, factor = without_free_symbols(source, task.limits)
+        task, (source, factor) = self._task, self._task.factored()
         instance = self._instance(source)
         with joined(Team(self._line, self._member.engine)):
             if task.counts:
@@ -165,10 +167,8 @@ class _Run:
         return is_compact(self._backend, solving=True) and not self._task.classes
 
     def _compilation(self, source: Problem) -> Compilation:
-        task = self._task
-        mode = task.breaking if self._member.breaks else Mode.NONE
-        compilation = Compilation(source, mode, task.limits, self._observe, self._is_compact)
-        return task.restriction.applied(compilation) if task.restriction else compilation
+        mode = self._task.breaking if self._member.breaks else Mode.NONE
+        return self._task.compilation(source, mode, self._observe, self._is_compact)
 
     def _observe(self, event: Event) -> None:
         if isinstance(event, Began) and event.stage == "breaking symmetry":
@@ -215,14 +215,11 @@ class _Run:
 
             return count_with_ganak(instance)
         asked, factor = instance, 1
-        if not (self._task.classes or isinstance(self._backend, FirstOrder)):
-            recording = Recording.of(instance)
-            free = recording.unconstrained_atoms()
-            asked, factor = recording.extended(clauses(-free.astype(np.int32))), 2 ** len(free)
-        count, reported, per_check = 0, time.monotonic(), Solving.current().counted_per_check
+        if self._task.counts_models and not isinstance(self._backend, FirstOrder):
+            asked, factor = without_free_atoms(instance)
+        count, reported = 0, time.monotonic()
         for count, (solution, _) in enumerate(self._distinct(asked), 1):
-            if count < per_check or count % per_check == 0:
-                verified(compilation_of(instance), solution)
+            verify_if_sampled(compilation_of(instance), solution, count)
             if time.monotonic() > reported + _SECONDS_PER_REPORT:
                 reported = time.monotonic()
                 self._line(Working(f"counting: {count:,} found"))

@@ -6,6 +6,7 @@ from ldsymc.errors import SolverError
 from ldsymc.ir.structure import Table
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.solving.session import Answer, Assignment, Status
+from ldsymc.tuning.solving import Solving
 
 
 class Found(NamedTuple):
@@ -36,3 +37,10 @@ def verified(compilation: Compilation, assignment: Assignment, hint: str | None 
         raise SolverError(f"the solver's answer is not a model: {failure}", failure.place, hint)
     tables = tuple(model[symbol] for symbol in source.output if not source.is_input(symbol))
     return Found(tables, compilation.evaluator.objective_value(model))
+
+
+def verify_if_sampled(compilation: Compilation, assignment: Assignment, number: int) -> None:
+    """For the model with this number in a count, which cannot afford the evaluator on all."""
+    per_check = Solving.current().counted_per_check
+    if number < per_check or number % per_check == 0:
+        verified(compilation, assignment)

@@ -13,18 +13,24 @@ class Cubing(Thresholds):
     """No more work than this is lost with a worker, or since the last checkpoint."""
     share_of_elapsed: float = 1 / 16
     """Between those, a budget is this share of the time so far, which bounds the idle time at the end."""
-    least_pieces: int = 1
+    cubes_per_worker: int = 4
+    """Open ones. With fewer, workers are about to idle, so budgets shrink and cubes fall into more pieces."""
+    least_pieces: int = 4
     most_pieces: int = 32
-    """What is left of a cube comes back in this many: the more workers are idle, the more."""
+    """What is left of a cube comes back in this many."""
     conflicts: int = 2_000
     """Between two looks at the clock."""
     models: int = 32
     """A cube with more is split, so that few are found twice when a budget ends in the middle of it."""
-    class_pieces: int = 8
-    """A cube whose classes were not all listed in time comes back in at least this many."""
-    conflicts_per_second: int = 20_000
-    """Turns a budget into conflicts for the search for classes, which looks at the clock only at a class."""
-    lookahead: int = 16
-    """Of this many next atoms in the breaking order, the split is on the one that propagates most."""
+    class_models: int = 256
+    """The same for classes, whose models are checked in batches of this size."""
+    parts_per_round: int = 128
+    """Blocking clauses are dropped after so many parts of a cube."""
+    lookahead: int = 8
+    """Candidates for a split from each ranking of the atoms. Each costs two propagations."""
+    gain_passes: int = 3
+    """With one, van der Waerden problems are split at their ends, and take three times the conflicts."""
+    least_gain: float = 0.01
+    """What it is worth to assign a variable, as a share of the mean gain, if that shortens no clause."""
     attempts: int = 3
     """A cube that ends this many workers would end them all."""

@@ -78,9 +78,11 @@ def in_cubes(search, random):
     cubes = [list(cube) for cube in product(*((atom, -atom) for atom in atoms[:2]))]
     for cube in cubes:
         try:
-            yield from list(search.classes(cube, 20 if len(cube) < min(5, len(atoms)) else 10**9))
+            yield from search.classes(cube, 5 if len(cube) < min(5, len(atoms)) else 10**9)
         except Abandoned:
             cubes += [[*cube, atoms[len(cube)]], [*cube, -atoms[len(cube)]]]
+        if random.random() < 0.3:
+            search.forget_exclusions()
 
 
 def classes_are_exact(problem, mode, tunings, seed=0, models=None):

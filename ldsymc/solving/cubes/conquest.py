@@ -44,13 +44,13 @@ class Campaign:
             fingerprint = next(outcome.fingerprint for outcome in self._outcomes(pool) if outcome)
             conquest = _Conquest(task, standings)
             for earlier in self._resumed(fingerprint):
-                if earlier.cube in conquest.waiting:  # it is not, if two runs have shared the file
-                    del conquest.waiting[earlier.cube]
-                    yield from conquest.take(earlier)
-            outcomes = self._outcomes(pool)
+                yield from conquest.replay(earlier)
+            outcomes, results = self._outcomes(pool), list[Found | Listed]()
             while not conquest.is_over:
                 conquest.hand_out(pool)
+                yield from results  # only now, so that no worker waits for the reader of the models
                 self._observe(Working(conquest.progress()))
+                results = []
                 if outcome := next(outcomes):
                     if outcome.fingerprint != fingerprint:
                         hint = "install the same versions of ldsymc, pynauty and igraph on every worker"
@@ -58,7 +58,8 @@ class Campaign:
                     if self._checkpoint:
                         self._checkpoint.record(outcome)
                     conquest.running -= 1
-                    yield from conquest.take(outcome)
+                    results = conquest.take(outcome)
+        yield from results
         yield from conquest.conclusion()
 
     def _pool(self, task: Task, resources: ExitStack) -> Pool:
@@ -107,28 +108,42 @@ class _Conquest:
     def hand_out(self, pool: Pool) -> None:
         """The oldest cubes first, which are the largest."""
         tuning, best = Cubing.current(), self._standings.best_cost
+        still_open = len(self.waiting) + self.running
         seconds = tuning.share_of_elapsed * (time.monotonic() - self._began)
+        seconds *= min(1, still_open / (tuning.cubes_per_worker * pool.capacity))
         seconds = min(max(seconds, tuning.shortest_seconds), tuning.longest_seconds)
-        pieces = 2 * pool.capacity // (len(self.waiting) + self.running)
+        pieces = tuning.cubes_per_worker * pool.capacity // still_open
         pieces = min(max(pieces, tuning.least_pieces), tuning.most_pieces)
         while self.waiting and self.running < pool.capacity:
             del self.waiting[cube := next(iter(self.waiting))]
             pool.submit(Order(cube, seconds, pieces, None if best is None else best - 1))
             self.running += 1
 
-    def take(self, outcome: Outcome) -> Iterator[Found | Listed]:
-        task = self._task
+    def replay(self, outcome: Outcome) -> list[Found | Listed]:
+        """If two runs have shared a checkpoint, only the first record of a cube counts. But a better model
+        in the second may have been the bound that closed later cubes."""
+        if outcome.cube in self.waiting:
+            del self.waiting[outcome.cube]
+            return self.take(outcome)
+        return self._results(outcome) if self._task.goal is Goal.BEST else []
+
+    def take(self, outcome: Outcome) -> list[Found | Listed]:
         self.waiting.update(dict.fromkeys(outcome.left))
         self._finished += 1
         self._open_share += sum(0.5 ** len(cube) for cube in outcome.left) - 0.5 ** len(outcome.cube)
         self._count += outcome.counted
-        self._keys.update(outcome.keys if task.counts else ())
-        for found, key in zip(outcome.models, outcome.keys or repeat(None), strict=False):
-            if task.goal is Goal.BEST:
-                self._standings.offer(Better(found, Hint((), is_broken=False)))
-            else:
-                self._has_model = task.goal is Goal.ONE
-                yield found if self._has_model else Listed(found, key)
+        self._keys.update(outcome.keys if self._task.counts else ())
+        return self._results(outcome)
+
+    def _results(self, outcome: Outcome) -> list[Found | Listed]:
+        if self._task.goal is Goal.ALL:
+            return list(map(Listed, outcome.models, outcome.keys or repeat(None)))
+        if self._task.goal is Goal.ONE:
+            self._has_model |= bool(outcome.models)
+            return list(outcome.models)
+        for found in outcome.models:
+            self._standings.offer(Better(found, Hint((), is_broken=False)))
+        return []
 
     def conclusion(self) -> Iterator[Counted]:
         """Once every cube is finished."""

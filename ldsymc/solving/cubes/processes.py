@@ -3,6 +3,7 @@
 import time
 from collections import Counter, deque
 from collections.abc import Callable
+from math import inf
 
 from ldsymc.errors import Notice
 from ldsymc.solving.cubes.orders import Cube, Order, Outcome
@@ -54,16 +55,18 @@ class LocalPool:
         self._processes: list[CubeProcess] = []
         self._waiting: deque[Order] = deque()
         self._deaths: Counter[Cube | None] = Counter()
+        self._all_start_at = time.monotonic() + Cubing.current().shortest_seconds
 
     def submit(self, order: Order) -> None:
         self._waiting.append(order)
+        self._hand_out()
 
     def outcomes(self, until: float) -> list[Outcome]:
         found: list[Outcome] = []
         while not found and time.monotonic() < until:
             self._hand_out()
             by_worker = {process.worker: process for process in self._processes}
-            for worker in ready(by_worker, until):
+            for worker in ready(by_worker, min(until, self._all_start_at)):
                 try:
                     found += filter(None, [by_worker[worker].receive()])
                 except Died as died:
@@ -71,15 +74,21 @@ class LocalPool:
         return found
 
     def _hand_out(self) -> None:
-        """Processes start as they are needed. The first one's stages stand for those of all."""
+        """Processes start as they are needed, and all after a moment, so that they compile side by side."""
+        if time.monotonic() >= self._all_start_at:
+            self._all_start_at = inf
+            while len(self._processes) < self.capacity:
+                self._add_process()
         while self._waiting:
             idle = next((process for process in self._processes if process.order is None), None)
             if idle is None and len(self._processes) == self.capacity:
                 return
-            if idle is None:
-                idle = CubeProcess(self._start(), ignore if self._processes else self._observe)
-                self._processes.append(idle)
-            idle.give(self._waiting.popleft())
+            (idle or self._add_process()).give(self._waiting.popleft())
+
+    def _add_process(self) -> CubeProcess:
+        """The first one's stages stand for those of all."""
+        self._processes.append(CubeProcess(self._start(), ignore if self._processes else self._observe))
+        return self._processes[-1]
 
     def _replace(self, process: CubeProcess, died: Died) -> None:
         self._processes.remove(process)

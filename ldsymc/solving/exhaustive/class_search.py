@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from math import inf
 
 import numpy as np
 
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.sat.blocks import Block
 from ldsymc.solving.exhaustive.pruning import PruningSolver
+from ldsymc.solving.loops import ShortBlocking
 from ldsymc.solving.session import Abandoned, Assignment
 from ldsymc.support.arrays import Mask
 from ldsymc.symmetry.breaking.completeness import Completeness
@@ -41,65 +44,64 @@ class ClassSearch:
     It can be asked any number of times, and keeps what it has learnt.
     """
 
-    def __init__(self, compilation: Compilation) -> None:
+    def __init__(self, compilation: Compilation, blocks: list[Block] | None = None) -> None:
+        """The clauses that it starts from are also appended to `blocks`."""
         self._atoms, self._leaders = compilation.atoms, leaders_of(compilation)
-        self._solver = PruningSolver(compilation, self._leaders)
+        self._solver = PruningSolver(compilation, self._leaders, blocks)
         self._batch = 1 if self._solver.is_heavy else Exhaustive.current().batch
         order = self._leaders.plan.order
         self.order = order if len(order) else np.arange(1, self._atoms.count + 1, dtype=np.int32)
         """All atoms, the output first. Checks prune most in cubes over a prefix of this."""
-        self._is_needed_false = np.ones(self._atoms.shown, bool)  # a total function's true atoms say it all
-        for symbol, table in self._atoms.symbols.items():
-            self._is_needed_false[table.first - 1 :][: table.count] = symbol.result is None or symbol.partial
+        self._blocking, self._found = ShortBlocking(self._atoms), 0
+        self._guards: list[int] = []
+        """At most one variable. The models that were found are excluded for as long as it is assumed."""
 
-    def classes(self, assumed: Sequence[int] = (), budget: float = inf) -> Iterator[tuple[Assignment, bytes]]:
+    def classes(
+        self, assumed: Sequence[int] = (), most: float = inf, deadline: float = inf
+    ) -> Iterator[tuple[Assignment, bytes]]:
         """A solution and the key for each class whose leader has the assumed literals, and perhaps for more.
 
-        No key comes twice in one call, and calls do not depend on one another. After about `budget`
-        conflicts and models it raises `Abandoned`. Only one call may be under way at a time.
+        It leaves out those that it has given since `forget_exclusions`, so each call must be read to its
+        end. After `most` models, or once `time.monotonic` has passed the deadline, it raises `Abandoned`.
         """
-        (active,) = self._solver.variables.fresh(1).tolist()
-        try:
-            yield from self._listed([active], [*map(int, assumed)], budget)
-        finally:
-            self._solver.add_clause([-active])
+        self._guards = self._guards or self._solver.variables.fresh(1).tolist()
+        return self._listed([*self._guards, *map(int, assumed)], most, deadline)
+
+    def forget_exclusions(self) -> None:
+        if self._guards:
+            self._solver.add_clause([-self._guards.pop()])
 
     def all_classes(self) -> Iterator[tuple[Assignment, bytes]]:
         """As `classes()`, but it uses the search up. Without assumptions CaDiCaL keeps its trail between
         models, which halves its work."""
-        return self._listed([], [], inf)
+        return self._listed([], inf, inf)
 
-    def _listed(
-        self, guards: list[int], assumed: list[int], budget: float
-    ) -> Iterator[tuple[Assignment, bytes]]:
-        """The models that it finds are excluded for as long as the `guards` hold."""
-        solver, found, is_finished = self._solver, 0, False
+    def _listed(self, assumed: list[int], most: float, deadline: float) -> Iterator[tuple[Assignment, bytes]]:
         seen: set[bytes] = set()
-        end = solver.conflicts + budget
-        while not is_finished:
-            if (left := end - solver.conflicts - found) <= 0:
-                raise Abandoned("the search used up its budget")
-            wanted = int(min(1 + found // 8, self._batch, left + 1))  # the first models teach most
-            solutions, is_finished = self._next_solutions(guards, assumed, wanted, left)
-            found += len(solutions)
+        end = self._found + most
+        while True:
+            wanted = min(1 + self._found // 8, self._batch, end - self._found)  # the first models teach most
+            solutions, is_finished = self._next_solutions(assumed, int(wanted), deadline)
+            self._found += len(solutions)
             keys, witnesses = self._leaders.sift(solutions)
-            solver.learn(witnesses)
+            self._solver.learn(witnesses)
             for number, key in keys.items():
                 if key not in seen:
                     seen.add(key)
                     yield solutions[number], key
+            if is_finished:
+                return
+            if self._found >= end or time.monotonic() > deadline:
+                raise Abandoned("the search used up its budget")
 
-    def _next_solutions(
-        self, guards: list[int], assumed: list[int], wanted: int, conflicts: float
-    ) -> tuple[Mask, bool]:
+    def _next_solutions(self, assumed: list[int], wanted: int, deadline: float) -> tuple[Mask, bool]:
         """Fewer than are wanted if one is slow to come, and whether they are the last."""
-        literals, unguarded = guards + assumed, [-guard for guard in guards]
+        unguarded = [-guard for guard in self._guards]
         solutions = np.zeros((wanted, self._atoms.count + 1), bool)
-        atoms = np.arange(1, self._atoms.shown + 1)
         for number, solution in enumerate(solutions):
-            if not (verdict := self._solver.spell(literals, solution, conflicts)):
+            if not (verdict := self._solver.spell(assumed, solution)):
                 return solutions[:number], verdict is False
-            shown = solution[1 : self._atoms.shown + 1]
-            differences = np.where(shown, -atoms, atoms)[shown | self._is_needed_false]
-            self._solver.add_clause(unguarded + differences.tolist())
+            self._solver.add_clause(unguarded + self._blocking.clause(solution))
+            if time.monotonic() > deadline:
+                return solutions[: number + 1], False
         return solutions, False

@@ -9,18 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from functools import partial
-from math import inf
-from types import SimpleNamespace
 
 import numpy as np
-import pysolvers
 from pysat.solvers import Cadical195
 
 from ldsymc.pipeline.compilation import Compilation
+from ldsymc.sat.blocks import Block
 from ldsymc.sat.encodings import encoder
 from ldsymc.sat.variables import Variables
 from ldsymc.solving.exhaustive.sampling import Sampler, SteeringSampler
-from ldsymc.solving.feeding import feed
+from ldsymc.solving.feeding import direct, feed
 from ldsymc.solving.session import Assignment
 from ldsymc.support.events import Numbered, stage
 from ldsymc.symmetry.breaking.lex_leader import break_symmetry, encode_chains
@@ -32,16 +30,23 @@ from ldsymc.tuning.exhaustive import Exhaustive
 class PruningSolver:
     """It never loses the leader of a class."""
 
-    def __init__(self, compilation: Compilation, leaders: Leaders) -> None:
+    def __init__(self, compilation: Compilation, leaders: Leaders, blocks: list[Block] | None = None) -> None:
+        """The clauses that it starts from are also appended to `blocks`."""
         self._tuning, self._atoms, self._leaders = Exhaustive.current(), compilation.atoms, leaders
         self._solver = Cadical195()
         self._solver.configure({"lucky": 0})  # its guesses would cost every call several propagations
-        self.add_clause = partial(pysolvers.cadical195_add_cl, self._solver.cadical)
-        self._emit = partial(feed, SimpleNamespace(add_clause=self.add_clause))
-        self.variables = Variables(compilation.unbroken().ground(self._emit).variables)
+        sink = direct(self._solver)
+        self.add_clause, self._emit = sink.add_clause, partial(feed, sink)
+
+        def emit(block: Block) -> None:
+            self._emit(block)
+            if blocks is not None:
+                blocks.append(block)
+
+        self.variables = Variables(compilation.unbroken().ground(emit).variables)
         if not leaders.plan.is_empty:
             with stage("breaking symmetry", compilation.observe):
-                encode = encoder((), self.variables, compilation.counted("symmetry breaking", self._emit))
+                encode = encoder((), self.variables, compilation.counted("symmetry breaking", emit))
                 break_symmetry(leaders.plan, self._atoms, self.variables, encode)
             compilation.observe(Numbered(self.variables.count))
         size, tuning = self.variables.count, self._tuning
@@ -55,20 +60,16 @@ class PruningSolver:
             self._watch()
 
     @property
-    def conflicts(self) -> int:
-        return int(self._solver.accum_stats()["conflicts"])
-
-    @property
     def is_pruning(self) -> bool:
         """False once checks have long been of no use."""
         return self._rest < self._tuning.longest_rest
 
-    def spell(self, assumed: list[int], solution: Assignment, conflicts: float = inf) -> bool | None:
+    def spell(self, assumed: list[int], solution: Assignment) -> bool | None:
         """Whether there is a solution, or None if that takes another spell. `solution` is filled in."""
         length = self._tuning.spell * (1 + self._rest)
         if self._sampler:
             length = self._tuning.heavy_spell if self.is_heavy else self._tuning.spell
-        self._solver.conf_budget(max(1, int(min(conflicts, length))))
+        self._solver.conf_budget(length)
         verdict: bool | None = self._solver.solve_limited(assumed)
         if verdict:  # its model lists the variables in order, up to the highest that it has seen
             literals = np.array(self._solver.get_model()[: self._atoms.count], np.int32)

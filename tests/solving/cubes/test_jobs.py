@@ -9,6 +9,7 @@ import pytest
 
 import ldsymc
 from ldsymc.solving.cubes import processes
+from tests.helpers.problems import specification
 from tests.helpers.programs import cli
 from tests.properties import checks
 from tests.properties.drawing import draw
@@ -20,6 +21,12 @@ QUEENS = {"Index": 7}
 def test_cubes_have_the_models_optima_and_classes_of_brute_force(theme, tiny_cubes):
     checks.solver_agrees(draw(theme, 300, 60), jobs=2)
     checks.one_model_per_class(draw(theme, 302, 60), "symmetry", jobs=2)
+
+
+def test_models_and_classes_are_neither_lost_nor_repeated_between_rounds(examples, short_rounds):
+    assert ldsymc.load(examples / "queens.idp", data=QUEENS).count(jobs=1) == 40
+    digraphs = ldsymc.load(text=specification("type T = {1..4} isa int; E(T, T)", "!x: ~E(x, x)."))
+    assert digraphs.count(up_to="isomorphism", jobs=1) == 218
 
 
 def test_the_flags_count_list_refute_and_rank(examples, tiny_cubes):
