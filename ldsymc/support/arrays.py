@@ -17,12 +17,20 @@ Mask: TypeAlias = NDArray[np.bool_]
 CHUNK = 1 << 16
 """Rows at a time: enough to hide Python's overhead, few enough to stay in the cache."""
 
+_FEW = 256
+"""Fewer keys than this are sorted sooner than they are inspected."""
+
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def join_arrays(pieces: Sequence[NDArray[Scalar]], dtype: type[Scalar]) -> NDArray[Scalar]:
     """`np.concatenate` that takes no pieces too, and does not copy a single one."""
     return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty(0, dtype), *pieces])
+
+
+def chunks(count: int) -> Iterator[slice]:
+    """Slices that cover this many rows, so that no temporary array is as long as a large table."""
+    return (slice(start, start + CHUNK) for start in range(0, count, CHUNK))
 
 
 def starts_of(counts: Indices) -> Indices:
@@ -101,7 +109,7 @@ def is_first(ordered: NDArray[Any]) -> Mask:
 def stable_order(keys: Indices) -> Indices:
     """A stable `argsort`. Sorting each key with its index in the low bits is several times as fast."""
     index_bits = len(keys).bit_length()
-    if len(keys) < 256 or keys.min() < 0 or int(keys.max()).bit_length() + index_bits > 63:
+    if len(keys) < _FEW or keys.min() < 0 or int(keys.max()).bit_length() + index_bits > 63:
         return np.argsort(keys, kind="stable")
     packed = keys << index_bits | np.arange(len(keys))
     packed.sort()
@@ -116,6 +124,11 @@ def inverse(permutation: Indices) -> Indices:
 
 def distinct_keys(keys: Indices) -> tuple[Indices, Indices]:
     """The first entry of each distinct key, by ascending key, and each entry's number in that list."""
+    if len(keys) >= _FEW and keys.min() >= 0 and (space := int(keys.max()) + 1) <= len(keys):
+        firsts = np.full(space, len(keys))  # keys this dense need no sorting
+        np.minimum.at(firsts, keys, np.arange(len(keys)))
+        is_used = firsts < len(keys)
+        return firsts[is_used], (np.cumsum(is_used) - 1)[keys]
     order = stable_order(keys)
     first = is_first(keys[order])
     numbers = np.empty(len(keys), np.int64)
@@ -183,9 +196,11 @@ def pack(axes: Iterable[Axis], columns: Iterable[Indices], count: int, dtype: ty
 def unpack(axes: Sequence[Axis], offsets: NDArray[Any]) -> Indices:
     """The inverse of `pack`, with shape (offsets, axes)."""
     columns = np.empty((len(axes), len(offsets)), np.int64)
-    for column, axis in reversed(list(enumerate(axes))):
-        size = max(1, axis.size)
-        leading = offsets // size  # several times as fast as `divmod`
-        columns[column] = axis.at((offsets - leading * size).astype(np.int64, copy=False))
-        offsets = leading
+    for part in chunks(len(offsets)):
+        rest = offsets[part]
+        for column, axis in reversed(list(enumerate(axes))):
+            size = max(1, axis.size)
+            leading = rest // size  # several times as fast as `divmod`
+            columns[column, part] = axis.at((rest - leading * size).astype(np.int64, copy=False))
+            rest = leading
     return columns.T

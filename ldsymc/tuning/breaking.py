@@ -9,7 +9,7 @@ class Breaking(Thresholds):
     atoms_per_link: int = 4  # a large problem can afford one more link for this many atoms
     shortest_cut: int = 50  # the first links of a chain prune most, so no cut takes these
     longest_cut: int = 500  # a chain that cannot be whole gains nothing from more, and slows the solver
-    reach_per_link: int = 50  # a chain that is cut is still computed whole; this bounds that work
+    reach_per_link: int = 50  # a chain that is cut may have to be computed whole; this bounds that work
     links_at_a_time: int = 1 << 17  # enough to hide Python's overhead, few enough to stay in the cache
     sparse_symbol: int = 8  # with one atom in this many undecided, an index finds them faster than strides
 
@@ -23,6 +23,7 @@ class Breaking(Thresholds):
     listed_elements: int = 1 << 22  # a larger type keeps its ascending order, so that it is never listed
     core_cells: int = 4096  # memory: only the cells with most conflicts get a row in the adjacency matrix
     largest_core: int = 8192  # the core grows up to this if a larger clique could matter
+    regular_cells: int = 2000  # time: among more cells that all look alike, one neighbourhood stands for all
     conflict_pairs: int = 1 << 25  # time: pairs entered in that matrix, however many conflicts there are
     greedy_clique_steps: int = 10_000  # a smaller clique only prunes less, so both searches stop early
     exact_clique_steps: int = 15_000

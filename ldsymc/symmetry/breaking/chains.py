@@ -9,10 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ldsymc.ir.literals import Literals
-from ldsymc.ir.vocabulary import Position
 from ldsymc.support.arrays import Indices, Mask, batches, distinct_keys, join_arrays, owners_of, stable_order
 from ldsymc.support.records import entity
-from ldsymc.symmetry.groups.action import Action, Swaps
+from ldsymc.symmetry.groups.action import Action, Swaps, inverted, like_shapes
 from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 from ldsymc.symmetry.groups.per_key import key_numbers
 from ldsymc.symmetry.groups.plan import Plan
@@ -39,14 +38,13 @@ def ranks_in(order: Literals) -> Indices:
 def chains(plan: Plan, action: Action) -> Iterator[Chains]:
     """All chains of a plan, some at a time."""
     ranks = ranks_in(plan.order)
-    yield from subdomain_chains(plan.subdomains, ranks, action)
+    yield from _subdomain_chains(plan.subdomains, plan, ranks, action)
     for keyed in plan.keyed:
-        yield from _keyed_chains(keyed, ranks, action)
+        yield from _keyed_chains(keyed, plan, ranks, action)
     waiting: list[tuple[Literals, Literals]] = []
     links = 0
     for number, generator in enumerate(plan.generators, 1):
-        left, right = generator_chain(generator, ranks, action)
-        waiting.append((left[: plan.cut], right[: plan.cut]))
+        waiting.append(_cut_chain(generator, plan, ranks, action))
         links += len(waiting[-1][0])
         if links >= Breaking.current().links_at_a_time or number == len(plan.generators):
             lefts, rights = zip(*waiting, strict=True)
@@ -60,19 +58,35 @@ def generator_chain(generator: Generator, ranks: Indices, action: Action) -> tup
     return _chain(*action.moved(generator), ranks)
 
 
+def _cut_chain(generator: Generator, plan: Plan, ranks: Indices, action: Action) -> tuple[Literals, Literals]:
+    """The links up to the cut. They are sought early in the order, while that beats the whole chain."""
+    if plan.cut is not None and not generator.flips:
+        inverse, length, reach = inverted(generator), 4 * plan.cut + 1, action.reach(generator)
+        while 2 * length <= reach:
+            images = plan.order[:length]
+            sources = action.images_of(inverse, images)
+            left, right = _chain(sources[sources != images], images[sources != images], ranks)
+            if len(left) >= plan.cut:
+                return left[: plan.cut], right[: plan.cut]
+            length *= 4
+    left, right = generator_chain(generator, ranks, action)
+    return left[: plan.cut], right[: plan.cut]
+
+
 def _chain(sources: Literals, images: Literals, ranks: Indices) -> tuple[Literals, Literals]:
-    image_of = np.empty(len(ranks), np.int32)  # never filled, so it costs only the atoms that move
-    image_of[sources] = images
-    is_repeat = (image_of[images] == sources) & (ranks[sources] < ranks[images])
+    """The images are all atoms that move, or all of those up to some rank."""
+    source_of = np.empty(len(ranks), np.int32)  # never filled, so it costs only the atoms that move
+    source_of[images] = sources
+    is_repeat = (ranks[sources] < ranks[images]) & (source_of[sources] == images)
     left, right = images[~is_repeat], sources[~is_repeat]
     order = stable_order(ranks[left])
     return left[order], right[order]
 
 
-def _keyed_chains(keyed: Keyed, ranks: Indices, action: Action) -> Iterator[Chains]:
+def _keyed_chains(keyed: Keyed, plan: Plan, ranks: Indices, action: Action) -> Iterator[Chains]:
     """The chains of the keyed group, each dealt out to the keys of its links."""
     keys = key_numbers(keyed, action.atoms)
-    whole = list(subdomain_chains(keyed.group.subdomains, ranks, action, keys >= 0))
+    whole = list(_subdomain_chains(keyed.group.subdomains, plan, ranks, action, keys >= 0))
     for sources, images in map(action.moved, keyed.group.generators):
         left, right = _chain(sources[keys[sources] >= 0], images[keys[sources] >= 0], ranks)
         whole.append(Chains(np.zeros(len(left), np.int64), left, right))
@@ -82,24 +96,24 @@ def _keyed_chains(keyed: Keyed, ranks: Indices, action: Action) -> Iterator[Chai
         yield Chains(owners[order], some.left[order], some.right[order])
 
 
-def subdomain_chains(
-    subdomains: tuple[Subdomain, ...], ranks: Indices, action: Action, among: Mask | None = None
+def _subdomain_chains(
+    subdomains: tuple[Subdomain, ...], plan: Plan, ranks: Indices, action: Action, among: Mask | None = None
 ) -> Iterator[Chains]:
     """The chains for the swaps of adjacent rows, perhaps on only some atoms. Like shapes go together."""
-    by_shape: dict[tuple[tuple[tuple[Position, ...], int], ...], list[Subdomain]] = {}
-    for subdomain in subdomains:
-        shape = tuple((layer.positions, layer.elements.shape[1]) for layer in subdomain.layers)
-        by_shape.setdefault(shape, []).append(subdomain)
-    for alike in by_shape.values():
-        swaps = Swaps.adjacent(alike)
+    for alike in like_shapes(subdomains):
+        swaps, atoms = Swaps.adjacent(alike), action.atoms
+        ends = np.full(len(swaps), atoms.count)
+        if among is None and all(subdomain in plan.ends for subdomain in alike):
+            ends = np.concatenate([plan.ends[subdomain] for subdomain in alike])
         links = sum(
-            rows.shape[1] * (1 + action.atoms[position.symbol].count // max(1, position.type.domain.size))
+            rows.shape[1] * (1 + atoms[position.symbol].count // max(1, position.type.domain.size))
             for position, rows in swaps.left.items()
         )
         for part in batches(np.full(len(swaps), links), Breaking.current().links_at_a_time):
             owners, one, other = action.swapped(swaps[part])
-            if among is not None:
-                owners, one, other = owners[among[one]], one[among[one]], other[among[one]]
-            left = np.where(ranks[one] < ranks[other], one, other)
-            kept = distinct_keys(owners * len(ranks) + ranks[left])[0]
-            yield Chains(owners[kept], left[kept], (one + other - left)[kept])
+            turns = np.minimum(ranks[one], ranks[other])
+            if not (is_needed := turns <= ends[part][owners] if among is None else among[one]).all():
+                owners, one, other, turns = (each[is_needed] for each in (owners, one, other, turns))
+            kept = distinct_keys(owners * len(ranks) + turns)[0]
+            left = plan.order[turns[kept]]
+            yield Chains(owners[kept], left, (one + other)[kept] - left)

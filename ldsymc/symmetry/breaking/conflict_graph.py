@@ -3,12 +3,26 @@
 Lex-leader constraints on interchangeable values say most about the first cells of the order. If those form a
 clique, each gets a value of its own and no symmetry is left among these values. The cells that follow are the
 ones that the earlier cells constrain most.
+
+Only a *core* of the cells is searched: those with most conflicts. In a large Latin square all have equally
+many, and one group already takes all values. There the core is one cell of that group with its neighbours.
 """
 
 import numpy as np
 
 from ldsymc.ir.elements import Domain
-from ldsymc.support.arrays import Indices, Mask, counts_of, owners_of, starts_of, sums_by
+from ldsymc.relational.index import Index
+from ldsymc.support.arrays import (
+    Indices,
+    Mask,
+    any_by,
+    counts_of,
+    owners_of,
+    rows_among,
+    spans,
+    starts_of,
+    sums_by,
+)
 from ldsymc.tuning.breaking import Breaking
 
 
@@ -17,12 +31,16 @@ class ConflictGraph:
 
     def __init__(self, count: int, owners: Indices, cells: Indices, enough: int) -> None:
         """The owners ascend. A clique that needs `enough` values is as good as any larger one."""
-        self._enough = enough
+        self._enough, self._owners, self._members = enough, owners, cells
         sizes = counts_of(owners, 0)
         degrees = sums_by(cells, sizes[owners] - 1, count)
         by_degree = np.argsort(-degrees, kind="stable")
         tuning = Breaking.current()
         core = min(int((degrees > 0).sum()), max(tuning.core_cells, min(enough, tuning.largest_core)))
+        if core > tuning.regular_cells and sizes.max() >= enough - 1 and degrees.min() == degrees.max():
+            centre = cells[np.searchsorted(owners, sizes.argmax())]
+            is_near = any_by(cells[any_by(owners[cells == centre], len(sizes))[owners]], count)
+            by_degree, core = np.argsort(~is_near, kind="stable"), min(core, int(is_near.sum()))
         self._cells = by_degree
         self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
         self._rows[by_degree] = np.minimum(np.arange(count), core)
@@ -44,6 +62,15 @@ class ConflictGraph:
             clique = _large_clique(adjacent, self._enough)
         order = np.concatenate([self._cells[_grow(adjacent, clique)], self._cells[len(adjacent) :]])
         return order, len(clique)
+
+    def conflict(self, one: Indices, other: Indices) -> Mask:
+        """Which of these pairs of different cells share a group, inside the core or not."""
+        is_asked = any_by(np.concatenate([one, other]), len(self._cells))[self._members]
+        groups_of = Index(np.column_stack([self._members[is_asked], self._owners[is_asked]]), (0,))
+        firsts, counts = groups_of.find([one], len(one))
+        pairs, groups = owners_of(counts), groups_of.tuples[:, 1][spans(firsts, counts)]
+        is_shared = rows_among(np.column_stack([other[pairs], groups]), groups_of.tuples)
+        return any_by(pairs[is_shared], len(one))
 
     def clique_prefix(self, cells: Indices) -> int:
         """How many cells at the start of a list all conflict with each other."""

@@ -27,10 +27,19 @@ from ldsymc.support.arrays import (
     is_first,
     join_arrays,
     row_keys,
+    stable_order,
 )
 from ldsymc.support.records import entity
 from ldsymc.symmetry.breaking.conflict_graph import ConflictGraph
-from ldsymc.symmetry.groups.action import Action, indices_at, moved_rows, moved_tuples, stride
+from ldsymc.symmetry.groups.action import (
+    Action,
+    Swaps,
+    indices_at,
+    moved_rows,
+    moved_tuples,
+    offsets_of,
+    stride,
+)
 from ldsymc.symmetry.groups.group import Generator, Group, Subdomain
 from ldsymc.symmetry.groups.plan import AtomLayout
 from ldsymc.tuning.breaking import Breaking
@@ -101,6 +110,9 @@ class _Cells:
         return demands
 
     def _has_no_other_values(self) -> Mask:
+        position = self.values.position
+        if self._atoms.count == position.symbol.atom_count:
+            return np.full(self._cells.size, len(self.values.elements) == position.type.domain.size)
         cells, is_ours = self._cells_of(np.concatenate([self._atoms.undecided.codes, self._atoms.true.codes]))
         has_only_ours: Mask = counts_of(cells[is_ours], self._cells.size) == len(self.values.elements)
         return has_only_ours
@@ -141,16 +153,35 @@ class _Cells:
         is_false = ((cell < narrow) & (value > cell)) | ((cell < needy) & (value < cell))
         return np.concatenate([atoms.diagonal()[: min(needy, max(narrow, 1))], -atoms[is_false]])
 
+    def unequal(self, swaps: Swaps, ranks: Indices, atoms: AtomTable) -> tuple[Indices, Indices]:
+        """For swaps that leave the values alone: those that exchange two cells whose values must differ.
+
+        Each comes with the rank by which all atoms of its first such pair have been compared.
+        """
+        firsts = self._atoms.literals(self._cells.codes)
+        numbers, *sides = Action(atoms, among=firsts).swapped(swaps)
+        one, other = (np.searchsorted(firsts, side) for side in sides)
+        is_needy = (one != other) & (self._at_least_one[one] | self._at_least_one[other])
+        pairs = np.flatnonzero(is_needy)
+        pairs = pairs[self._graph.conflict(one[pairs], other[pairs])]
+        starts = np.minimum(*(ranks[side[pairs]] for side in sides))
+        pairs = pairs[stable_order(starts)]
+        pairs = pairs[distinct_keys(numbers[pairs])[0]]
+        left, right = (
+            self._atoms.literals(self.values.offsets(self._cells.at(c[pairs]))) for c in (one, other)
+        )
+        return numbers[pairs], np.minimum(ranks[left], ranks[right]).max(axis=1)
+
     def keeping(self, generator: Generator, true: Literals) -> Generator | None:
         """The generator followed by the permutation of values that restores the units in `true`.
 
         With units `f(a) = 1` and `f(b) = 2`, `(a b)` becomes `(a b)(1 2)`. None unless it permutes the cells.
         """
         (symbol, column), subdomain = self.values.position, self.values.subdomain
-        variables = true[(true >= self._atoms.first) & (true < self._atoms.first + self._atoms.count)]
-        if not subdomain or len(variables) < 2 or generator.columns or generator.symbols or generator.flips:
+        offsets = offsets_of(true, self._atoms)[1]
+        if not subdomain or len(offsets) < 2 or generator.columns or generator.symbols or generator.flips:
             return None
-        tuples = self._atoms.tuples(self._atoms.undecided.at(variables.astype(np.int64) - self._atoms.first))
+        tuples = self._atoms.tuples(offsets)
         images = np.column_stack(moved_tuples(generator, symbol, tuples)[1])
         cells = row_keys(list(np.delete(np.vstack([tuples, images]), column, axis=1).T), 2 * len(tuples))
         before, after = np.argsort(cells.reshape(2, -1), axis=1)
@@ -208,6 +239,18 @@ class Ordering:
                 if symbol is next(s for s in self._symbols if s in moved and self._atoms[s].count):
                     units.append(cells.units(ranks))
         return join_arrays(units, np.int32)
+
+    def unequal_cells(self, swaps: Swaps, ranks: Indices) -> Iterator[tuple[Indices, Indices]]:
+        """Some of the swaps by number, each with a rank by which every model has differed from its image."""
+        for symbol, cells in self._cells.items():
+            is_moved = any(position.symbol is symbol for position in swaps.left)
+            if (
+                is_moved
+                and cells.clique > 1
+                and cells.values.subdomain
+                and cells.values.position not in swaps.left
+            ):
+                yield cells.unequal(swaps, ranks, self._atoms)
 
     def keeping_units(self, generators: Sequence[Generator], units: Literals) -> Iterator[Generator]:
         """Products of generators with permutations of values, for those that permute a clique's cells.

@@ -14,6 +14,7 @@ from ldsymc.ir.problem import Problem, Sentence
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.limits import Limits
 from ldsymc.support.arrays import distinct_keys
+from ldsymc.symmetry.breaking.chain_ends import chain_ends
 from ldsymc.symmetry.breaking.chains import ranks_in
 from ldsymc.symmetry.breaking.ordering import Ordering
 from ldsymc.symmetry.breaking.posted_generators import select_generators
@@ -53,7 +54,8 @@ def make_plan(
     order = atom_order(layout, atoms)
     action = Action(atoms)
     generators, cut = select_generators(subdomains, group.generators, layout, action, mode)
-    units = nothing if probed else ordering.units(ranks_in(order))
+    ranks = ranks_in(order)
+    units = nothing if probed else ordering.units(ranks)
     generators += tuple(ordering.keeping_units(generators, units))
     units = np.concatenate([units, *_first_negated(group, order, atoms)])
     keyed = tuple(_posted(k, layout, action) for k in group.keyed if k.group.subdomains or k.group.generators)
@@ -67,6 +69,7 @@ def make_plan(
         cut,
         keyed,
         tuple(map(_shorter_end_first, group.rulers)),
+        chain_ends(subdomains, ordering, units, ranks, atoms),
     )
 
 

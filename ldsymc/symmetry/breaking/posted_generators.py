@@ -34,12 +34,16 @@ def select_generators(
     budget += action.atoms.count // tuning.atoms_per_link
     if not generators:
         return tuple(_transpositions(subdomains, action, budget)), None
-    candidates = _derived(subdomains, generators, layout, action, budget)
-    reaches = np.array([action.reach(generator) for generator in candidates], np.int64)
-    affordable = int(np.searchsorted(np.cumsum(reaches), tuning.reach_per_link * budget, side="right"))
-    chosen = candidates[: max(affordable, 1)]
-    cut = max(tuning.shortest_cut, budget // max(1, len(chosen)))
-    is_whole = reaches.sum() <= budget or reaches.max() <= cut
+    chosen: list[Generator] = []
+    total = longest = 0
+    for generator in _derived(subdomains, generators, layout, action, budget):
+        reach = action.reach(generator)
+        total, longest = total + reach, max(longest, reach)
+        if chosen and total > tuning.reach_per_link * budget:
+            break
+        chosen.append(generator)
+    cut = max(tuning.shortest_cut, budget // len(chosen))
+    is_whole = total <= budget or longest <= cut
     return tuple(chosen), None if is_whole else min(cut, tuning.longest_cut)
 
 
@@ -61,27 +65,29 @@ def _derived(
     layout: AtomLayout,
     action: Action,
     budget: int,
-) -> list[Generator]:
+) -> Iterator[Generator]:
     """The generators, and after them better members of the group, none twice and none an adjacent swap."""
+    yield from generators
     tuning = Breaking.current()
     some = subdomains[: tuning.products]
     is_small = prod(factorial(min(s.size, tuning.multiplied_rows)) for s in some) <= tuning.products
     known = [*generators, *adjacent_swaps(s for s in some if is_small or _is_worth_multiplying(s, layout))]
     points = Points(known, layout, action)
     if len(known) > tuning.products or len(known) * points.count > tuning.stabiliser_work:
-        return [*generators, *_transpositions(subdomains, action, budget)]
+        yield from _transpositions(subdomains, action, budget)
+        return
     permutations = [points.permutation(generator) for generator in known]
     chain = StabiliserChain(permutations, tuning.stabiliser_work)
     affordable = min(tuning.products, max(tuning.small_group, budget // max(1, action.atoms.count)))
     is_whole = chain.is_complete and 1 < chain.order <= affordable
     seen = {np.arange(points.count).tobytes(), *(permutation.tobytes() for permutation in permutations)}
-    derived = list(generators)
+    count = 0
     for member in chain.members() if is_whole else _transversals(chain, points.first_value):
-        if member.tobytes() not in seen and len(derived) < len(generators) + tuning.products:
+        if member.tobytes() not in seen and count < tuning.products:
             seen.add(member.tobytes())
             if generator := points.generator(member):
-                derived.append(generator)
-    return derived
+                count += 1
+                yield generator
 
 
 def _is_worth_multiplying(subdomain: Subdomain, layout: AtomLayout) -> bool:

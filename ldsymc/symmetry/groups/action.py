@@ -6,7 +6,8 @@ that follows the atoms that move and not the size of the problem.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -16,7 +17,7 @@ from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import TOP, Literals
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.relational.index import Index
-from ldsymc.support.arrays import Indices, join_arrays, owners_of, spans, stable_order
+from ldsymc.support.arrays import CHUNK, Indices, Mask, join_arrays, owners_of, spans, stable_order
 from ldsymc.support.records import entity
 from ldsymc.symmetry.groups.group import Generator, Group, Move, Subdomain
 from ldsymc.tuning.breaking import Breaking
@@ -76,6 +77,33 @@ def moved_tuples(generator: Generator, symbol: Symbol, tuples: Codes) -> tuple[S
     return generator.symbols.get(symbol, symbol), columns
 
 
+def inverted(generator: Generator) -> Generator:
+    """The inverse of a generator without flips."""
+    moves = []
+    for move in reversed(generator.moves):
+        ascending = np.argsort(move.images)
+        positions = tuple(destination(generator, position) for position in move.positions)
+        moves.append(Move(positions, move.images[ascending], move.elements[ascending]))
+    columns = {
+        generator.symbols.get(symbol, symbol): tuple(map(order.index, range(len(order))))
+        for symbol, order in generator.columns.items()
+    }
+    return Generator(tuple(moves), columns, {image: symbol for symbol, image in generator.symbols.items()})
+
+
+def destination(generator: Generator, position: Position) -> Position:
+    """Where the element at a position stands in the image of an atom."""
+    symbol, column = position
+    columns = generator.columns.get(symbol)
+    return Position(generator.symbols.get(symbol, symbol), columns.index(column) if columns else column)
+
+
+def offsets_of(variables: Literals, atoms: SymbolAtoms) -> tuple[Mask, Indices]:
+    """Which of the variables are atoms of this symbol, and the offsets of those."""
+    is_own = (variables >= atoms.first) & (variables < atoms.first + atoms.count)
+    return is_own, atoms.undecided.at(variables[is_own].astype(np.int64) - atoms.first)
+
+
 def stride(position: Position) -> int:
     """How far apart the offsets of two atoms are that differ by one step at this position."""
     return prod(position.symbol.shape[position.column + 1 :])
@@ -125,11 +153,21 @@ class Swaps:
         return np.where(keys[found] == wanted, steps.ravel()[found], 0)
 
 
+def like_shapes(subdomains: Iterable[Subdomain]) -> Iterable[list[Subdomain]]:
+    """The subdomains in lists whose layers have the same positions and widths."""
+    by_shape: dict[Hashable, list[Subdomain]] = {}
+    for subdomain in subdomains:
+        shape = tuple((layer.positions, layer.elements.shape[1]) for layer in subdomain.layers)
+        by_shape.setdefault(shape, []).append(subdomain)
+    return by_shape.values()
+
+
 class Action:
     """Applies symmetries to the undecided atoms of one problem."""
 
-    def __init__(self, atoms: AtomTable) -> None:
-        self.atoms = atoms
+    def __init__(self, atoms: AtomTable, among: Literals | None = None) -> None:
+        """With `among`, `holding` and `swapped` start from these few atoms only."""
+        self.atoms, self._among = atoms, among
         self._sorted_by: dict[Position, tuple[Indices, Indices]] = {}
 
     def moved(self, generator: Generator) -> tuple[Literals, Literals]:
@@ -143,6 +181,23 @@ class Action:
                 sources.append(source[source != image])
                 images.append(np.where(abs(image) == TOP, 0, image)[source != image])
         return join_arrays(sources, np.int32), join_arrays(images, np.int32)
+
+    def moves_any(self, generator: Generator) -> bool:
+        """Whether `moved` has an atom. It stops at the first few that move."""
+        for symbol, atoms in self.atoms.symbols.items():
+            offsets = self._touched(generator, atoms)
+            for some in np.split(offsets, [CHUNK // 16]):
+                if len(some) and (self.images(generator, symbol, some) != atoms.literals(some)).any():
+                    return True
+        return False
+
+    def images_of(self, generator: Generator, variables: Literals) -> Literals:
+        """`images` for atoms of any symbols."""
+        images = variables.copy()
+        for symbol in filter(partial(_share, generator), self.atoms.symbols):
+            is_own, offsets = offsets_of(variables, self.atoms[symbol])
+            images[is_own] = self.images(generator, symbol, offsets)
+        return images
 
     def permutation(self, generator: Generator) -> Literals:
         """The image of every atom, at the index of its variable. Index 0 is unused."""
@@ -198,7 +253,8 @@ class Action:
         atoms, domain = self.atoms[position.symbol], position.type.domain
         inside = np.flatnonzero(domain.contains(elements) & (atoms.count > 0))
         indices = domain.index(elements[inside])
-        if atoms.count * Breaking.current().sparse_symbol <= position.symbol.atom_count:
+        is_sparse = atoms.count * Breaking.current().sparse_symbol <= position.symbol.atom_count
+        if is_sparse or self._among is not None:
             held, offsets = self._index(position)
             firsts = np.searchsorted(held, indices)
             counts = np.searchsorted(held, indices, side="right") - firsts
@@ -213,7 +269,8 @@ class Action:
 
     def _index(self, position: Position) -> tuple[Indices, Indices]:
         if position not in self._sorted_by:
-            offsets = self.atoms[position.symbol].undecided.codes
+            atoms = self.atoms[position.symbol]
+            offsets = atoms.undecided.codes if self._among is None else offsets_of(self._among, atoms)[1]
             held = indices_at(position, offsets)
             order = stable_order(held)
             self._sorted_by[position] = held[order], offsets[order]

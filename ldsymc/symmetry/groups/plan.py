@@ -7,6 +7,7 @@ from ldsymc.ir.elements import Codes
 from ldsymc.ir.literals import Literals
 from ldsymc.ir.problem import Sentence
 from ldsymc.ir.vocabulary import Position, Symbol
+from ldsymc.support.arrays import Indices
 from ldsymc.support.records import entity
 from ldsymc.symmetry.groups.group import Generator, Keyed, Subdomain
 
@@ -59,6 +60,9 @@ class Plan:
     """
     sentences: tuple[Sentence, ...] = ()
     """Constraints to state like the problem's own, on symbols that the rest of the plan leaves alone."""
+    ends: Mapping[Subdomain, Indices] = field(default_factory=dict)
+    """For each swap of adjacent rows, a place in `order` by which every model that satisfies the units has
+    differed from its image. The chain can end there. Those of other subdomains are whole."""
 
     @property
     def is_empty(self) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.vocabulary import Position, Symbol
 from ldsymc.support.arrays import Indices, inverse, join_arrays, unique_rows
-from ldsymc.symmetry.groups.action import Action, moved_elements, moved_tuples
+from ldsymc.symmetry.groups.action import Action, destination, moved_elements, moved_tuples
 from ldsymc.symmetry.groups.group import Flip, Generator, Move
 from ldsymc.symmetry.groups.layout import element_ranks
 from ldsymc.symmetry.groups.plan import AtomLayout
@@ -24,12 +24,6 @@ Marked = TypeVar("Marked", Position, Symbol)
 
 def _positions(symbol: Symbol) -> list[Position]:
     return [Position(symbol, column) for column in range(len(symbol.columns))]
-
-
-def _destination(generator: Generator, position: Position) -> Position:
-    symbol, column = position
-    columns = generator.columns.get(symbol)
-    return Position(generator.symbols.get(symbol, symbol), columns.index(column) if columns else column)
 
 
 def _images(generator: Generator, position: Position, codes: Codes) -> Codes:
@@ -111,7 +105,7 @@ class Points:
     def permutation(self, generator: Generator) -> Indices:
         images = np.empty(self.count, np.int64)
         for position, elements in self._elements.items():
-            target = _destination(generator, position)
+            target = destination(generator, position)
             images[self._numbers[position]] = self.of(target, _images(generator, position, elements.codes))
             images[self._markers[position]] = self._markers[target]
         for symbol in self._layout.columns:

@@ -38,6 +38,7 @@ class StabiliserChain:
     def __init__(self, generators: Sequence[Indices], budget: int) -> None:
         self._budget = budget
         self._strong: list[tuple[int, Indices]] = []
+        self._inverses: dict[int, Indices] = {}  # by the identity of a strong generator
         self._levels: dict[int, Stabiliser] = {}
         self.is_complete = False
         try:
@@ -86,6 +87,7 @@ class StabiliserChain:
         moved = np.flatnonzero(member != np.arange(len(member)))
         if len(moved):
             self._strong.append((int(moved[0]), member))
+            self._inverses[id(member)] = inverse(member)
         return int(moved[0]) if len(moved) else len(member)
 
     def _level(self, point: int) -> Stabiliser:
@@ -94,7 +96,7 @@ class StabiliserChain:
             return self._levels[point]
         degree = len(generators[0])
         self._spend(degree * len(generators))
-        steps = [(member, inverse(member)) for member in generators]
+        steps = [(member, self._inverses[id(member)]) for member in generators]
         orbit, returns = [point], {point: np.arange(degree)}
         for source in orbit:
             self._spend(degree + 10 * len(steps))

@@ -99,7 +99,7 @@ class Guesses:
                 yield TourTheory(self._theory, Arcs(symbol, (tail, head)))
 
     def _moves_atoms(self, guess: Generator) -> bool:
-        return bool(guess.symbols) or len(self._action.moved(guess)[0]) > 0
+        return bool(guess.symbols) or self._action.moves_any(guess)
 
     def _is_ground_symmetry(self, guess: Generator) -> bool:
         return self._samples.allow(guess) and self._moves_atoms(guess) and self._invariant(guess)

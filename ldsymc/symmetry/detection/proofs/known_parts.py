@@ -43,7 +43,7 @@ class KnownParts:
     def __init__(self, database: Database, budget: Budget) -> None:
         self.database, self.budget = database, budget
         self._commuting: dict[Symbol, tuple[int, int] | None] = {}
-        self._values: dict[Hashable, Codes | None] = {}
+        self._tables: dict[Hashable, Codes | None] = {}  # questions of one shape share their answer
 
     def table(self, condition: Formula, columns: Sequence[Term]) -> Codes | None:
         """The values of known terms wherever a known condition holds. None if that is too much work."""
@@ -57,22 +57,21 @@ class KnownParts:
         if any(isinstance(operand, Value) and operand.code >= SYMBOLIC for operand in operands):
             return None  # a reversed type of names is written with arithmetic, which only shapes understand
         variables = tuple(dict.fromkeys(v for node in (condition, *columns) for v in free_variables(node)))
-        query = TableQuery(variables, condition, tuple(columns))
-        work = work_of(query, self.database)
-        is_affordable = work <= Detection.current().proof_rows and self.budget.spend(work)
-        return answer(query, self.database) if is_affordable else None
+        name = (
+            *(variable.type for variable in variables),
+            *((written_shape(n), *map(variables.index, free_variables(n))) for n in (condition, *columns)),
+        )
+        if name not in self._tables:
+            query = TableQuery(variables, condition, tuple(columns))
+            work = work_of(query, self.database)
+            is_affordable = work <= Detection.current().proof_rows and self.budget.spend(work)
+            self._tables[name] = answer(query, self.database) if is_affordable else None
+        return self._tables[name]
 
     def never(self, condition: Formula) -> bool:
         """Is it certain that no binding satisfies a known condition?"""
-        found = self._remembered(condition, condition, Value(0))
+        found = self.table(condition, [Value(0)])
         return found is not None and not len(found)
-
-    def _remembered(self, asked: Node, condition: Formula, term: Term) -> Codes | None:
-        """The table of one term, made once for all questions of one shape."""
-        name = written_shape(asked), *(variable.type for variable in free_variables(asked))
-        if name not in self._values:
-            self._values[name] = self.table(condition, [term])
-        return self._values[name]
 
     def commuting(self, symbol: Symbol) -> tuple[int, int] | None:
         """Two arguments in which the table of an input symbol is symmetric."""
@@ -119,7 +118,7 @@ class KnownParts:
 
     def _folded(self, total: Aggregate) -> Term:
         """The value of a known sum, if it is the same for all bindings."""
-        values = self._remembered(total, TRUE, total)
+        values = self.table(TRUE, [total])
         return Value(int(values[0, 0])) if values is not None and len(values) == 1 else total
 
     def _is_defined(self, term: Term, condition: Formula) -> bool:
