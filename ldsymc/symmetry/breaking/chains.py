@@ -111,8 +111,10 @@ def _subdomain_chains(
         )
         for part in batches(np.full(len(swaps), links), Breaking.current().links_at_a_time):
             owners, one, other = action.swapped(swaps[part])
+            if among is not None:  # the other atoms may have images that are decided
+                owners, one, other = owners[among[one]], one[among[one]], other[among[one]]
             turns = np.minimum(ranks[one], ranks[other])
-            if not (is_needed := turns <= ends[part][owners] if among is None else among[one]).all():
+            if not (is_needed := turns <= ends[part][owners]).all():
                 owners, one, other, turns = (each[is_needed] for each in (owners, one, other, turns))
             kept = distinct_keys(owners * len(ranks) + turns)[0]
             left = plan.order[turns[kept]]
