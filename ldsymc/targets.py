@@ -40,7 +40,7 @@ def target_for(path: Path) -> str:
 
 
 def optimising_targets() -> list[str]:
-    return [name for name, backend in _backends() if backend.keeps_objective]
+    return sorted(name for name, backend in _backends() if backend.keeps_objective)
 
 
 def _entries() -> dict[str, str]:
@@ -53,10 +53,11 @@ def _entries() -> dict[str, str]:
 
 
 def _backends() -> Iterator[tuple[str, type[Backend]]]:
-    """Those that load, lazily and the default first. A broken plug-in must not hinder the others."""
-    yield DEFAULT_TARGET, _load(DEFAULT_TARGET, _COMMON[DEFAULT_TARGET])
+    """Those that load, lazily and the common ones first. A broken plug-in must not hinder the others."""
+    for name, entry in _COMMON.items():
+        yield name, _load(name, entry)
     for name, entry in _entries().items():
-        if name != DEFAULT_TARGET:
+        if name not in _COMMON:
             with suppress(UsageError):
                 yield name, _load(name, entry)
 
