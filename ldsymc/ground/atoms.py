@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldsymc.ground.combinations import combinations, require_support
+from ldsymc.ground.combinations import combinations, forbid, require_support
 from ldsymc.ground.skeletons import Route, halves
 from ldsymc.ground.terms.sum_terms import is_product
 from ldsymc.ir.elements import Codes
@@ -77,13 +77,15 @@ class Atoms:
             for leaf in leaves if len(leaves) <= 2 else leaves[-1:]:
                 require_support(self._emitter, allowed, leaf.placeholder, unless)
             return
-        risky = combinations(self._database, choices, Not(root) if positive else root, rows)
-        columns = [*(column[risky.owners] for column in unless), *risky.denials()]
-        if not is_known:
-            assert isinstance(root, Atom)
-            literals = self._grounder.cells.atom_literals(root.symbol, root.arguments, risky.rows(rows))
-            columns.append(literals if positive else -literals)
-        self._emitter.add(*columns)
+        violation = Not(root) if positive else root
+        if is_known:
+            forbid(self._emitter, self._database, choices, violation, rows, unless)
+            return
+        assert isinstance(root, Atom)
+        risky = combinations(self._database, choices, violation, rows)
+        literals = self._grounder.cells.atom_literals(root.symbol, root.arguments, risky.rows(rows))
+        exceptions = (column[risky.owners] for column in unless)
+        self._emitter.add(*exceptions, *risky.denials(), literals if positive else -literals)
 
     def _when_defined(
         self, defined: list[Literals], positive: bool, unless: list[Literals]

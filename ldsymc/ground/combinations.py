@@ -59,12 +59,8 @@ def combinations(
 
     The join runs once per distinct binding of the condition's other variables, so just once for `a = b`.
     """
-    domains = {leaf: Domain.of(choice.values[0]) for leaf, choice in choices.items() if choice.is_regular}
-    joined = {
-        leaf: Variable(leaf.name, Type("values", domain))
-        for leaf, domain in domains.items()
-        if domain.size == choices[leaf].width
-    }
+    domains = _common_values(choices)
+    joined = {leaf: Variable(leaf.name, Type("values", domain)) for leaf, domain in domains.items()}
     found = all_combinations(choices, rows.count, [leaf for leaf in choices if leaf not in joined])
     others = [variable for variable in free_variables(condition) if variable not in joined]
     distinct, numbers = found.rows(rows.only(v for v in others if v not in choices)).distinct(others)
@@ -78,6 +74,31 @@ def combinations(
     for leaf, variable in joined.items():
         found.slots[leaf] = domains[leaf].index(matches[variable][order])[picks]
     return found
+
+
+def _common_values(choices: dict[Variable, Choice]) -> dict[Variable, Domain]:
+    """Of each leaf whose slots stand for distinct values, and for the same ones in every row."""
+    domains = {leaf: Domain.of(choice.values[0]) for leaf, choice in choices.items() if choice.is_regular}
+    return {leaf: domain for leaf, domain in domains.items() if domain.size == choices[leaf].width}
+
+
+def forbid(
+    emitter: Emitter,
+    database: Database,
+    choices: dict[Variable, Choice],
+    condition: Formula,
+    rows: Rows,
+    unless: Sequence[Literals],
+) -> None:
+    """A conflict clause for each combination under which the condition, which is known, holds."""
+    if _common_values(choices).keys() >= {*choices, *free_variables(condition)}:
+        # All rows have the combinations of the first, so whole columns of the choices are in conflict.
+        slots = combinations(database, choices, condition, rows.slice(0, 1)).slots
+        denials = [(-choices[leaf].literals).take(own, axis=1) for leaf, own in slots.items()]
+        emitter.add(*(column[:, None] for column in unless), *denials)
+    else:
+        found = combinations(database, choices, condition, rows)
+        emitter.add(*(column[found.owners] for column in unless), *found.denials())
 
 
 def require_support(

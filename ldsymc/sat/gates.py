@@ -115,7 +115,8 @@ class Emitter:
             bags = bags.where(already[bags.owners] == 0)
         counts = counts_of(bags.owners, bags.size)
         if (counts > 1).any():
-            literals, sizes = bags.literals[counts[bags.owners] > 1], counts[counts > 1]
+            literals = bags.literals[counts[bags.owners] > 1] if (counts == 1).any() else bags.literals
+            sizes = counts[counts > 1]
             self.relations.note_groups(
                 owners_of(sizes), literals, np.broadcast_to(is_exact, bags.size)[counts > 1]
             )

@@ -51,10 +51,13 @@ class Relations:
         self._group_count += len(is_exact)
         self._groups = _with_index(self._groups, int(variables.max()))
         self._exact_sizes = _with_index(self._exact_sizes, self._group_count)
-        self._exact_sizes[first : first + len(is_exact)] = counts_of(owners, len(is_exact)) * is_exact
-        earlier = np.abs(self._groups[variables])
-        moves = (earlier == 0) | (is_exact[owners] & (self._exact_sizes[earlier] == 0))
-        self._groups[variables[moves]] = (owners[moves] + first) * np.sign(literals[moves])
+        earlier = np.abs(self._groups.take(variables))
+        moves = earlier == 0
+        if is_exact.any():
+            self._exact_sizes[first : first + len(is_exact)] = counts_of(owners, len(is_exact)) * is_exact
+            moves |= is_exact[owners] & (self._exact_sizes.take(earlier) == 0)
+        moved = slice(None) if moves.all() else np.flatnonzero(moves)
+        self._groups[variables[moved]] = (owners[moved] + first) * np.sign(literals[moved])
 
     def renumber(self, numbers: Literals) -> None:
         """Each of the first variables `v` becomes `numbers[v]`."""

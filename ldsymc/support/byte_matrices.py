@@ -25,7 +25,7 @@ _WORD = np.dtype("<u8")
 """NumPy moves eight bytes to any address as fast as one, and other short rows several times as slowly."""
 _NARROW = 32
 """Rows up to this width are copied one column of words at a time."""
-_BYTES_PER_GAP = 12
+_BYTES_PER_GAP = 16
 """With less padding than one byte in so many, it is faster to copy what lies between than to test each."""
 
 

@@ -49,9 +49,10 @@ def require_distinct(grounder: Grounder, distinct: Distinct, rows: Rows) -> None
     _, identities = distinct_keys(
         row_keys([parents, *(bindings[v] for v in distinct.variables)], bindings.count)
     )
+    is_ordered = bool((identities[1:] >= identities[:-1]).all() and (owners[1:] >= owners[:-1]).all())
     identities = identities[owners]
     amo_keys = row_keys([parents[owners], *keys], len(owners))
-    order = stable_order(row_keys([amo_keys, identities], len(owners)))
+    order = stable_order(amo_keys if is_ordered else row_keys([amo_keys, identities], len(owners)))
     starts_amo = is_first(amo_keys[order])
     starts_member = starts_amo | is_first(identities[order])
     literals = literals[order]

@@ -41,7 +41,7 @@ class Chains(NamedTuple):
 def find_chains(bags: Bags, weights: Weights) -> Chains | None:
     """The chains that are long enough to share. Entries are by row, and a row repeats no variable."""
     counts, shortest = counts_of(bags.owners, bags.size), Encodings.current().shared_prefixes
-    if len(np.unique(counts)) < shortest:
+    if np.count_nonzero(np.bincount(counts)) < shortest:  # `np.unique` would import masked arrays
         return None
     variables, firsts = np.abs(bags.literals), starts_of(counts)[:-1]
     # Prefixes have their lowest variable in common, and suffixes their highest.

@@ -52,5 +52,5 @@ def implied_by_branches(blocks: Sequence[IntegerBlock], variables: int) -> list[
     scaled = excess.take(ones).times(excess.weights[leaders])
     gap = scaled.minus(excess.take(others).times(entries.tuples[firsts, 2])).normalised()
     most = gap.constant + sums_by(gap.owners, gap.weights * highest[gap.literals], gap.size)
-    holds = np.unique(ones[most <= 0])
+    holds = np.flatnonzero(np.bincount(ones[most <= 0]))
     return [Range(excess.take(holds), None, 0, ())] if len(holds) else []
