@@ -21,9 +21,11 @@ class Cubing(Thresholds):
     conflicts: int = 2_000
     """Between two looks at the clock."""
     models: int = 32
-    """A cube with more is split, so that few are found twice when a budget ends in the middle of it."""
+    """A part with more is split, so that few are found twice when a budget ends in the middle of it."""
     class_models: int = 256
-    """The same for classes, whose models are checked in batches of this size."""
+    """For classes, that grows with what a round has found up to this, since checks gain from batches."""
+    found_per_class_model: int = 16
+    """It grows by one for so many."""
     parts_per_round: int = 128
     """Blocking clauses are dropped after so many parts of a cube."""
     lookahead: int = 8

@@ -189,9 +189,12 @@ class CubeClasses(CubeSearch):
         self._keys: list[bytes] = []
 
     def _finish(self, cube: Cube, deadline: float) -> bool:
-        most = Cubing.current().class_models if deadline < inf else inf
+        tuning = Cubing.current()
+        most = min(
+            max(tuning.models, len(self._solutions) // tuning.found_per_class_model), tuning.class_models
+        )
         try:
-            for solution, key in self._search.classes(cube, most, deadline):
+            for solution, key in self._search.classes(cube, most if deadline < inf else inf, deadline):
                 self._solutions.append(solution)
                 self._keys.append(key)
         except Abandoned:
