@@ -38,7 +38,8 @@ class Leaders:
         self._problem, self._atoms, self._group, self._is_complete = problem, atoms, group, is_complete
         has_clique = np.count_nonzero(plan.units > 0) >= Exhaustive.current().kept_units
         if not (has_clique or (is_complete and plan.preferred)):
-            plan = replace(plan, order=_by_shells(plan, atoms), preferred=True, units=plan.units[:0])
+            order = _by_shells(plan, atoms)
+            plan = replace(plan, order=order, preferred=True, units=plan.units[:0], ends={})
             self._is_complete = group.is_trivial
         self.plan = plan
         """Every leader satisfies its units and chains."""
