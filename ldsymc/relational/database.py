@@ -95,19 +95,25 @@ class Database:
         """
         return joins.bindings(self, tuple(variables), condition, rows or Rows())
 
-    def all_bindings(
+    def few_bindings(
         self, variables: Sequence[Variable], condition: Formula, rows: Rows | None = None
-    ) -> tuple[Indices, Rows]:
-        """`bindings` in one piece, which has to fit in memory."""
-        chunks, count = [], 0
+    ) -> Iterator[tuple[Indices, Rows]]:
+        """`bindings` for a caller that keeps them all, so that they have to fit in memory."""
+        count = 0
         for chunk in self.bindings(variables, condition, rows):
-            chunks.append(chunk)
             count += chunk[1].count
             if count > self.limits.atoms:
                 raise LimitError(
                     f"a set here has more than {self.limits.atoms:,} tuples",
                     hint="guard its variables with a relation, or raise the limit with --max-atoms",
                 )
+            yield chunk
+
+    def all_bindings(
+        self, variables: Sequence[Variable], condition: Formula, rows: Rows | None = None
+    ) -> tuple[Indices, Rows]:
+        """`few_bindings` in one piece."""
+        chunks = list(self.few_bindings(variables, condition, rows))
         columns = (*(rows.columns if rows else ()), *variables)
         return join_arrays([c[0] for c in chunks], np.int64), Rows.join([c[1] for c in chunks], columns)
 

@@ -3,16 +3,27 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.structure import Relation
-from ldsymc.support.arrays import Indices, counts_of, stable_order, starts_of
+from ldsymc.support.arrays import Indices, chunks, stable_order
 
 
 def _cover(codes: Codes, slack: int) -> Domain:
     """A domain with these codes in it: an interval, which needs no search, unless that wastes too much."""
     low, high = (int(codes.min()), int(codes.max())) if len(codes) else (0, -1)
     return Domain(low, high) if high - low <= slack * len(codes) + 1024 else Domain.of(codes)
+
+
+def _starts(keys: Indices, space: int) -> NDArray[np.signedinteger]:
+    """How many keys are below each of `0..space`. It may outgrow the table, so its integers are narrow."""
+    starts: NDArray[np.signedinteger] = np.zeros(space + 1, np.int32 if len(keys) < 2**31 else np.int64)
+    np.add.at(starts[1:], keys, starts.dtype.type(1))
+    for part in chunks(space):
+        some = starts[part.start : part.stop + 1]
+        some[:] = some.cumsum()
+    return starts
 
 
 class Index:
@@ -24,14 +35,17 @@ class Index:
         keys, space = np.zeros(len(relation), np.int64), 1
         for column in key_columns:
             elements = _cover(relation[:, column], slack=4)
-            keys = keys * elements.size + elements.index(relation[:, column])
+            for part in chunks(len(keys)):
+                keys[part] = keys[part] * elements.size + elements.index(relation[part, column])
             prefixes = _cover(keys, slack=24)
-            keys, space = prefixes.index(keys), prefixes.size
+            for part in chunks(len(keys)):
+                keys[part] = prefixes.index(keys[part])
+            space = prefixes.size
             self._stages.append((elements, prefixes))
-        is_sorted = bool((keys[1:] >= keys[:-1]).all())
-        self.tuples = relation if is_sorted else relation[stable_order(keys)]
-        self._missing = space
-        self._starts = starts_of(counts_of(keys, space + 1))
+        self._missing, self._starts = space, _starts(keys, space + 1)
+        order = slice(None) if (keys[1:] >= keys[:-1]).all() else stable_order(keys)
+        del keys  # the sorted copy of a large table needs the room
+        self.tuples = relation[order]
 
     def find(self, key: Sequence[Codes], count: int) -> tuple[Indices, Indices]:
         """For each of `count` keys, given by column: its first match in `tuples` and how many there are."""
@@ -41,5 +55,5 @@ class Index:
             found &= elements.contains(codes) & prefixes.contains(keys)
             keys = prefixes.index(keys)
         keys = np.where(found, keys, self._missing)
-        firsts = self._starts[keys]
+        firsts = self._starts[keys].astype(np.int64)
         return firsts, self._starts[keys + 1] - firsts

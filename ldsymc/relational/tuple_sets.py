@@ -76,12 +76,15 @@ class NumberedTuples:
 
 
 class TupleSet:
-    """Tuples of one symbol, as sorted runs of keys. With a bitmap no run is searched, so none is merged."""
+    """Tuples of one symbol, as sorted runs of keys. With a bitmap no run is searched, so none is merged.
+
+    Once the runs, at 8 bytes a key, would take more memory than the bitmap, only the bitmap is kept.
+    """
 
     def __init__(self, symbol: Symbol) -> None:
         self.symbol, self.count = symbol, 0
         self._runs: list[Keys] = []
-        self._latest: list[Keys] = []
+        self._latest: list[Keys] | None = None
         is_small = symbol.atom_count <= Encodings.current().bitmap_atoms
         self._bitmap = np.zeros(symbol.atom_count, bool) if is_small else None
 
@@ -99,24 +102,36 @@ class TupleSet:
         if not len(new := distinct(keys[~self.contains(keys)])):
             return
         self.count += len(new)
-        self._latest.append(new)
+        if self._latest is not None:
+            self._latest.append(new)
         if self._bitmap is not None:
             self._bitmap[new] = True
         else:
             new = np.sort(_with_short_runs(new, self._runs, np.asarray), kind="stable")
         self._runs.append(new)
+        if self._is_dense:
+            self._runs.clear()
+
+    @property
+    def _is_dense(self) -> bool:
+        return self._bitmap is not None and 8 * self.count > len(self._bitmap)
 
     def keys(self) -> Keys:
+        if self._bitmap is not None and self._is_dense:
+            return np.flatnonzero(self._bitmap)
         self._runs = [self._merged(self._runs)] if self._runs else []
         return self._merged(self._runs)
 
     def _merged(self, runs: list[Keys]) -> Keys:
-        return runs[0] if len(runs) == 1 else np.sort(arrays.join_arrays(runs, _key_type(self.symbol)))
+        keys = arrays.join_arrays(runs, _key_type(self.symbol))
+        if len(runs) > 1:
+            keys.sort()
+        return keys
 
     def tuples(self) -> Relation:
         return unpack(self.symbol.domains, self.keys())
 
     def take_latest(self) -> Relation:
-        """The tuples added since the last call."""
-        latest, self._latest = self._latest, []
+        """The tuples added since the last call. The first call gives none."""
+        latest, self._latest = self._latest or [], []
         return unpack(self.symbol.domains, self._merged(latest))

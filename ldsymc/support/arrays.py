@@ -111,9 +111,12 @@ def stable_order(keys: Indices) -> Indices:
     index_bits = len(keys).bit_length()
     if len(keys) < _FEW or keys.min() < 0 or int(keys.max()).bit_length() + index_bits > 63:
         return np.argsort(keys, kind="stable")
-    packed = keys << index_bits | np.arange(len(keys))
+    packed = np.arange(len(keys))
+    for part in chunks(len(keys)):
+        packed[part] |= keys[part].astype(np.int64, copy=False) << index_bits
     packed.sort()
-    return packed & ((1 << index_bits) - 1)
+    packed &= (1 << index_bits) - 1
+    return packed
 
 
 def inverse(permutation: Indices) -> Indices:
@@ -145,7 +148,8 @@ def row_keys(columns: Sequence[NDArray[np.int64]], count: int) -> Indices:
         if space * width >= 2**62:
             keys, column = distinct_keys(keys)[1], distinct_keys(column)[1]
             space, width, low = count, count, 0
-        keys = keys * width + (column - low)
+        for part in chunks(count):
+            keys[part] = keys[part] * width + (column[part] - low)
         space *= width
     return keys
 
@@ -168,8 +172,9 @@ def rows_among(rows: Indices, others: Indices) -> Mask:
 
 
 def unique_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The distinct rows of a matrix, ascending."""
-    return rows[distinct_keys(row_keys(list(rows.T), len(rows)))[0]]
+    """The distinct rows of a matrix, ascending. That may be the matrix itself."""
+    keys = row_keys(list(rows.T), len(rows))
+    return rows if (keys[1:] > keys[:-1]).all() else rows[distinct_keys(keys)[0]]
 
 
 class Axis(Protocol):

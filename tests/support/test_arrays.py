@@ -56,3 +56,23 @@ def test_rows_are_looked_up_whole():
     rows, others = np.array([[1, 2], [2, 1], [1, 2], [1, 3]]), np.array([[1, 2], [2, 3]])
     assert arrays.rows_among(rows, others).tolist() == [True, False, True, False]
     assert not arrays.rows_among(rows, others[:0]).any()
+
+
+def test_dense_keys_are_numbered_like_any_others():
+    keys = np.random.default_rng(2).integers(0, 200, 2 * arrays.CHUNK + 5) * 3
+    _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    for spread in 1, 10**6:
+        found = arrays.distinct_keys(keys * spread)
+        assert np.array_equal(found[0], firsts)
+        assert np.array_equal(found[1], numbers)
+
+
+def test_a_table_of_several_chunks_is_unpacked_and_indexed():
+    is_listed = np.random.default_rng(3).random((400, 500)) < 0.7
+    tuples = arrays.unpack([Domain(0, 399), Domain(0, 499)], np.flatnonzero(is_listed))
+    assert np.array_equal(tuples, np.argwhere(is_listed))
+    columns, rows = np.indices((500, 400)).reshape(2, -1)
+    index = Index(tuples, (1, 0))
+    firsts, counts = index.find([columns, rows], len(rows))
+    assert np.array_equal(counts, is_listed.T.ravel())
+    assert np.array_equal(index.tuples[firsts[counts > 0]], np.argwhere(is_listed.T)[:, ::-1])

@@ -110,7 +110,7 @@ class _LeastFixpoint:
 
     def run(self, tuples: TupleSets, database: Database) -> Database:
         """Adds to the tuples until nothing follows. Returns the database with the indices that it built."""
-        for each in tuples.values():
+        for each in tuples.values() if self._incremental else ():
             each.take_latest()
         limits = database.limits
         rules, tables = self.rules, _tables(self._growing, tuples)

@@ -14,12 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ldsymc.support.arrays import (
-    CHUNK,
     Indices,
     Mask,
+    chunks,
     distinct_keys,
     inverse,
-    join_arrays,
     row_keys,
     row_ranks,
 )
@@ -41,14 +40,24 @@ class LabelledTuples(NamedTuple):
     def take(self, which: Indices | Mask) -> LabelledTuples:
         return LabelledTuples(self.labels[which], self.rows[which])
 
+    def touching(self, vertices: Mask) -> LabelledTuples:
+        """The tuples that have one of these vertices."""
+        is_kept = np.zeros(len(self.labels), bool)
+        for part in chunks(len(is_kept)):
+            for column in self.rows[part].T:
+                is_kept[part] |= vertices.take(column)
+        return self if is_kept.all() else self.take(is_kept)
+
 
 def _neighbourhoods(table: LabelledTuples, own: Hashes) -> Hashes:
     """Shape (width, vertices): a hash of the tuples that have the vertex there. `own` hashes each vertex."""
     salted = [own * salt(place) for place in range(table.rows.shape[1])]
     totals = np.zeros((len(salted), len(own)), np.uint64)
-    for start in range(0, len(table.labels), CHUNK):
-        columns = table.rows[start : start + CHUNK].T
-        hashes = table.labels[start : start + CHUNK].astype(np.uint64)
+    for part in chunks(len(table.labels)):
+        columns, hashes = (
+            table.rows[part].T.astype(np.int64, copy=False),
+            table.labels[part].astype(np.uint64),
+        )
         for of_vertices, column in zip(salted, columns, strict=True):
             hashes += of_vertices[column]
         hashes = scramble(hashes)
@@ -88,11 +97,12 @@ def by_width(tables: Sequence[LabelledTuples]) -> tuple[LabelledTuples, ...]:
     merged = []
     for width in sorted({table.rows.shape[1] for table in tables if table.rows.size}):
         alike = [table for table in tables if table.rows.size and table.rows.shape[1] == width]
-        offsets = np.cumsum([0] + [table.labels.max() + 1 for table in alike])
-        labels = [table.labels + offset for table, offset in zip(alike, offsets, strict=False)]
-        merged.append(
-            LabelledTuples(join_arrays(labels, np.int64), np.concatenate([table.rows for table in alike]))
-        )
+        offsets = np.cumsum([0] + [int(table.labels.max()) + 1 for table in alike])
+        if len(alike) > 1:
+            narrow = offsets.astype(np.min_scalar_type(-offsets[-1] - 1))
+            labels = [table.labels + offset for table, offset in zip(alike, narrow, strict=False)]
+            alike = [LabelledTuples(np.concatenate(labels), np.concatenate([table.rows for table in alike]))]
+        merged += alike
     return tuple(merged)
 
 
@@ -121,13 +131,16 @@ class Coloured:
 
     def refined(self) -> Coloured:
         """The same automorphisms, with colours split by the colours that their vertices occur with."""
-        colours = row_ranks([self.colours])
+        colours, tables, shared = row_ranks([self.colours]), self.tables, self.size
         for _ in range(Detection.current().refinement_rounds if self.size else 0):
             count = int(colours.max()) + 1
             if count == self.size:
                 break
+            is_shared = np.bincount(colours)[colours] > 1
+            if 4 * np.count_nonzero(is_shared) <= shared:  # tuples of fixed vertices split nothing
+                tables, shared = tuple(t.touching(is_shared) for t in tables), int(is_shared.sum())
             own, seen = scramble(colours), np.zeros(self.size, np.uint64)
-            for table in self.tables:
+            for table in tables:
                 for place, totals in enumerate(_neighbourhoods(table, own)):
                     seen += scramble(totals) * salt(place)
                 seen = scramble(seen)
@@ -142,14 +155,13 @@ class Coloured:
         A fixed vertex `a` turns `R(a, x)` into `R_a(x)`, and tuples that every permutation keeps are dropped.
         """
         is_alone, pieces = self.is_alone, []
-        for table in self.tables if not is_alone.all() else ():
+        for whole in self.tables if not is_alone.all() else ():
+            table = LabelledTuples(*(each.astype(np.int64, copy=False) for each in whole.touching(~is_alone)))
             is_fixed = [is_alone[column] for column in table.columns]
             firsts, patterns = distinct_keys(
                 row_keys([f.astype(np.int64) for f in is_fixed], len(table.labels))
             )
             for pattern, first in enumerate(firsts):
-                if is_alone[table.rows[first]].all():
-                    continue
                 piece, fixed = table.take(patterns == pattern), is_alone[table.rows[first]]
                 labels = row_ranks([piece.labels, *self.colours[piece.rows[:, fixed]].T])
                 piece = LabelledTuples(labels, piece.rows[:, ~fixed])

@@ -13,7 +13,16 @@ import numpy as np
 
 from ldsymc.ir.atoms import AtomTable
 from ldsymc.ir.elements import Codes, Domain
-from ldsymc.support.arrays import Indices, join_arrays, owners_of, row_ranks, spans, stable_order, starts_of
+from ldsymc.support.arrays import (
+    Indices,
+    chunks,
+    join_arrays,
+    owners_of,
+    row_ranks,
+    spans,
+    stable_order,
+    starts_of,
+)
 from ldsymc.symmetry.detection.automorphisms.coloured import Coloured, LabelledTuples, by_width
 from ldsymc.symmetry.detection.automorphisms.interchangeable import collapse, interchangeable_sets
 from ldsymc.symmetry.detection.automorphisms.search import Automorphisms, AutomorphismSearch
@@ -60,7 +69,10 @@ class Layers:
         """The layer, or -1 for an element that stands in no atom at all."""
 
     def structure(self, facts: Sequence[Fact]) -> Coloured:
-        """Its automorphisms preserve these facts, and the types and named elements of the classes."""
+        """Its automorphisms preserve these facts, and the types and named elements of the classes.
+
+        Its tables are as large as the input, so they hold narrow integers until it is `simplified`.
+        """
         colours = []
         for member, domain in zip(self.classes, self._domains, strict=True):
             codes = domain.codes
@@ -73,13 +85,17 @@ class Layers:
 
     def _tuples(self, fact: Fact) -> LabelledTuples:
         """What stands in the columns of other classes stays in place, so it is part of the label."""
-        fixed, moving = [np.zeros(len(fact.tuples), np.int64)], []
+        fixed, moving, count = [], [], len(fact.tuples)
         for member, codes in zip(fact.classes, fact.tuples.T, strict=True):
             if (layer := self._numbers.get(member)) is not None:
-                moving.append(self._starts[layer] + self._domains[layer].index(codes))
+                moving.append((layer, codes))
             else:
                 fixed.append(codes)
-        return LabelledTuples(row_ranks(fixed) if len(fixed) > 1 else fixed[0], np.column_stack(moving))
+        rows = np.empty((len(moving), count), np.min_scalar_type(-len(self.codes) - 1))
+        for vertices, (layer, codes) in zip(rows, moving, strict=True):
+            for part in chunks(count):
+                vertices[part] = self._starts[layer] + self._domains[layer].index(codes[part])
+        return LabelledTuples(row_ranks(fixed) if fixed else np.zeros(count, np.int8), rows.T)
 
     def subdomain(self, rows: Indices) -> Subdomain | None:
         layers = self._shown_in[rows[0]]

@@ -59,14 +59,9 @@ def answer(query: TableQuery, database: Database) -> Codes | None:
     if symbol := _listed_whole(query):
         return database.structure[symbol].true
     try:
-        rows = database.all_bindings(query.variables, query.condition)[1]
-        columns, defined = database.columns((*query.columns, *([query.weight] if query.weight else [])), rows)
+        tuples = _with_repeats(query, database)
     except LimitError:
         return None
-    tuples = np.array(columns, np.int64).reshape(len(columns), rows.count).T[defined]
-    width = len(query.columns)
-    if query.arrangements:
-        tuples = np.concatenate([tuples[:, [*a, *range(width, len(columns))]] for a in query.arrangements])
     if query.weight is None:
         return unique_rows(tuples)
     if np.abs(tuples[:, -1]).sum(dtype=float) >= 2**62:
@@ -75,6 +70,18 @@ def answer(query: TableQuery, database: Database) -> Codes | None:
     totals = sums_by(numbers, tuples[:, -1], len(firsts))
     weighted: Codes = np.column_stack([tuples[firsts, :-1], totals])[totals != 0]
     return weighted
+
+
+def _with_repeats(query: TableQuery, database: Database) -> Codes:
+    """A row for each binding and arrangement, with the weight last."""
+    terms, width = (*query.columns, *([query.weight] if query.weight else [])), len(query.columns)
+    orders = [[*order, *range(width, len(terms))] for order in query.arrangements or [range(width)]]
+    pieces = [np.empty((len(terms), 0), np.int64)]
+    for _, rows in database.few_bindings(query.variables, query.condition):
+        columns, defined = database.columns(terms, rows)
+        piece = np.array(columns, np.int64).reshape(len(terms), rows.count).compress(defined, axis=1)
+        pieces += [piece[order] for order in orders]
+    return np.concatenate(pieces, axis=1).T
 
 
 def _listed_whole(query: TableQuery) -> Symbol | None:

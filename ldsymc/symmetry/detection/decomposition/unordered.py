@@ -7,8 +7,6 @@ An undirected graph is usually a relation with `!x y: E(x, y) <=> E(y, x)`, and 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
 
-import numpy as np
-
 from ldsymc.analysis.alike_variables import preserving
 from ldsymc.analysis.shapes import Commuting, Renaming, same_elements
 from ldsymc.ir.build import equal, less
@@ -30,8 +28,10 @@ from ldsymc.ir.formulas import (
     Variable,
 )
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.structure import Relation, relation
+from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Symbol
+from ldsymc.relational.index import Index
+from ldsymc.support.arrays import chunks
 
 
 def commuting_arguments(problem: Problem) -> Commuting:
@@ -86,13 +86,20 @@ def _exchanged(variables: Sequence[Variable], left: Node, right: Node) -> tuple[
 def symmetric_arguments(
     symbol: Symbol, tuples: Relation, affords: Callable[[int], bool]
 ) -> tuple[int, int] | None:
-    """Two arguments in which a table is symmetric. It is sorted only if one `affords` that much work."""
+    """Two arguments in which a table is symmetric. It is searched only if one `affords` that much work."""
     for i, j in combinations(range(len(symbol.arguments)), 2):
-        if same_elements(symbol.columns[i], symbol.columns[j]) and not (tuples[:, i] - tuples[:, j]).sum():
-            exchanged = tuples[:, [{i: j, j: i}.get(c, c) for c in range(tuples.shape[1])]]
-            if affords(tuples.size) and np.array_equal(relation(exchanged, tuples.shape[1]), tuples):
+        if same_elements(symbol.columns[i], symbol.columns[j]) and tuples[:, i].sum() == tuples[:, j].sum():
+            exchanged = [{i: j, j: i}.get(c, c) for c in range(tuples.shape[1])]
+            if affords(tuples.size) and _is_closed(tuples, exchanged):
                 return i, j
     return None
+
+
+def _is_closed(tuples: Relation, columns: Sequence[int]) -> bool:
+    """Is each tuple still in the table with its columns in this order?"""
+    index = Index(tuples, range(len(columns)))
+    pieces = (tuples[part, columns] for part in chunks(len(tuples)))
+    return all(index.find(list(piece.T), len(piece))[1].all() for piece in pieces)
 
 
 def without_needless_order(
