@@ -22,7 +22,7 @@ def chain_ends(
     subdomains: Sequence[Subdomain], ordering: Ordering, units: Literals, ranks: Indices, atoms: AtomTable
 ) -> dict[Subdomain, Indices]:
     """For each swap of adjacent rows, the last rank that its chain needs, if a subdomain has shorter ones."""
-    found = {}
+    found: dict[Subdomain, Indices] = {}
     for alike in like_shapes(subdomains):
         swaps = Swaps.adjacent(alike)
         ends = np.full(len(swaps), atoms.count)

@@ -101,21 +101,34 @@ def _subdomain_chains(
 ) -> Iterator[Chains]:
     """The chains for the swaps of adjacent rows, perhaps on only some atoms. Like shapes go together."""
     for alike in like_shapes(subdomains):
-        swaps, atoms = Swaps.adjacent(alike), action.atoms
-        ends = np.full(len(swaps), atoms.count)
+        swaps = Swaps.adjacent(alike)
+        ends = np.full(len(swaps), len(plan.order))
         if among is None and all(subdomain in plan.ends for subdomain in alike):
             ends = np.concatenate([plan.ends[subdomain] for subdomain in alike])
-        links = sum(
-            rows.shape[1] * (1 + atoms[position.symbol].count // max(1, position.type.domain.size))
-            for position, rows in swaps.left.items()
-        )
-        for part in batches(np.full(len(swaps), links), Breaking.current().links_at_a_time):
-            owners, one, other = action.swapped(swaps[part])
+        for first, (owners, one, other) in _exchanged(swaps, plan.order[: ends.max() + 1], action):
             if among is not None:  # the other atoms may have images that are decided
                 owners, one, other = owners[among[one]], one[among[one]], other[among[one]]
             turns = np.minimum(ranks[one], ranks[other])
-            if not (is_needed := turns <= ends[part][owners]).all():
-                owners, one, other, turns = (each[is_needed] for each in (owners, one, other, turns))
-            kept = distinct_keys(owners * len(ranks) + turns)[0]
+            needed = np.flatnonzero(turns <= ends[first:][owners])
+            kept = needed[distinct_keys(owners[needed] * len(ranks) + turns[needed])[0]]
             left = plan.order[turns[kept]]
-            yield Chains(owners[kept], left, (one + other)[kept] - left)
+            yield Chains(owners[kept], left, one[kept] + other[kept] - left)
+
+
+def _exchanged(
+    swaps: Swaps, early: Literals, action: Action
+) -> Iterator[tuple[int, tuple[Indices, Literals, Literals]]]:
+    """At least the exchanged pairs with an `early` atom, in batches, each with its first swap's number."""
+    tuning, atoms = Breaking.current(), action.atoms
+    if len(early) * tuning.sparse_symbol <= atoms.count:
+        few = Action(atoms, among=early)
+        forth, back = few.swapped(swaps), few.swapped(Swaps(swaps.right, swaps.left))
+        owners, one, other = map(np.concatenate, zip(forth, back, strict=True))
+        yield 0, (owners, one, other)
+        return
+    links = sum(
+        rows.shape[1] * (1 + atoms[position.symbol].count // max(1, position.type.domain.size))
+        for position, rows in swaps.left.items()
+    )
+    for part in batches(np.full(len(swaps), links), tuning.links_at_a_time):
+        yield part.start, action.swapped(swaps[part])

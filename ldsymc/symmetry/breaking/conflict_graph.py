@@ -44,8 +44,8 @@ class ConflictGraph:
         self._cells = by_degree
         self._rows = np.empty(count, np.int64)  # cells outside the core share one more row, which stays empty
         self._rows[by_degree] = np.minimum(np.arange(count), core)
-        self._adjacent = _adjacency(sizes, self._rows[cells], core + 1)
-        self._adjacent[core] = self._adjacent[:, core] = False
+        in_core = (self._rows < core)[cells]
+        self._adjacent = _adjacency(counts_of(owners[in_core], 0), self._rows[cells[in_core]], core + 1)
 
     def order(self, demands: Indices) -> tuple[Indices, int]:
         """All cells, a large clique first, and its size. `demands` is how many values each cell needs."""
@@ -84,10 +84,8 @@ def _adjacency(sizes: Indices, members: Indices, count: int) -> Mask:
     starts, pairs_left = starts_of(sizes)[:-1], max(Breaking.current().conflict_pairs, count**2)
     for size in Domain.of(sizes[sizes > 1]).codes[::-1].tolist():
         cliques = members[starts[sizes == size][:, None] + np.arange(size)]
-        if size > count:  # only by repeating the last row, which stands for all cells outside the core
-            cliques = np.sort(cliques, axis=1)[:, :count]
-        cliques = cliques[: pairs_left // cliques.shape[1] ** 2]
-        pairs_left -= cliques.size * cliques.shape[1]
+        cliques = cliques[: pairs_left // size**2]
+        pairs_left -= cliques.size * size
         adjacent[cliques[:, :, None], cliques[:, None, :]] = True
     np.fill_diagonal(adjacent, False)
     return adjacent

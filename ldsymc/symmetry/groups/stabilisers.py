@@ -101,7 +101,7 @@ class StabiliserChain:
         for source in orbit:
             self._spend(degree + 10 * len(steps))
             for forth, back in steps:
-                if (target := int(forth[source])) not in returns:
+                if (target := forth.item(source)) not in returns:
                     returns[target] = returns[source][back]
                     orbit.append(target)
         rows = np.zeros(degree, np.int64)

@@ -57,6 +57,22 @@ def test_a_latin_square_compares_only_its_first_row_and_column(tuning):
     assert links(replace(plan, ends={}), case) == 3 * 7 * 64
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_a_chain_with_an_end_has_every_link_before_it(seed):
+    rng = random.Random(seed)
+    case, group = random_free_case(rng)
+    plan, action = replace(case.plan(group), generators=()), Action(case.atoms)
+    plan = replace(plan, order=np.array(rng.sample(plan.order.tolist(), len(plan.order)), np.int32))
+    end, ranks = rng.randrange(case.atoms.count), ranks_in(plan.order)
+
+    def listed(plan):
+        return [pair for some in chains(plan, action) for pair in zip(some.left, some.right, strict=True)]
+
+    with Breaking(sparse_symbol=[1, 100][seed % 2]).applied():
+        ended = listed(replace(plan, ends={s: np.full(s.size - 1, end) for s in plan.subdomains}))
+    assert ended == [(left, right) for left, right in listed(plan) if ranks[left] <= end]
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_inverse_of_a_generator_undoes_it(seed):
     case, group = random_free_case(random.Random(seed))
