@@ -170,7 +170,7 @@ def _tables(block: Clauses) -> tuple[list[Literals], Clauses]:
     if not tables:
         return [], block
     left = spans(ends[is_left] - lengths[is_left], lengths[is_left] + 1)
-    return tables, Clauses(block.literals[left], np.count_nonzero(is_left))
+    return tables, Clauses(block.literals[left], int(is_left.sum()))
 
 
 def _repeats_a_variable(table: Literals) -> bool:

@@ -21,6 +21,8 @@ CHUNK = 1 << 15
 """Items to format at a time, so that the matrix stays in the processor's cache."""
 
 _QUAD = 10_000
+_LISTED = 150_000
+"""In a long column, a number below this is looked up whole. A larger table would not stay in the cache."""
 _WORD = np.dtype("<u8")
 """NumPy moves eight bytes to any address as fast as one, and other short rows several times as slowly."""
 _NARROW = 32
@@ -38,21 +40,35 @@ def _digit_quads(zero: bytes) -> NDArray[np.uint32]:
     return np.hstack([bare, padded]).T.copy().view(np.uint32).ravel()
 
 
-def digits(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
-    """Numbers that are not negative, in decimal. Up to eight digits, a row is one word."""
-    width = len(str(numbers.max(initial=0)))
-    quads = np.empty((len(numbers), -(-width // 4)), np.uint32)
+def _quads(numbers: NDArray[np.integer[Any]], count: int) -> NDArray[np.uint32]:
+    """Shape (numbers, count): the digits in fours, with the padding first."""
+    quads = np.empty((len(numbers), count), np.uint32)
     rest, table = numbers, _digit_quads(b"0")
-    for column in range(quads.shape[1] - 1, 0, -1):
+    for column in range(count - 1, 0, -1):
         higher = rest // _QUAD
         # The last four digits, plus 10,000 if there are more. Clipping is faster than a check of bounds.
         quads[:, column] = table.take(np.minimum(rest, rest - (higher - 1) * _QUAD), mode="clip")
         rest, table = higher, _digit_quads(b"\0")
     quads[:, 0] = table.take(rest, mode="clip")
+    return quads
+
+
+@cache
+def _listed_words() -> NDArray[np.uint64]:
+    return _quads(np.arange(_LISTED, dtype=np.int32), 2).view(_WORD).ravel()
+
+
+def digits(numbers: NDArray[np.integer[Any]]) -> ByteMatrix:
+    """Numbers that are not negative, in decimal. Up to eight digits, a row is one word."""
+    highest = int(numbers.max(initial=0))
+    width = len(str(highest))
     if width > 8:
-        return quads.view(np.uint8)[:, -width:]
-    words = quads.view(_WORD if width > 4 else "<u4").astype(_WORD, copy=False)
-    words >>= 8 * (-width % 4)  # the padding that all rows share goes last, where `beside` drops it
+        return _quads(numbers, -(-width // 4)).view(np.uint8)[:, -width:]
+    if highest < _LISTED and len(numbers) >= CHUNK // 2:
+        words = _listed_words().take(numbers, mode="clip")[:, None]
+    else:
+        words = _quads(numbers.astype(np.int32, copy=False), 2).view(_WORD)
+    words >>= 8 * (8 - width)  # the padding that all rows share goes last, where `beside` drops it
     return words.view(np.uint8)
 
 
@@ -98,7 +114,7 @@ def _words(matrix: ByteMatrix, start: int) -> NDArray[np.uint64]:
 
 
 def _copy(source: ByteMatrix, target: ByteMatrix, start: int, end: int) -> None:
-    """Into the columns `start..end - 1` of the target, which are blank."""
+    """Into the columns `start..end - 1` of the target, before any further right is filled."""
     width = end - start
     if width > _NARROW:
         target[:, start:end] = source
@@ -108,7 +124,10 @@ def _copy(source: ByteMatrix, target: ByteMatrix, start: int, end: int) -> None:
     elif width > 2 and source.shape[1] == 8 <= target.shape[1]:
         first = min(start, target.shape[1] - 8)
         words = _words(target, first)
-        words[:] = words.copy() | _words(source, 0) << 8 * (start - first)
+        if first == start:  # so far, all rows have the same bytes here
+            words[:] = _words(source, 0) | words[:1]
+        else:
+            words[:] = words.copy() | _words(source, 0) << 8 * (start - first)
     else:
         for place in range(width):
             target[:, start + place] = source[:, place]

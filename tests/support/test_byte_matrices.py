@@ -48,3 +48,9 @@ def test_neighbours_of_any_two_widths_keep_their_bytes():
 def test_wide_items_go_between_narrow_rows():
     matrix = inserted(texts([b"a", b"bc", b"d"]), np.array([1, 3]), texts([b"<long>.", b"!"]))
     assert squeeze(matrix) == b"a<long>.bcd!"
+
+
+def test_long_columns_read_as_python_prints_them():
+    for first in range(0, 8 * CHUNK, CHUNK):
+        numbers = np.arange(first, first + CHUNK)
+        assert squeeze(beside(digits(numbers), b" ")).split() == [b"%d" % n for n in numbers.tolist()]
