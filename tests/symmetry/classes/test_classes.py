@@ -20,7 +20,8 @@ def count(case, group):
 def test_keys_are_equal_exactly_within_an_orbit(seed):
     case, group = random_free_case(random.Random(seed))
     nauty_vertices = 600 if seed % 10 else 0
-    with CanonicalForms(nauty_vertices, cosets=6, small_group=[0, 10**9][seed % 2]).applied():
+    small_group = [0, 10**9][seed % 2]
+    with CanonicalForms(nauty_vertices=nauty_vertices, cosets=6, small_group=small_group).applied():
         keys, by_key = Classes(case.problem, case.atoms, group), {}
     for assignment in case.assignments():
         by_key.setdefault(keys.key(assignment), set()).add(case.model(assignment, case.problem.output))
