@@ -60,7 +60,7 @@ class Encodings(Thresholds):
     repeated_literals: int = 4
     """More disjuncts than this get a gate, so that they are not repeated in every clause of a subformula."""
 
-    batch_size: int = 1 << 18
+    batch_size: int = 1 << 19
     """About how many literals to ground at a time: enough to hide Python's overhead, with memory flat."""
     memo_bindings: int = 1 << 18
     """Bindings remembered per subformula or term. Forgetting the rest costs gates, but keeps memory flat."""
