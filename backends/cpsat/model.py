@@ -68,6 +68,10 @@ class Model:
                 Breaker(compilation.atoms, unknowns, grounder.arithmetic, is_exact).require(compilation.plan)
         observe(Numbered(unknowns.variables.count))
 
+    @property
+    def constraints(self) -> int:
+        return sum(size_of(block)[0] for block in self.blocks)
+
     def proto(self) -> Any:
         from ldsymc_backends.cpsat.library import checked_model
 

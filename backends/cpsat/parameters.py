@@ -12,12 +12,23 @@ ENUMERATING = "num_workers: 1 enumerate_all_solutions: true"
 _PROVING = "num_workers: 1 linearization_level: 0"
 """For one core among several, where another CP-SAT has the relaxations. Once symmetry is broken, the last
 step of a proof is a plain search, which is many times as fast without them."""
+_SHORTAGE = (
+    "num_workers: 1 linearization_level: 2 add_lp_constraints_lazily: false symmetry_level: 0 "
+    "cp_model_probing_level: 0 max_presolve_iterations: 1 "
+    "max_number_of_conflicts: 20 max_deterministic_time: 0.1"
+)
+"""A brief look at the full relaxation. Where demands add up to more than there is, it refutes at once what
+takes clause learning exponential time."""
 _MORE_SEARCHES = ("full_lp", "core", "quick_restart")
 _FEWEST_WORKERS, _ENOUGH_WORKERS = 3, 8
 
 
-def for_any_solution(threads: int, breaks_symmetry: bool) -> str:
-    return _PROVING if breaks_symmetry and threads == 1 < cores() else f"num_workers: {threads}"
+def for_any_solution(threads: int, constraints: int, has_sums: bool, breaks_symmetry: bool) -> list[str]:
+    """One run after another, until one answers."""
+    if breaks_symmetry and threads == 1 < cores():
+        return [_PROVING]
+    is_worth_relaxing = has_sums and constraints <= IntegerSearch.current().eager_constraints
+    return [_SHORTAGE] * is_worth_relaxing + [f"num_workers: {threads}"]
 
 
 def for_the_best(threads: int, constraints: int, breaks_symmetry: bool) -> str:

@@ -14,7 +14,7 @@ from ldsymc_backends.cpsat.model import Model
 from ldsymc_backends.cpsat.text import constraints_text
 
 from ldsymc.backend import Assignment, GaveUp, Goal
-from ldsymc.ground.integers.blocks import Range, size_of
+from ldsymc.ground.integers.blocks import Range
 from ldsymc.ir.elements import Codes
 from ldsymc.pipeline.compilation import Compilation
 from ldsymc.solving.team import Team, current_team
@@ -33,14 +33,15 @@ def solutions(compilation: Compilation, goal: Goal, solver: str | None) -> Itera
 
 
 def _any(model: Model, own: str) -> Solutions:
-    threads, breaks = current_team().threads, model.compilation.breaks_symmetry
-    run = Run(
-        model.proto(),
-        f"num_workers: {threads} {own}" if own else parameters.for_any_solution(threads, breaks),
-    )
-    yield from run.solutions(model.unknowns.count)
-    if not run.is_complete:
-        raise GaveUp("CP-SAT stopped without an answer")
+    threads, breaks, proto = current_team().threads, model.compilation.breaks_symmetry, model.proto()
+    has_sums = any(isinstance(block, Range) for block in model.blocks)
+    ours = parameters.for_any_solution(threads, model.constraints, has_sums, breaks)
+    for settings in [f"num_workers: {threads} {own}"] if own else ours:
+        run = Run(proto, settings)
+        yield from run.solutions(model.unknowns.count)
+        if run.is_complete:
+            return
+    raise GaveUp("CP-SAT stopped without an answer")
 
 
 def _best(model: Model, own: str) -> Solutions:
@@ -51,8 +52,7 @@ def _best(model: Model, own: str) -> Solutions:
     team, proto, tuning = current_team(), model.proto(), IntegerSearch.current()
     is_local = team.threads > 1
     patience = tuning.local_patience_seconds if is_local else tuning.patience_seconds
-    constraints = sum(size_of(block)[0] for block in model.blocks)
-    ours = parameters.for_the_best(team.threads, constraints, model.compilation.breaks_symmetry)
+    ours = parameters.for_the_best(team.threads, model.constraints, model.compilation.breaks_symmetry)
     settings = f"num_workers: {team.threads} {own}" if own else ours
     taken_over = inf if is_local else _take_over(model, proto, team)
     while True:

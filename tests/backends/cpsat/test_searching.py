@@ -72,3 +72,14 @@ def test_it_starts_anew_when_it_trails():
         for _ in costs(problem, team, slow):
             team.best_cost = 0
     assert team.best_cost == 0
+
+
+@pytest.mark.parametrize(("staff", "is_enough"), [(29, False), (30, True)])
+def test_a_shortage_that_only_counting_shows_is_refuted(staff, is_enough):
+    rota = specification(
+        "type P; type Job isa int; Does(P, Job)",
+        "!j: #{p: Does(p, j)} >= 2. !p j k: j < k < j + 15 => ~(Does(p, j) & Does(p, k)).",
+        f"P = {{1..{staff}}} Job = {{1..25}}",
+    )
+    compiled = Compilation(load(rota), Mode.NONE, Limits(), compact=True)
+    assert bool(list(CpSat().solutions(Instance(compiled), Goal.ONE, None))) == is_enough
