@@ -12,6 +12,8 @@ import numpy as np
 from ldsymc.sat.blocks import Block, Clauses
 
 _CLAUSES_AT_ONCE = 4096
+_ADDERS = {"cadical": "cadical195_add_cl", "kissat": "kissat404_add_cl", "minisat": "minisat22_add_cl"}
+"""For the attribute in which a wrapper keeps its solver, the function that adds a clause to that."""
 
 
 class ClauseSink(Protocol):
@@ -21,12 +23,11 @@ class ClauseSink(Protocol):
 
 
 def direct(solver: Any) -> ClauseSink:
-    """The `add_clause` of Kissat or CaDiCaL without its wrapper, which is a Python call for each clause."""
+    """The `add_clause` of a solver without its wrapper, which is a Python call for each clause."""
     import pysolvers
 
-    if hasattr(solver, "kissat"):
-        return SimpleNamespace(add_clause=partial(pysolvers.kissat404_add_cl, solver.kissat))
-    return SimpleNamespace(add_clause=partial(pysolvers.cadical195_add_cl, solver.cadical))
+    handle = next(name for name in _ADDERS if hasattr(solver, name))
+    return SimpleNamespace(add_clause=partial(getattr(pysolvers, _ADDERS[handle]), getattr(solver, handle)))
 
 
 def feed(solver: ClauseSink, block: Block) -> None:

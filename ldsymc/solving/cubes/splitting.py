@@ -6,7 +6,7 @@ candidates are the next atoms in the breaking order, and those that occur in the
 
 import heapq
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
@@ -17,7 +17,7 @@ from pysat.solvers import Minisat22
 from ldsymc.ir.literals import Literals
 from ldsymc.sat.blocks import Block
 from ldsymc.solving.cubes.orders import Cube
-from ldsymc.solving.feeding import feed
+from ldsymc.solving.feeding import direct, feed
 from ldsymc.support.arrays import join_arrays
 from ldsymc.tuning.cubes import Cubing
 
@@ -29,12 +29,14 @@ class Splitter:
         """It splits on the atoms of the order up to the number `last`, or with `keeps_order` on its next."""
         self._blocks, self._keeps_order = blocks, keeps_order
         self._atoms: list[int] = abs(order)[abs(order) <= last].tolist()
+        self._is_open = cache(lambda atom: self._weight((), atom, 0) > 0)
+        """Without any cube. Propagation does not list the atoms that the clauses alone decide."""
 
     @cached_property
     def _solver(self) -> Any:
         solver = Minisat22()
         for block in self._blocks:
-            feed(solver, block)
+            feed(direct(solver), block)
         for atom in self._atoms:  # so that it knows those that no clause mentions
             solver.add_clause([atom, -atom])
         return solver
@@ -59,9 +61,9 @@ class Splitter:
 
     @cached_property
     def _rankings(self) -> list[list[int]]:
-        atoms = np.array([atom for atom in self._atoms if self._weight((), atom, 0)], np.int64)
+        atoms = np.array(self._atoms, np.int64)
         by_gain = atoms[np.argsort(-self._gains[atoms] * self._gains[-atoms], kind="stable")]
-        return [atoms.tolist()] if self._keeps_order else [atoms.tolist(), by_gain.tolist()]
+        return [self._atoms] if self._keeps_order else [self._atoms, by_gain.tolist()]
 
     def halves(self, cube: Cube) -> tuple[Cube, Cube] | None:
         """None if propagation leaves no choice."""
@@ -70,7 +72,7 @@ class Splitter:
 
         def weighed(atoms: list[int]) -> Iterator[tuple[float, int]]:
             for atom in atoms:
-                if atom not in taken and (weight := self._weight(cube, atom, gained)):
+                if atom not in taken and self._is_open(atom) and (weight := self._weight(cube, atom, gained)):
                     taken.add(atom)
                     yield weight, atom
 
