@@ -122,9 +122,8 @@ def _exchanged(
     tuning, atoms = Breaking.current(), action.atoms
     if len(early) * tuning.sparse_symbol <= atoms.count:
         few = Action(atoms, among=early)
-        forth, back = few.swapped(swaps), few.swapped(Swaps(swaps.right, swaps.left))
-        owners, one, other = map(np.concatenate, zip(forth, back, strict=True))
-        yield 0, (owners, one, other)
+        owners, one, other = zip(few.swapped(swaps), few.swapped(Swaps(swaps.right, swaps.left)), strict=True)
+        yield 0, (np.concatenate(owners), np.concatenate(one), np.concatenate(other))
         return
     links = sum(
         rows.shape[1] * (1 + atoms[position.symbol].count // max(1, position.type.domain.size))

@@ -6,7 +6,10 @@ whole, since their encodings are not symmetric. A yes is a proof. Hashes only gu
 variables go, and reject early.
 """
 
+from __future__ import annotations
+
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,11 +21,13 @@ from ldsymc.ir.problem import Problem
 from ldsymc.limits import Limits
 from ldsymc.sat.blocks import Block
 from ldsymc.sat.variables import Variables
-from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
 from ldsymc.symmetry.groups.action import Action
 from ldsymc.symmetry.groups.group import Generator, Negation
 from ldsymc.symmetry.groups.per_key import negating
 from ldsymc.tuning.detection import Detection
+
+if TYPE_CHECKING:
+    from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
 
 
 class _TooLargeError(Exception):
@@ -72,6 +77,8 @@ class GroundInvariance:
 
     @cached_property
     def _constraints(self) -> ConstraintSet | None:
+        from ldsymc.symmetry.detection.guesses.constraint_set import ConstraintSet
+
         blocks: list[Block] = []
         literals = 0
 
