@@ -9,6 +9,9 @@ class Breaking(Thresholds):
     atoms_per_link: int = 4  # a large problem can afford one more link for this many atoms
     shortest_cut: int = 50  # the first links of a chain prune most, so no cut takes these
     longest_cut: int = 500  # a chain that cannot be whole gains nothing from more, and slows the solver
+    # Links that no model reaches can still steer a solver to a solution: kissat colours the graph of a
+    # Latin square of order 40 at once with them, and not without. So they stay, up to this many atoms.
+    whole_chain_atoms: int = 100_000
     reach_per_link: int = 50  # a chain that is cut may have to be computed whole; this bounds that work
     links_at_a_time: int = 1 << 17  # enough to hide Python's overhead, few enough to stay in the cache
     sparse_symbol: int = 8  # with one atom in this many undecided, an index finds them faster than strides

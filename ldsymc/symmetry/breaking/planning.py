@@ -24,6 +24,7 @@ from ldsymc.symmetry.groups.group import Group, Keyed, Mode
 from ldsymc.symmetry.groups.layout import align, atom_order, input_layout, sort_rows
 from ldsymc.symmetry.groups.per_key import key_numbers, keyed_parts, negated_atoms
 from ldsymc.symmetry.groups.plan import AtomLayout, Plan
+from ldsymc.tuning.breaking import Breaking
 
 
 def make_plan(
@@ -59,6 +60,7 @@ def make_plan(
     generators += tuple(ordering.keeping_units(generators, units))
     units = np.concatenate([units, *_first_negated(group, order, atoms)])
     keyed = tuple(_posted(k, layout, action) for k in group.keyed if k.group.subdomains or k.group.generators)
+    is_large = atoms.count > Breaking.current().whole_chain_atoms
     return Plan(
         order,
         True,
@@ -69,7 +71,7 @@ def make_plan(
         cut,
         keyed,
         tuple(map(_shorter_end_first, group.rulers)),
-        chain_ends(subdomains, ordering, units, ranks, atoms),
+        chain_ends(subdomains, ordering, units, ranks, atoms) if is_large else {},
     )
 
 

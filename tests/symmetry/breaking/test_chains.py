@@ -43,14 +43,15 @@ def links(plan, case):
 def test_chains_that_end_early_keep_the_same_models(declaration, theory, rows, values):
     case = square(declaration, theory, 3, 2, 3)
     columns = [] if "c > 1" in theory else [case.subdomain("f.1")]
-    plan = case.plan(Group((case.subdomain("f.0", rows), *columns, case.subdomain("f.2", values))))
+    with Breaking(whole_chain_atoms=0).applied():
+        plan = case.plan(Group((case.subdomain("f.0", rows), *columns, case.subdomain("f.2", values))))
     assert case.models(plan) == case.models(replace(plan, ends={}))
 
 
-@pytest.mark.parametrize("tuning", [Breaking(), Breaking(core_cells=8), Breaking(regular_cells=8)])
+@pytest.mark.parametrize("tuning", [{}, {"core_cells": 8}, {"regular_cells": 8}])
 def test_a_latin_square_compares_only_its_first_row_and_column(tuning):
     case = square("f(R, C) : V", IN_COLUMNS + IN_ROWS, 8, 8, 8)
-    with tuning.applied():
+    with Breaking(whole_chain_atoms=0, **tuning).applied():
         plan = case.plan(Group(tuple(map(case.subdomain, ("f.0", "f.1", "f.2")))))
     assert np.count_nonzero(plan.units > 0) == 8
     assert links(plan, case) <= 3 * 7 * 8
