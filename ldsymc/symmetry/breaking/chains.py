@@ -122,8 +122,8 @@ def _exchanged(
     tuning, atoms = Breaking.current(), action.atoms
     if len(early) * tuning.sparse_symbol <= atoms.count:
         few = Action(atoms, among=early)
-        owners, one, other = zip(few.swapped(swaps), few.swapped(Swaps(swaps.right, swaps.left)), strict=True)
-        yield 0, (np.concatenate(owners), np.concatenate(one), np.concatenate(other))
+        forth, back = few.swapped(swaps), few.swapped(Swaps(swaps.right, swaps.left))
+        yield 0, (np.append(forth[0], back[0]), np.append(forth[1], back[1]), np.append(forth[2], back[2]))
         return
     links = sum(
         rows.shape[1] * (1 + atoms[position.symbol].count // max(1, position.type.domain.size))
