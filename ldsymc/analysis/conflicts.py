@@ -6,7 +6,7 @@ guarded clause, and is rewritten until a global constraint shows. Every step kee
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ldsymc.analysis.shapes import same_elements
@@ -169,3 +169,14 @@ def _reluctance(part: Formula) -> int:
     if all(isinstance(case, Compare) and case.comparison is Comparison.EQUAL for case in part.parts):
         return 0
     return 2 if symbols_in(part) else 3
+
+
+def all_rewritten(
+    conflicts: Iterable[Conflict], rewritten: Callable[[Conflict], list[Formula] | None]
+) -> list[Formula] | None:
+    """Sentences that forbid all the conflicts, if at least one of them can be rewritten."""
+    cases = [conflict for conflict in conflicts if FALSE not in conflict.parts]
+    found = [*map(rewritten, cases)]
+    if not any(found):
+        return None
+    return [s for new, case in zip(found, cases, strict=True) for s in new or [case.as_sentence()]]

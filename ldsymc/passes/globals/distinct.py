@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ldsymc.analysis.clauses import guarded_clauses, partition
-from ldsymc.analysis.conflicts import Conflict
+from ldsymc.analysis.conflicts import Conflict, all_rewritten
 from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.twins import Reading, best_reading
 from ldsymc.ir.build import conjunction, conjuncts, exists, forall
 from ldsymc.ir.formulas import (
-    FALSE,
     TRUE,
     Aggregate,
     And,
@@ -46,7 +45,8 @@ class Distincts:
         if not any(map(relates_variables, walk(sentence))):
             return None
         conflicts = [Conflict.of(c.variables, c.violation) for c in guarded_clauses(sentence, self.is_known)]
-        found = self._all_rewritten(conflicts, iter(range(Effort.current().conflict_cases)))
+        budget = iter(range(Effort.current().conflict_cases))
+        found = all_rewritten(conflicts, lambda case: self._rewritten(case, budget))
         return None if found is None else conjunction(dict.fromkeys(found))
 
     def _rewritten(self, conflict: Conflict, budget: Iterator[int]) -> list[Formula] | None:
@@ -60,13 +60,7 @@ class Distincts:
             return [self._as_sentence(reading)]
         if direct := conflict.without_offsets():
             return self._rewritten(direct, budget)
-        return self._all_rewritten(conflict.cases(), budget)
-
-    def _all_rewritten(self, conflicts: list[Conflict], budget: Iterator[int]) -> list[Formula] | None:
-        cases = [conflict for conflict in conflicts if FALSE not in conflict.parts]
-        found = [self._rewritten(case, budget) for case in cases]
-        sentences = [s for new, case in zip(found, cases, strict=True) for s in new or [case.as_sentence()]]
-        return sentences if any(found) else None
+        return all_rewritten(conflict.cases(), lambda case: self._rewritten(case, budget))
 
     def _counted(self, sentence: Formula) -> Formula | None:
         """`!v: ?1 x: f(x) = v` and `?=<1`. The grounder does well on counts without such a key."""

@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Iterator
 
 from ldsymc.analysis.clauses import guarded_clauses
-from ldsymc.analysis.conflicts import Conflict
+from ldsymc.analysis.conflicts import Conflict, all_rewritten
 from ldsymc.analysis.entailment import Theory
 from ldsymc.analysis.shapes import shape
 from ldsymc.ir.build import conjunction
-from ldsymc.ir.formulas import FALSE, Formula
+from ldsymc.ir.formulas import Formula
 from ldsymc.ir.rewriting import globals_in
 from ldsymc.ir.traversal import symbols_in
 from ldsymc.ir.vocabulary import Role
@@ -32,15 +32,9 @@ class Schedules:
             return None
         clauses = guarded_clauses(sentence, self._theory.is_known)
         conflicts = [Conflict.of(clause.variables, clause.violation) for clause in clauses]
-        found = self._all_rewritten(conflicts, iter(range(Effort.current().conflict_cases)))
+        budget = iter(range(Effort.current().conflict_cases))
+        found = all_rewritten(conflicts, lambda case: self._rewritten(case, budget))
         return None if found is None else conjunction(dict.fromkeys(found))
-
-    def _all_rewritten(self, conflicts: list[Conflict], budget: Iterator[int]) -> list[Formula] | None:
-        cases = [conflict for conflict in conflicts if FALSE not in conflict.parts]
-        found = [self._rewritten(case, budget) for case in cases]
-        if not any(found):
-            return None
-        return [s for new, case in zip(found, cases, strict=True) for s in new or [case.as_sentence()]]
 
     def _rewritten(self, conflict: Conflict, budget: Iterator[int]) -> list[Formula] | None:
         theory, variables = self._theory, len(conflict.variables)
@@ -61,4 +55,4 @@ class Schedules:
             if found and (key := shape(found[0], {}, {})) not in self._resolved:
                 self._resolved.add(key)
                 return [conflict.as_sentence(), found[0]]
-        return self._all_rewritten(conflict.cases(), budget) if is_timed else None
+        return all_rewritten(conflict.cases() if is_timed else (), lambda case: self._rewritten(case, budget))
