@@ -17,8 +17,12 @@ _LABELS = {
     "solve": "ldsymc solve (2 cores)",
     "CP-SAT": "CP-SAT (2 cores)",
     **{mode: f"ldsymc --symmetry {mode} | kissat" for mode in ("auto", "paper", "none")},
-    **{breaker: f"{breaker} | kissat" for breaker in ("satsuma", "BreakID")},
+    **{breaker: f"{breaker} | kissat" for breaker in ("satsuma", "satsuma lex", "BreakID")},
 }
+
+
+def _systems(results: Sequence[Result]) -> list[str]:
+    return [system for system in SYSTEMS if system in grouped(results, "system")]
 
 
 def _shares(results: Sequence[Result], system: str) -> list[tuple[float, float]]:
@@ -31,8 +35,7 @@ def _shares(results: Sequence[Result], system: str) -> list[tuple[float, float]]
 
 def _totals(results: Sequence[Result]) -> str:
     def total(own: list[Result], system: str) -> str:
-        shares = _shares(own, system)
-        was_run = any(result["system"] == system for result in own)
+        shares, was_run = _shares(own, system), system in _systems(own)
         return f"{sum(weight for _, weight in shares):.0%} ({len(shares)})" if was_run else ""
 
     rows = [
@@ -47,11 +50,11 @@ def _per_family(results: Sequence[Result]) -> str:
         statuses = [result["status"] for result in own if result["answered"]]
         return f"{len(statuses)} ({statuses.count('sat')})" if len(set(statuses)) > 1 else str(len(statuses))
 
-    rows = []
+    systems, rows = _systems(results), []
     for family, own in grouped(results, "family").items():
         counts = {system: count(found) for system, found in grouped(own, "system").items()}
-        rows.append([family, len(grouped(own, "name")), *(counts.get(system, "") for system in SYSTEMS)])
-    return table(["family", "instances", *SYSTEMS], rows)
+        rows.append([family, len(grouped(own, "name")), *(counts.get(system, "") for system in systems)])
+    return table(["family", "instances", *systems], rows)
 
 
 def _per_instance(title: str, results: Sequence[Result]) -> str:
@@ -60,7 +63,7 @@ def _per_instance(title: str, results: Sequence[Result]) -> str:
             return f"{result['seconds']:.1f}"
         return "-" if result["objective"] is None else f"[{result['objective']}]"
 
-    systems, rows = [system for system in SYSTEMS if system in grouped(results, "system")], []
+    systems, rows = _systems(results), []
     for name, own in grouped(results, "name").items():
         entries = {result["system"]: entry(result) for result in own}
         rows.append([name, " or ".join(map(str, verdicts(own))), *(entries.get(s, "") for s in systems)])
@@ -103,5 +106,6 @@ def plot(results: Sequence[Result], path: Path) -> None:
         axes.set_xlabel("instances answered, mean over the families")
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("seconds each, start-up and compiling included")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    lines = {line.get_label(): line for axes in panels for line in axes.get_lines()}
+    figure.legend(handles=lines.values(), loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(path, dpi=100)

@@ -5,12 +5,13 @@ import pickle
 import re
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.answers.plain_cnf import ENCODINGS, Cnf, TooLargeError
+from benchmarks.families.instances import designs
 from benchmarks.instances import MODELS, Instance
 from benchmarks.measuring import LDSYMC, Run, run
 
@@ -112,9 +113,13 @@ def _dzn(value: object) -> str:
     return str(value)
 
 
-def _breaker(*command: str) -> System:
+def _breaker(*command: str, families: Collection[str] = ENCODINGS) -> System:
     is_installed = shutil.which(command[0]) is not None
-    return System(partial(_preprocessed, command), lambda i: is_installed and i.family in ENCODINGS)
+    return System(partial(_preprocessed, command), lambda i: is_installed and i.family in families)
+
+
+_DESIGNS = ENCODINGS.keys() & {case.family for case in designs()}
+"""Some suit satsuma's lex-leader constraints better than its fixing, which has the clique search."""
 
 
 SYSTEMS = {
@@ -125,6 +130,7 @@ SYSTEMS = {
         for mode in ("auto", "paper", "none")
     },
     "satsuma": _breaker("satsuma", "fix"),
+    "satsuma lex": _breaker("satsuma", "lex", families=_DESIGNS),
     "BreakID": _breaker("breakid", "--verb", "0"),
     "clingo": System(_clingo, lambda instance: bool(instance.facts)),
     "Gecode": System(_gecode, lambda instance: bool(instance.facts)),
