@@ -1,6 +1,6 @@
 """Each symbol of a model as people would lay it out: a value, a list, a grid, or a grid of lists."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ldsymc.frontends.data.table_names import Heading
 from ldsymc.ir.elements import Codes, Domain, Element, Universe
 from ldsymc.ir.problem import Problem
-from ldsymc.ir.structure import Relation, relation
+from ldsymc.ir.structure import Relation, Table, relation
 from ldsymc.ir.vocabulary import Symbol, Type
 
 _TICK = "x"
@@ -42,7 +42,36 @@ def _ranks(type_: Type, codes: Codes) -> Codes:
     return indices if type_.order is None else np.argsort(type_.order)[indices]
 
 
-def lay_out(problem: Problem, name: str, symbol: Symbol, true: Relation) -> Layout:
+def lay_out(problem: Problem, names: Mapping[Symbol, str], tables: Mapping[Symbol, Table]) -> list[Layout]:
+    """A layout per symbol, but functions of the same one argument are the columns of a single table."""
+    groups: dict[Symbol | Type, list[Symbol]] = {}
+    for symbol, table in tables.items():
+        is_column = symbol.result is not None and len(symbol.arguments) == 1 and len(table.true)
+        groups.setdefault(symbol.arguments[0] if is_column else symbol, []).append(symbol)
+    return [
+        _side_by_side(problem, first, [(names[symbol], tables[symbol].true) for symbol in (first, *others)])
+        if others
+        else _alone(problem, names[first], first, tables[first].true)
+        for first, *others in groups.values()
+    ]
+
+
+def _side_by_side(problem: Problem, first: Symbol, graphs: Sequence[tuple[str, Relation]]) -> Layout:
+    """A row for each argument at which some function has a value."""
+    universe, names = problem.universe, [name for name, _ in graphs]
+    keys = Domain.of(np.concatenate([true[:, 0] for _, true in graphs])).codes
+    keys = keys[np.argsort(_ranks(first.arguments[0], keys))]
+    columns = [
+        dict(zip(true[:, 0].tolist(), _texts(true[:, 1], universe), strict=True)) for _, true in graphs
+    ]
+    rows = [
+        [label, *(column.get(key, "") for column in columns)]
+        for key, label in zip(keys.tolist(), _texts(keys, universe), strict=True)
+    ]
+    return Layout(", ".join(names), rows, [heading(problem, first).titles[0], *names], has_labels=True)
+
+
+def _alone(problem: Problem, name: str, symbol: Symbol, true: Relation) -> Layout:
     universe, titles = problem.universe, heading(problem, symbol).titles
     rows, arity = in_listed_order(symbol, true), len(symbol.arguments)
     cells = [list(row) for row in zip(*(_texts(column, universe) for column in rows.T), strict=True)]

@@ -54,8 +54,7 @@ class Model(dict[str, Any]):
     def _layouts(self) -> list[Layout]:
         from ldsymc.frontends.models.layouts import lay_out
 
-        names = _names(self._problem)
-        return [lay_out(self._problem, names[s], s, table.true) for s, table in self._tables.items()]
+        return lay_out(self._problem, _names(self._problem), self._tables)
 
     def frames(self) -> dict[str, Any]:
         """A pandas data frame for each symbol, with a row for each tuple. `load` takes them as data."""

@@ -49,6 +49,17 @@ def test_each_kind_of_symbol_has_its_layout():
     ]
 
 
+def test_functions_of_the_same_argument_share_a_table():
+    model = model_of(
+        f"{WEEK}; on(Nurse) : Day; first(Day) : Shift; partial at(Nurse) : Shift",
+        """!n: on(n) = "Mon" <=> n = "Ann".  !d: first(d) = "late".  { at("Ann") = "early". }""",
+    )
+    assert model.table().split("\n\n") == [
+        "on, at\n  Nurse  on   at\n  -----  ---  -----\n  Bob    Tue\n  Ann    Mon  early",
+        "first\n  Day  first\n  ---  -----\n  Tue  late\n  Mon  late\n",
+    ]
+
+
 def test_a_large_sparse_relation_is_a_list_of_rows():
     model = model_of("type N = {1..100} isa int; r(N, N)", "!x y: r(x, y) <=> x = 1 & y = 7.")
     assert model.table() == "r\n  N 1  N 2\n  ---  ---\n    1    7\n"
