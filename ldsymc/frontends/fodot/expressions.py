@@ -131,6 +131,9 @@ class PhraseParser:
                     found += [self._binder(variables, prefixed) for variables in waiting]
                     waiting, prefixed = [(variable,)], type_
             if tokens.accept("in"):
+                if tokens.at("{"):
+                    hint = "quantify over a type, and test the elements: `!x in T: x in {a, b} => ...`"
+                    raise tokens.unexpected("the name of a type or predicate", hint)
                 range_ = self.set_name()
                 found += [self._binder(variables, range_) for variables in waiting]
                 waiting, prefixed = [], None

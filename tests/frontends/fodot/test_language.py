@@ -120,6 +120,7 @@ def test_constructs_have_their_models(vocabulary, theory, structure, count):
         (C, "c() <= 1.", "", "expected a formula"),
         ("type A := {a}  type B := {b}  c: () -> A", "c() = b.", "", "cannot compare"),
         ("type A := {a, b}  c: () -> A", "c() < b.", "", "only numbers"),
+        (P, "!x in {0, 1}: p(x).", "", "a type or predicate"),
         (F, "", "f := {0 -> 1}.", "has no value"),
         (P, "", "p := {0, 3}.", "not an element of N"),
     ],
