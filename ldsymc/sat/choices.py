@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldsymc.errors import LimitError
 from ldsymc.ir.elements import Codes, Domain
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants
 from ldsymc.sat.clauses import Bags
@@ -168,3 +169,17 @@ def _from_next_used(literals: Literals, is_used: Mask) -> Literals:
         return padded
     sources = np.append(np.where(is_used, np.arange(width), width), np.full((size, 1), width), axis=1)
     return np.take_along_axis(padded, np.minimum.accumulate(sources[:, ::-1], axis=1)[:, ::-1], axis=1)
+
+
+def values_between(low: Codes, high: Codes, within: Domain | None, most: int) -> tuple[Indices, Codes]:
+    """The owners and values of a choice's cases: for each row, those from `low` to `high` in the domain."""
+    domain = within or Domain(int(low.min(initial=0)), int(high.max(initial=0)))
+    firsts = domain.count_below(low)
+    counts = domain.count_below(high + 1) - firsts
+    if counts.sum(dtype=float) > most:
+        raise LimitError(
+            f"an argument here needs an atom for each of about {counts.sum(dtype=float):.1e} values",
+            hint="give its position a smaller type, or raise the limit with --max-atoms",
+        )
+    owners = owners_of(counts)
+    return owners, domain.at(firsts[owners] + ranks_of(counts))

@@ -9,7 +9,6 @@ import numpy as np
 
 from ldsymc.analysis.values.cell_bounds import CellBounds
 from ldsymc.analysis.values.ranges import Intervals
-from ldsymc.errors import LimitError
 from ldsymc.ground.atoms import Atoms
 from ldsymc.ground.cells import Cells
 from ldsymc.ground.skeletons import Route, Skeletons
@@ -34,11 +33,10 @@ from ldsymc.ir.rewriting import replaced
 from ldsymc.ir.traversal import children, free_variables, walk
 from ldsymc.ir.vocabulary import Role, Symbol
 from ldsymc.relational import Database, Rows
-from ldsymc.sat.choices import Choice
+from ldsymc.sat.choices import Choice, values_between
 from ldsymc.sat.clauses import Bags
 from ldsymc.sat.gates import Emitter
 from ldsymc.sat.sums import Sum
-from ldsymc.support.arrays import owners_of, ranks_of
 
 if TYPE_CHECKING:
     from ldsymc.ground.integers.grounding import IntegerGrounder
@@ -112,16 +110,7 @@ class IntegerChoiceTerms(ChoiceTerms):
 
     def _values(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
         number = self._owner.terms.number(term, rows)
-        domain = within or Domain(int(number.low.min(initial=0)), int(number.high.max(initial=0)))
-        firsts = domain.count_below(number.low)
-        counts = domain.count_below(number.high + 1) - firsts
-        if counts.sum(dtype=float) > self._database.limits.atoms:
-            raise LimitError(
-                f"an argument here needs an atom for each of about {counts.sum(dtype=float):.1e} values",
-                hint="give its position a smaller type, or raise the limit with --max-atoms",
-            )
-        owners = owners_of(counts)
-        values = domain.at(firsts[owners] + ranks_of(counts))
+        owners, values = values_between(number.low, number.high, within, self._database.limits.atoms)
         literals = self._arithmetic.is_zero(
             self._arithmetic.affine(number).take(owners).minus(Sum.known(values))
         )

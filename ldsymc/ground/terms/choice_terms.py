@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldsymc.analysis.values.ranges import TOTAL_OPERATORS
-from ldsymc.errors import LimitError
 from ldsymc.ground.combinations import Combinations, all_combinations
 from ldsymc.ground.skeletons import Leaf
 from ldsymc.ir.elements import Codes, Domain
@@ -15,9 +14,9 @@ from ldsymc.ir.formulas import Aggregate, Apply, Arithmetic, Conditional, Fold, 
 from ldsymc.ir.literals import BOTTOM, TOP, Literals, constants, from_truth
 from ldsymc.relational import Rows
 from ldsymc.sat.adders import decoded
-from ldsymc.sat.choices import Choice, ladder, merge_cases
+from ldsymc.sat.choices import Choice, ladder, merge_cases, values_between
 from ldsymc.sat.clauses import Bags
-from ldsymc.support.arrays import Indices, any_by, distinct_keys, owners_of, ranks_of, row_keys
+from ldsymc.support.arrays import Indices, any_by, distinct_keys, row_keys
 
 if TYPE_CHECKING:
     from ldsymc.ground.formulas import Grounder
@@ -183,16 +182,7 @@ class ChoiceTerms:
     def _enumerate(self, term: Term, rows: Rows, within: Domain | None) -> Choice:
         """A sum as a choice, where single values are needed: the argument of `p(#{x : q(x)})`."""
         number = self._grounder.sum_terms.number(term, rows)
-        domain = within or Domain(int(number.low.min()), int(number.high.max()))
-        firsts = domain.count_below(number.low)
-        counts = domain.count_below(number.high + 1) - firsts
-        if counts.sum(dtype=float) > self._database.limits.atoms:
-            raise LimitError(
-                f"an argument here needs an atom for each of about {counts.sum(dtype=float):.1e} values",
-                hint="give its position a smaller type, or raise the limit with --max-atoms",
-            )
-        owners = owners_of(counts)
-        values = domain.at(firsts[owners] + ranks_of(counts))
+        owners, values = values_between(number.low, number.high, within, self._database.limits.atoms)
         bits = self._grounder.calculator.bits(number)
         literals = decoded(self._emitter, bits, number.defined, owners, values - number.low[owners])
         return Choice.of_cases(owners, values, literals, rows.count)
