@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import groupby
 
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.declarations import Constraint
@@ -10,22 +11,31 @@ from ldsymc_backends.minizinc.formulas import Translator
 from ldsymc_backends.minizinc.loops import Loop, Scope
 from ldsymc_backends.minizinc.syntax import FALSE, TRUE, Code, word
 
+from ldsymc.analysis.shapes import written_shape
 from ldsymc.ir import build
 from ldsymc.ir.formulas import Apply, Atom, Formula, Implies, Not, Variable
 from ldsymc.ir.problem import Sentence
+from ldsymc.ir.rewriting import globals_in
 from ldsymc.ir.structure import Relation
 from ldsymc.ir.vocabulary import Symbol
 
 
 def stated(translator: Translator, sentences: Iterable[Sentence]) -> Iterator[Constraint]:
-    previous = None
-    for sentence in sentences:
-        codes = [translator.formula(part, Scope()) for part in build.conjuncts(sentence.formula)]
-        codes = [code for code in codes if code != TRUE]
-        if (sentence.place, sentence.text) != previous:
-            yield Constraint(sentence.text or "Implied by the theory.", codes.pop(0) if codes else TRUE)
-        yield from (Constraint("", code) for code in codes)
-        previous = sentence.place, sentence.text
+    """Each sentence's constraints under its text, without those that an earlier sentence has stated."""
+    seen: set[Hashable] = set()
+
+    def is_new(part: Formula) -> bool:
+        if any(globals_in(part)):  # a shape does not tell an implied one from one that is needed
+            return True
+        count = len(seen)
+        seen.add(written_shape(part))
+        return len(seen) > count
+
+    for (_, text), own in groupby(sentences, lambda sentence: (sentence.place, sentence.text)):
+        parts = [part for sentence in own for part in build.conjuncts(sentence.formula) if is_new(part)]
+        codes = [code for part in parts if (code := translator.formula(part, Scope())) != TRUE]
+        yield Constraint(text or "Implied by the theory.", codes[0] if codes else TRUE)
+        yield from (Constraint("", code) for code in codes[1:])
 
 
 def structure(translator: Translator) -> Iterator[Constraint]:

@@ -1,10 +1,13 @@
 """The search annotation: it follows the order of the symmetry breaking, and halves wide ranges."""
 
+from itertools import dropwhile
+
 from ldsymc_backends.minizinc import syntax as mzn
 from ldsymc_backends.minizinc.breaking.order import Frame, Order
 from ldsymc_backends.minizinc.syntax import Code, word
 from ldsymc_backends.numbering import has_names
 
+from ldsymc.ir.vocabulary import Symbol
 from ldsymc.tuning.writing import Writing
 
 
@@ -15,7 +18,7 @@ def search(order: Order) -> tuple[str, Code] | None:
     wide = [symbol for symbol, values in ranges.items() if values.size > many and not has_names(values)]
     first, last = ("indomain_max", "indomain_min")[:: 1 if order.plan.preferred else -1]
     phases = []
-    for symbol in (symbol for symbol in order.symbols if wide or symbol in order.compared):
+    for symbol in order.symbols if wide else _searched(order):
         written = order.written(symbol)
         if written.result is None or written.partial:
             phases.append(
@@ -34,6 +37,17 @@ def search(order: Order) -> tuple[str, Code] | None:
     if not phases:
         return None
     return comment, mzn.call("seq_search", mzn.array(phases)) if len(phases) > 1 else phases[0]
+
+
+def _searched(order: Order) -> list[Symbol]:
+    """The symbols that breaking compares, after the other arrays that the user declared before one of them.
+
+    To give each exam a room before it has a day would refute each choice of days once for all rooms.
+    """
+    compared = [symbol for symbol in order.symbols if symbol in order.compared]
+    declared = [symbol for symbol in order.declarations.problem.symbols if symbol in order.symbols]
+    earlier = [*dropwhile(lambda symbol: symbol not in compared, reversed(declared))][::-1]
+    return [*(symbol for symbol in earlier if symbol.arguments and symbol not in compared), *compared]
 
 
 def _phase(variables: Code, choice: str, value: str) -> Code:

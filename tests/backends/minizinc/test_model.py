@@ -61,6 +61,16 @@ def test_interchangeable_values_are_broken_by_precedence_with_a_search_to_match(
     assert "symmetry" not in model(write, COLOURING, "--symmetry", "none").partition("\n")[2]
 
 
+def test_the_search_does_not_skip_a_decision_that_has_no_symmetry(examples):
+    text = cli(examples / "exams/exams.idp", examples / "exams/exams.xlsx", "-t", "minizinc").stdout
+    assert re.findall(r"int_search\((\w+)", text) == ["On", "At", "In"]
+
+
+def test_what_a_tour_reaches_is_stated_once(examples):
+    text = cli(examples / "hamiltonian.idp", "-t", "minizinc", "--symmetry", "none").stdout
+    assert len(re.findall(r"forall\(\w+ in Vertex\)\(Reached\[\w+\]\)", text)) == 1
+
+
 def test_all_different_is_the_global_constraint(write):
     assert "alldifferent([q[x] + x | x in N])" in model(write, QUEENS, "-D", "N=8")
 
