@@ -63,8 +63,19 @@ def described(problem: Problem, listing: Listing) -> list[str]:
 
     lines = []
     for symbol, facts in listing.items():
-        lines += [f"the table of {symbol.name}"] if facts is None else [fact(*each) for each in facts]
+        if facts is None:
+            lines.append(f"the table of {symbol.name}")
+        else:
+            lines += [fact(*each) for each in sorted(facts, key=_as_listed)]
     return lines
+
+
+def _as_listed(fact: InputFact) -> list[int]:
+    """Sorts facts by the order in which the user listed their arguments: Monday before Friday."""
+    return [
+        code if type_.order is None else int(np.argmax(type_.as_listed == code))
+        for type_, code in zip(fact.symbol.arguments, fact.row, strict=False)
+    ]
 
 
 def facts_read(problem: Problem, limits: Limits) -> Listing:
