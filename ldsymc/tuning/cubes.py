@@ -1,11 +1,8 @@
 """How a search is cut into cubes."""
 
-from dataclasses import dataclass
-
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Cubing(Thresholds):
     shortest_seconds: float = 0.2
     """A cube's first budget: short, so that all workers soon have one."""

@@ -1,12 +1,10 @@
 """The thresholds of running solvers."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ldsymc.tuning import Thresholds
 
 
-@dataclass(frozen=True)
 class Solving(Thresholds):
     head_start_seconds: float = 0.5
     """The first member works alone for so long. An easy problem is over by then, so its model is stable."""
@@ -39,7 +37,6 @@ class Entry(NamedTuple):
     """With fewer cores it is left out, as it would only slow the others down."""
 
 
-@dataclass(frozen=True)
 class Lineups(Thresholds):
     """The portfolio for each goal. The first entry leads.
 
