@@ -1,10 +1,12 @@
 """On a real Dask cluster, which listens on loopback only."""
 
+import multiprocessing
 import os
 import signal
 import socket
 import threading
 import time
+from functools import wraps
 
 import psutil
 import pytest
@@ -23,10 +25,24 @@ LOOPBACK = {
 }
 
 
+def in_own_process(test):
+    """Dask leaves threads behind, and with those no later test could fork its workers."""
+
+    @wraps(test)
+    def run(**arguments):
+        process = multiprocessing.get_context("fork").Process(target=test, kwargs=arguments)
+        process.start()
+        process.join()
+        assert process.exitcode == 0, "its traceback is in the captured output"
+
+    return run
+
+
 def solvers_of(client):
     return [child for pid in client.run(os.getpid).values() for child in psutil.Process(pid).children()]
 
 
+@in_own_process
 def test_a_cluster_gives_the_answers_of_one_process(examples, tmp_path, tiny_cubes):
     """One test, as a cluster takes seconds to start."""
     queens, path = ldsymc.load(examples / "queens.idp", data={"Index": 7}), tmp_path / "run.ckpt"
@@ -63,6 +79,7 @@ def test_a_cluster_gives_the_answers_of_one_process(examples, tmp_path, tiny_cub
 @pytest.mark.parametrize(
     ("package", "complaint"), [("numpy", "has ldsymc 2"), ("no-such-package", "has no ldsymc")]
 )
+@in_own_process
 def test_workers_must_have_this_version(examples, package, complaint):
     """The workers are asked for another package's version, as if that were their ldsymc's."""
 
@@ -81,6 +98,7 @@ def test_workers_must_have_this_version(examples, package, complaint):
         ldsymc.load(examples / "queens.idp").solve(scheduler=client)
 
 
+@in_own_process
 def test_an_unreachable_scheduler_is_an_error(examples):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
