@@ -35,7 +35,7 @@ def _run(name: str, arguments: argparse.Namespace) -> list[str]:
     """Prints a suite's tables, and returns where its answers contradict each other."""
     suite, results = SUITES[name], Results(arguments.results / f"{name}.jsonl")
     with tempfile.TemporaryDirectory() as scratch:
-        jobs = [Job(*job) for job in suite.jobs(Path(scratch))]
+        jobs = list(suite.jobs(Path(scratch)))
         results.complete([job for job in jobs if re.search(arguments.only, job.key)], arguments.again)
     found = [results.by_key[job.key] for job in jobs if job.key in results.by_key]
     print(f"## {name}\n\n{suite.report(found)}", flush=True)

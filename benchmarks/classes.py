@@ -5,17 +5,17 @@
 
 import re
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.measuring import LDSYMC, Result, run, table
+from benchmarks.instances import MODELS
+from benchmarks.measuring import LDSYMC, Job, Result, run, table
 
 LIMIT = 60
 SYSTEMS = ("ldsymc", "nauty-geng")
-_MODELS = Path(__file__).with_name("models")
 
 
 class Census(NamedTuple):
@@ -38,7 +38,7 @@ CENSUSES = (
 
 def _count(census: Census, system: str) -> Result:
     if system == "ldsymc":
-        model = _MODELS / f"{census.model}.idp"
+        model = MODELS / f"{census.model}.idp"
         done = run([LDSYMC, "count", model, "--size", census.size, "--up-to", census.up_to], LIMIT)
         said = re.fullmatch(r"(\d+)\n", done.output)
     else:
@@ -53,11 +53,11 @@ def _count(census: Census, system: str) -> Result:
     }
 
 
-def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
+def jobs(scratch: Path) -> Iterator[Job]:
     for census in CENSUSES:
         has_rival = census.geng_flags is not None and shutil.which("nauty-geng")
         for system in SYSTEMS if has_rival else SYSTEMS[:1]:
-            yield f"{census.model} {census.size} {system}", partial(_count, census, system)
+            yield Job(f"{census.model} {census.size} {system}", partial(_count, census, system))
 
 
 def contradictions(results: Sequence[Result]) -> list[str]:

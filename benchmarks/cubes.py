@@ -7,18 +7,17 @@ import heapq
 import json
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import ldsymc
-from benchmarks.instances import EXAMPLES
-from benchmarks.measuring import LDSYMC, Result, run, table
+from benchmarks.instances import EXAMPLES, MODELS
+from benchmarks.measuring import LDSYMC, Job, Result, run, table
 from ldsymc.tuning.cubes import Cubing
 
 _LIMIT = 180
-_MODELS = Path(__file__).with_name("models")
 
 
 class Search(NamedTuple):
@@ -31,11 +30,11 @@ class Search(NamedTuple):
 _SEARCHES = (
     Search("count 13 queens", ("count", EXAMPLES / "queens.idp", "-DIndex=13"), "73712"),
     Search(
-        "refute w(2; 3, 11) > 114", ("solve", _MODELS / "waerden.idp", "-DN=114", "-DK=11", "--json"), "unsat"
+        "refute w(2; 3, 11) > 114", ("solve", MODELS / "waerden.idp", "-DN=114", "-DK=11", "--json"), "unsat"
     ),
     Search(
         "triangle-free graphs on 10",
-        ("count", _MODELS / "trianglefree.idp", "--size=10", "--up-to=isomorphism"),
+        ("count", MODELS / "trianglefree.idp", "--size=10", "--up-to=isomorphism"),
         "12172",
     ),
 )
@@ -112,12 +111,12 @@ def _simulated(records: dict[tuple[int, ...], Result], workers: int, stretch: fl
     return now
 
 
-def jobs(scratch: Path) -> Iterator[tuple[str, Callable[[], Result]]]:
+def jobs(scratch: Path) -> Iterator[Job]:
     for number, search in enumerate(_SEARCHES):
         for count, words in enumerate(("no cubes", "1 job", "2 jobs")):
             checkpoint = scratch / f"{number}-{count}.ckpt"
-            yield f"{search.name}, {words}", partial(_measured, search, count, checkpoint)
-    yield "simulation", partial(_long, scratch / "long.ckpt")
+            yield Job(f"{search.name}, {words}", partial(_measured, search, count, checkpoint))
+    yield Job("simulation", partial(_long, scratch / "long.ckpt"))
 
 
 def contradictions(results: Sequence[Result]) -> list[str]:
