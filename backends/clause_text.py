@@ -29,8 +29,10 @@ class Spool:
     """
 
     def __init__(self, in_memory: int = _SPOOLED_IN_MEMORY) -> None:
+        self._first, self._filled = np.empty(0, np.uint8).data, 0
         # The system backs a large array only as it is filled, and with huge pages, which saves page faults.
-        self._first, self._filled = np.empty(in_memory, np.uint8).data, 0
+        with suppress(MemoryError):  # under a tight `ulimit -v`, all goes to the file
+            self._first = np.empty(in_memory, np.uint8).data
         self._rest: BinaryIO | None = None
 
     def __enter__(self) -> Self:

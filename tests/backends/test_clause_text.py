@@ -53,3 +53,9 @@ def test_clauses_whose_mean_length_is_whole_are_not_cut_to_it():
     with clause_text.ClauseSpool() as spool:
         spool.add(Clauses(literals, 2 * MANY_CLAUSES))
         assert b"".join(spool.chunks()) == b"1 0\n1 2 3 0\n" * MANY_CLAUSES
+
+
+def test_a_spool_that_is_refused_its_memory_uses_the_file():
+    with clause_text.Spool(2**60) as spool:
+        spool.write(b"1 0\n")
+        assert b"".join(spool.chunks()) == b"1 0\n"
