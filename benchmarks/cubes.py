@@ -30,7 +30,7 @@ class Search(NamedTuple):
 _SEARCHES = (
     Search("count 13 queens", ("count", EXAMPLES / "queens.idp", "-DIndex=13"), "73712"),
     Search(
-        "refute w(2; 3, 11) > 114", ("solve", MODELS / "waerden.idp", "-DN=114", "-DK=11", "--json"), "unsat"
+        "refute w(2; 3, 12) > 135", ("solve", MODELS / "waerden.idp", "-DN=135", "-DK=12", "--json"), "unsat"
     ),
     Search(
         "triangle-free graphs on 10",
