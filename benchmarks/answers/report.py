@@ -85,7 +85,7 @@ def plot(results: Sequence[Result], path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    figure = Figure(figsize=(11, 4.9), layout="constrained")
     panels = figure.subplots(ncols=len(_PANELS), sharey=True)
     for axes, (title, kinds) in zip(panels, _PANELS.items(), strict=True):
         own = [result for result in results if result["set"] in kinds]
@@ -107,5 +107,5 @@ def plot(results: Sequence[Result], path: Path) -> None:
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("seconds each, start-up and compiling included")
     lines = {line.get_label(): line for axes in panels for line in axes.get_lines()}
-    figure.legend(handles=lines.values(), loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(handles=lines.values(), loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(path, dpi=100)
