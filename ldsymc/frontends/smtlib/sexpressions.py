@@ -11,7 +11,7 @@ from ldsymc.frontends.text.sources import Source
 from ldsymc.frontends.text.tokens import SPACE
 
 _TOKEN = re.compile(
-    rf'(?:{SPACE}+|;.*)*+(?:(?P<open>\()|(?P<close>\))|(?P<quoted>\|[^|]*\|)|(?P<string>"(?:[^"]|"")*+")'
+    rf'(?>{SPACE}+|;.*)*+(?:(?P<open>\()|(?P<close>\))|(?P<quoted>\|[^|]*\|)|(?P<string>"(?>[^"]|"")*+")'
     r'|(?P<word>[^\s()|";]+)|(?P<stray>.)|\Z)'
 )
 

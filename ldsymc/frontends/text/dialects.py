@@ -4,10 +4,10 @@ import re
 
 from ldsymc.frontends.text.sources import Source
 
-_SMTLIB = r"(?:\s|;.*)*+\("
+_SMTLIB = r"(?>\s|;.*)*+\("
 _NOT_CODE = r"""//.*|--.*|/\*(?s:.*?)\*/|"[^"\n]*"|\[[^\]\n]*\]"""
-_STRUCTURE = r"(?:\s|//.*)*+structure\b[^{}]*+\{(?:\s|//.*)*+[^}]"
-_VOCABULARY = r"\bvocabulary\b[^{}]*+\{((?:[^{}]++|\{[^{}]*+\})*+)"
+_STRUCTURE = r"(?>\s|//.*)*+structure\b[^{}]*+\{(?>\s|//.*)*+[^}]"
+_VOCABULARY = r"\bvocabulary\b[^{}]*+\{((?>[^{}]++|\{[^{}]*+\})*+)"
 
 
 def is_smtlib(source: Source) -> bool:

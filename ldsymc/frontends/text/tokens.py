@@ -48,7 +48,7 @@ class Lexicon:
     def __init__(self, skipped: str, kinds: Mapping[str, str], aliases: Mapping[str, str]) -> None:
         """The kind `OPERATOR` is replaced by the token's text, or by what `aliases` has for that."""
         patterns = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
-        self.pattern = re.compile(rf"(?:{skipped})*+(?:{patterns}|(?P<{END}>\Z)|(?P<OTHER>.))", re.DOTALL)
+        self.pattern = re.compile(rf"(?>{skipped})*+(?:{patterns}|(?P<{END}>\Z)|(?P<OTHER>.))", re.DOTALL)
         self.aliases = aliases
 
 

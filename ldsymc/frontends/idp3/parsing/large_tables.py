@@ -34,7 +34,7 @@ def take_table(tokens: Lexer, opener: Token, first: Token, width: int, has_arrow
         codes, names = np.fromstring(_spaced(match[0]), np.int64, sep=" "), list[Element]()
     elif match := _rows(rf"(?:{NAME}|{_INTEGER})", r"\s*+", width, has_arrow).match(source.text, start):
         codes, names = encode_repeats(_spaced(match[0]).split(), item_value)
-    elif match := _rows(ITEM, rf"\s*+(?:(?:{_COMMENT})\s*+)*+", width, has_arrow).match(source.text, start):
+    elif match := _rows(ITEM, rf"\s*+(?>(?:{_COMMENT})\s*+)*+", width, has_arrow).match(source.text, start):
         codes, names = encode_repeats(list(filter(None, re.findall(items, match[0]))), item_value)
     else:
         return None
@@ -60,4 +60,4 @@ def _spaced(rows: str) -> str:
 def _rows(item: str, space: str, width: int, has_arrow: bool) -> re.Pattern[str]:
     elements = f",{space}".join([item + space] * (width - has_arrow))
     row = rf"(?>{elements}|\({space}{elements}\){space})" + (f"->{space}{item}{space}" if has_arrow else "")
-    return re.compile(rf"(?:{row}(?:;{space}|(?=\}})))++(?=\}})")
+    return re.compile(rf"(?>{row}(?:;{space}|(?=\}})))++(?=\}})")

@@ -56,7 +56,7 @@ class FactListParser:
         self._tokens = tokens
         self._rows: dict[tuple[str, int], tuple[Name, RowCollector]] = {}
         self._comment, self._item = re.compile("%.*"), re.compile(ITEM)
-        self._plain = re.compile(rf"({NAME})\((\s*{ITEM}\s*(?:,\s*{ITEM}\s*)*+)\)\s*\.")
+        self._plain = re.compile(rf"({NAME})\((\s*{ITEM}\s*(?>,\s*{ITEM}\s*)*+)\)\s*\.")
 
     def parse(self) -> None:
         """One fact or comment."""
