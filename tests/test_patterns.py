@@ -7,9 +7,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-PARTS = re.compile(
-    r"\\.|\[\^?(?:\\.|[^\]\\])+\]|(?P<open>\((?:\?>)?)|(?P<close>\)(?:[*+?]|\{+[^()]*?\}+)?\+?)"
-)
+REPEAT = r"[*+?]|\{[0-9,]+\}|\{\{[^()]*?\}\}+"  # braces are doubled in f-strings
+PARTS = re.compile(rf"\\.|\[\^?(?:\\.|[^\]\\])+\]|(?P<open>\((?:\?>)?)|(?P<close>\)(?:{REPEAT})?\+?)")
 
 
 def unsafe_groups(line):

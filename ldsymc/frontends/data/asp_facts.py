@@ -26,14 +26,14 @@ _LEXICON = Lexicon(
         "NAME": _NAME,
         "VARIABLE": r"[A-Z_][\w']*",
         "NUMBER": "[0-9]+",
-        "STRING": r'"(?:[^"\\\n]|\\.)*+"',
+        "STRING": r'"(?>[^"\\\n]|\\.)*+"',
         "DIRECTIVE": "#[a-z]+",
         OPERATOR: r"\.\.|:[-~]|[-+*(),;.=/]",
     },
     {},
 )
 _ARGUMENT = rf' *(?:{INTEGER_TEXT}|{_NAME}|"[^"\\,()%\n]*") *'
-_PLAIN_FACTS = re.compile(rf"(?:\s*+{_NAME}\({_ARGUMENT}(?:,{_ARGUMENT})*+\)\.(?!\.))++")
+_PLAIN_FACTS = re.compile(rf"(?>\s*+{_NAME}\({_ARGUMENT}(?>,{_ARGUMENT})*+\)\.(?!\.))++")
 _PLAIN_FACT = re.compile(r"([^\s(]+)\(([^)]*)\)\.")
 _ESCAPES = {"n": "\n"}
 _ONLY_FACTS = "an ASP file is read as data: state the rules in the theory"

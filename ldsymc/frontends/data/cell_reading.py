@@ -43,7 +43,7 @@ from ldsymc.ir.ratios import Ratio
 from ldsymc.limits import Limits
 
 _INTEGER = re.compile(INTEGER_TEXT)
-_INTEGERS = re.compile(rf"(?:{INTEGER_TEXT}\0)*+")
+_INTEGERS = re.compile(rf"(?>{INTEGER_TEXT}\0)*+")
 _WITH_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _UNIT = re.compile("(?:^|(?<=^-))[$€£¥₹] ?| ?[$€£¥₹%]$")
 

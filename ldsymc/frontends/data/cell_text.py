@@ -25,7 +25,7 @@ _USUAL_TITLE = re.compile(
 _MISSING = frozenset(["n/a", "na", "nan", "null", "none", "nil", "inf", "-inf", "infinity", "-", "?"])
 _TRUTHS = {"true": True, "yes": True, "y": True, "x": True, "✓": True, "1": True, "1.0": True}
 _TRUTHS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False, "": False}
-_ESCAPED = re.compile(r'e"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*+"')
+_ESCAPED = re.compile(r'e"(?>[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*+"')
 _RISKY = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|(?<=x005F)_|;(?=\s*[-+=@])")
 """A workbook has escapes such as `_x000D_`, and some spreadsheets start a new cell at any semicolon."""
 

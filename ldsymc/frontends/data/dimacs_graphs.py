@@ -15,8 +15,8 @@ from ldsymc.support.wording import counted
 
 _BLANK = r"[^\S\n]"
 _HEADER = re.compile(rf"p{_BLANK}++[a-zA-Z]++{_BLANK}++([0-9]++){_BLANK}++([0-9]++){_BLANK}*+$", re.MULTILINE)
-_COMMENTS = re.compile(r"\s*+(?:c.*+\s*+)*+")
-_PLAIN_EDGES = re.compile(r"(?:\ne [0-9]{1,18}+ [0-9]{1,18}+)*+\n*+")
+_COMMENTS = re.compile(r"\s*+(?>c.*+\s*+)*+")
+_PLAIN_EDGES = re.compile(r"(?>\ne [0-9]{1,18}+ [0-9]{1,18}+)*+\n*+")
 _EDGE = rf"e{_BLANK}++([0-9]{{1,18}}+){_BLANK}++([0-9]{{1,18}}+)(?!\S)"
 
 
@@ -62,7 +62,7 @@ def _ends(source: Source, start: int) -> Codes:
         numbers = text[start:].replace("e", " ").strip()
     else:
         line = rf"(?:n(?!\S).*+|c.*+|{_EDGE}(?:{_BLANK}++[-+.0-9]++)?)"  # weights of either kind are ignored
-        lines = re.compile(rf"\s*+(?:{line}{_BLANK}*+(?:\n\s*+|\Z))*+").match(text, start)
+        lines = re.compile(rf"\s*+(?>{line}{_BLANK}*+(?:\n\s*+|\Z))*+").match(text, start)
         assert lines
         if lines.end() < len(text):
             raise InputError("expected an edge 'e U V' or a comment 'c ...'", source.place(lines.end()))

@@ -26,7 +26,7 @@ _SEMANTICS = ("well-founded", "completion", "Kripke-Kleene", "co-induction", "st
 """Not IDP-Z3's `recursive`, in which a later rule overrides an earlier one, and 0 is the value by default."""
 _ANNOTATIONS = re.compile(r"//[^\n]*|/\*.*?\*/|\[([^\]]*)\]", re.DOTALL)
 _BRACES = re.compile(
-    r"""[{}]|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|(?://|#(?!\{))[^\n{}]*+(?:\{[^\n{}]*\}[^\n{}]*+)*+"""
+    r"""[{}]|"(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'|(?://|#(?!\{))[^\n{}]*+(?>\{[^\n{}]*\}[^\n{}]*+)*+"""
 )
 
 

@@ -15,7 +15,7 @@ from ldsymc.ir.ratios import exact
 
 _ITEM = rf"(?:-?[0-9]{{1,18}}+|{NAME}|'[^'\n]*')"
 _ITEMS = re.compile(_ITEM)
-_TUPLE = rf"(?:\(\s*+{_ITEM}(?:\s*+,\s*+{_ITEM})*+\s*+\)|{_ITEM})"
+_TUPLE = rf"(?:\(\s*+{_ITEM}(?>\s*+,\s*+{_ITEM})*+\s*+\)|{_ITEM})"
 _FIRST_ROW = re.compile(rf"\s*+{_TUPLE}(\s*+(?:->|→)\s*+{_ITEM})?")
 
 
@@ -69,7 +69,7 @@ class ListingParser:
         key = r"\s*+,\s*+".join([_ITEM] * (width - is_mapping))
         row = rf"\(\s*+{key}\s*+\)" if first[0].lstrip().startswith("(") else key
         row += rf"\s*+(?:->|→)\s*+{_ITEM}" if is_mapping else ""
-        table = re.compile(rf"(?:\s*+{row}\s*+(?:,|(?=\}})))++\s*+\}}").match(source.text, start)
+        table = re.compile(rf"(?>\s*+{row}\s*+(?:,|(?=\}})))++\s*+\}}").match(source.text, start)
         if table is None:
             return None
         items = _ITEMS.findall(source.text, *table.span())
@@ -110,8 +110,8 @@ class ListingParser:
         """IDP-Z3 also takes a table with a tuple on each line, and no commas between the lines."""
         opening = self._tokens.last
         item = rf"(?:-?[0-9]++\.[0-9]++|{_ITEM})"
-        line = rf"[ \t]*+{item}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){item})*+[ \t]*+\n"
-        return bool(re.compile(rf"[ \t]*+\n(?:{line}\s*+)++\}}").match(opening.source.text, opening.end))
+        line = rf"[ \t]*+{item}(?>(?:[ \t]*+,[ \t]*+|[ \t]++){item})*+[ \t]*+\n"
+        return bool(re.compile(rf"[ \t]*+\n(?>{line}\s*+)++\}}").match(opening.source.text, opening.end))
 
     def _line(self) -> list[Element]:
         tokens, row = self._tokens, [self._element()]

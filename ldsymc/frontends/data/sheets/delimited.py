@@ -45,7 +45,7 @@ def split_table(source: Source, target: DataTarget) -> tuple[Frame, Indices, str
 
     def locate(row: int, at: int) -> Place:
         place = line_place(source, int(lines[row]))
-        cell = rf'(?:\s*"[^"]*"|[^{re.escape(separator)}])*+{re.escape(separator)} *'
+        cell = rf'(?>\s*"[^"]*"|[^{re.escape(separator)}])*+{re.escape(separator)} *'
         before = re.match(f"(?:{cell}){{{at}}}", place.source_line)
         return Place(place.file, place.line, before.end() + 1 if before else 1, place.source_line)
 
@@ -54,7 +54,7 @@ def split_table(source: Source, target: DataTarget) -> tuple[Frame, Indices, str
 
 
 def line_place(source: Source, line: int) -> Place:
-    before = re.match(rf"(?:.*\n){{{line - 1}}}+", source.text)
+    before = re.match(rf"(?>.*\n){{{line - 1}}}+", source.text)
     return source.place(before.end() if before else 0)
 
 
@@ -114,7 +114,7 @@ def _cells(
     """The cells by column, and the line of each row."""
     if '"' in text and separator not in " \n":
         plain = f'[^"\\n{re.escape(separator)}]*+'
-        if re.fullmatch(rf'(?:(?:"{plain}"|{plain})(?:[\n{re.escape(separator)}]|\Z))*+', text):
+        if re.fullmatch(rf'(?>(?:"{plain}"|{plain})(?:[\n{re.escape(separator)}]|\Z))*+', text):
             text = text.replace('"', "")  # no cell needs its quotes
     lines = text.split("\n")
     numbers = np.arange(first, first + len(lines))
